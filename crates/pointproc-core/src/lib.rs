@@ -1,0 +1,27 @@
+#![doc = include_str!("../README.md")]
+
+mod error;
+mod events;
+mod options;
+mod process;
+mod random;
+mod ties;
+mod trial;
+mod window;
+mod work;
+
+pub use error::EventsError;
+pub use events::Events;
+pub use process::{Bound, Process, State, log_likelihood, replay, residuals};
+pub use random::{Stream, stream, subseed};
+pub use ties::Ties;
+pub use trial::{Event, Trial};
+pub use window::Window;
+pub use work::Progress;
+
+/// Shared by the pointproc crates. Not part of the released interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::process::walk;
+    pub use crate::work::{map_each, map_indexed};
+}

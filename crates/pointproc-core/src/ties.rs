@@ -1,0 +1,70 @@
+use rand::RngExt;
+
+use crate::{Event, Events, EventsError, Trial, stream};
+
+/// What to do when two events of one channel share a time.
+///
+/// Ties come from rounding. Left alone they make renewal likelihoods unbounded, and rounding looks like inhibition.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Ties {
+    /// Move every time `t` to a random place in `(t − resolution, t]`.
+    #[default]
+    Dither,
+    /// Leave them. Tied events do not excite each other, and renewal models refuse to fit.
+    Keep,
+    /// Keep the first event of each tied group.
+    Merge,
+    /// Fail.
+    Error,
+}
+
+/// Tells, event by event, whether the same channel has already fired at that time.
+fn repeats(channels: usize) -> impl FnMut(&Event) -> bool {
+    let mut last = vec![f64::NAN; channels];
+    move |event| std::mem::replace(&mut last[event.channel], event.offset) == event.offset
+}
+
+impl Events {
+    fn repeated_times(&self) -> impl Iterator<Item = f64> {
+        self.trials.iter().filter(|trial| trial.has_ties()).flat_map(|trial| {
+            trial.iter().filter(repeats(self.channels())).map(|event| trial.window().start() + event.offset)
+        })
+    }
+
+    /// The number of events that repeat the time of an earlier event of their own channel and trial.
+    pub fn tie_count(&self) -> usize {
+        self.repeated_times().count()
+    }
+
+    /// Applies a tie rule. Without a tie inside a channel, the times stay as they are.
+    ///
+    /// Dithering uses the resolution, or the smallest positive gap when none is known, and depends on `seed` alone.
+    pub fn resolve_ties(mut self, rule: Ties, seed: u64) -> Result<Self, EventsError> {
+        let Some(time) = self.repeated_times().next() else { return Ok(self) };
+        let (step, channels) = (self.finest_scale(), self.channels());
+        self.resolution = Some(step);
+        match rule {
+            Ties::Keep => {}
+            Ties::Error => return Err(EventsError::Ties { count: self.tie_count(), time }),
+            Ties::Merge => {
+                for trial in &mut self.trials {
+                    let mut repeated = repeats(channels);
+                    *trial = trial.filtered(|event| !repeated(event));
+                }
+            }
+            Ties::Dither => {
+                // An index of its own, so that data simulated from the same seed are not dithered by their own draws.
+                let mut random = stream(seed, u64::MAX);
+                let spread = |trial: Trial| {
+                    trial.moved(|offset| match offset > 0.0 {
+                        true => offset - step.min(offset) * random.random::<f64>(),
+                        false => offset - step * random.random::<f64>(),
+                    })
+                };
+                self.trials = std::mem::take(&mut self.trials).into_iter().map(spread).collect::<Result<_, _>>()?;
+            }
+        }
+        Ok(self)
+    }
+}

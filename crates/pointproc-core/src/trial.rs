@@ -1,0 +1,194 @@
+use crate::{EventsError, Window};
+
+/// One event of a [`Trial`].
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Event {
+    /// Time since the start of the window; zero or negative for history.
+    pub offset: f64,
+    /// Which source it came from, counted from 0.
+    pub channel: usize,
+    /// Its size, such as a magnitude.
+    pub mark: Option<f64>,
+}
+
+impl Event {
+    /// An event at `offset` after the start of its window.
+    pub fn new(offset: f64, channel: usize, mark: Option<f64>) -> Self {
+        Self { offset, channel, mark }
+    }
+}
+
+/// One recording: a window and its events, finite and sorted by construction.
+///
+/// Times are held as offsets from the window's start, so that no result depends on where the clock's zero lies.
+/// Events at or before the start are history: they influence later events and are not scored.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Trial {
+    window: Window,
+    offsets: Vec<f64>,
+    channels: Vec<u32>,
+    marks: Vec<f64>,
+    history: usize,
+    smallest_gap: f64,
+    tied: bool,
+}
+
+impl Trial {
+    /// A trial from sorted times on the window's own clock. Fails on a time that is not finite, out of order or
+    /// after the end.
+    pub fn new(window: Window, mut times: Vec<f64>) -> Result<Self, EventsError> {
+        for time in &mut times {
+            let offset = *time - window.start();
+            *time = if *time <= window.end() { offset.min(window.length()) } else { offset };
+        }
+        Self::from_offsets(window, times)
+    }
+
+    /// A trial from sorted times measured from the window's start.
+    pub fn from_offsets(window: Window, offsets: Vec<f64>) -> Result<Self, EventsError> {
+        let start = window.start();
+        check_finite("time", &offsets)?;
+        let (mut smallest_gap, mut tied) = (f64::INFINITY, false);
+        for (index, pair) in offsets.windows(2).enumerate() {
+            let gap = pair[1] - pair[0];
+            if gap < smallest_gap {
+                if gap < 0.0 {
+                    let (time, previous) = (start + pair[1], start + pair[0]);
+                    return Err(EventsError::Unsorted { position: index + 2, time, previous });
+                }
+                tied |= gap == 0.0;
+                smallest_gap = if gap > 0.0 { gap } else { smallest_gap };
+            }
+        }
+        if let Some(last) = offsets.last().filter(|&&last| last > window.length()) {
+            return Err(EventsError::AfterEnd { time: start + last, end: window.end() });
+        }
+        let history = offsets.partition_point(|&offset| offset <= 0.0);
+        Ok(Self { window, offsets, channels: Vec::new(), marks: Vec::new(), history, smallest_gap, tied })
+    }
+
+    /// Gives each event a channel, counted from 0.
+    pub fn with_channels(mut self, channels: Vec<u32>) -> Result<Self, EventsError> {
+        self.check_length("channels", channels.len())?;
+        self.channels = channels;
+        Ok(self)
+    }
+
+    /// Gives each event a finite mark.
+    pub fn with_marks(mut self, marks: Vec<f64>) -> Result<Self, EventsError> {
+        self.check_length("marks", marks.len())?;
+        check_finite("mark", &marks)?;
+        self.marks = marks;
+        Ok(self)
+    }
+
+    /// A trial from events in any order.
+    pub fn from_events(window: Window, events: impl IntoIterator<Item = Event>) -> Result<Self, EventsError> {
+        let mut events: Vec<Event> = events.into_iter().collect();
+        events.sort_by(|a, b| a.offset.total_cmp(&b.offset));
+        let mut trial = Self::from_offsets(window, events.iter().map(|event| event.offset).collect())?;
+        if events.iter().any(|event| event.channel > 0) {
+            trial.channels = events.iter().map(|event| u32::try_from(event.channel).unwrap_or(u32::MAX)).collect();
+        }
+        if events.iter().any(|event| event.mark.is_some()) {
+            trial = trial.with_marks(events.iter().filter_map(|event| event.mark).collect())?;
+        }
+        Ok(trial)
+    }
+
+    fn check_length(&self, what: &'static str, found: usize) -> Result<(), EventsError> {
+        let times = self.offsets.len();
+        if found == times { Ok(()) } else { Err(EventsError::Length { what, times, found }) }
+    }
+
+    /// When the trial was observed.
+    pub fn window(&self) -> Window {
+        self.window
+    }
+
+    /// The offsets of the events inside the window.
+    pub fn offsets(&self) -> &[f64] {
+        &self.offsets[self.history..]
+    }
+
+    /// The offsets of all events, history first.
+    pub fn all_offsets(&self) -> &[f64] {
+        &self.offsets
+    }
+
+    /// All events in order of time, history first.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Event> + '_ {
+        (0..self.offsets.len()).map(|index| self.event(index))
+    }
+
+    /// The events inside the window, in order of time.
+    pub fn inside(&self) -> impl ExactSizeIterator<Item = Event> + '_ {
+        (self.history..self.offsets.len()).map(|index| self.event(index))
+    }
+
+    #[inline]
+    pub(crate) fn event(&self, index: usize) -> Event {
+        let channel = self.channels.get(index).map_or(0, |&channel| channel as usize);
+        Event { offset: self.offsets[index], channel, mark: self.marks.get(index).copied() }
+    }
+
+    /// The number of events inside the window.
+    pub fn count(&self) -> usize {
+        self.offsets.len() - self.history
+    }
+
+    /// The number of events at or before the start.
+    pub fn history(&self) -> usize {
+        self.history
+    }
+
+    /// Whether two events, of any channels, share a time.
+    pub fn has_ties(&self) -> bool {
+        self.tied
+    }
+
+    /// Whether the recording stops at its last event, as a failure-truncated test does.
+    pub fn ends_at_event(&self) -> bool {
+        self.offsets().last() == Some(&self.window.length())
+    }
+
+    pub(crate) fn smallest_gap(&self) -> f64 {
+        self.smallest_gap
+    }
+
+    pub(crate) fn has_marks(&self) -> bool {
+        !self.marks.is_empty()
+    }
+
+    pub(crate) fn highest_channel(&self) -> usize {
+        self.channels.iter().max().map_or(0, |&channel| channel as usize)
+    }
+
+    pub(crate) fn without_channels(&self) -> Self {
+        Self { offsets: self.offsets.clone(), channels: Vec::new(), marks: self.marks.clone(), ..*self }
+    }
+
+    /// The events that pass `keep`, in the same window.
+    pub(crate) fn filtered(&self, mut keep: impl FnMut(&Event) -> bool) -> Self {
+        Self::from_events(self.window, self.iter().filter(|event| keep(event))).expect("part of a valid trial is valid")
+    }
+
+    /// Moves every event to `place(offset)`, which must keep it finite and inside the window's end.
+    pub(crate) fn moved(self, mut place: impl FnMut(f64) -> f64) -> Result<Self, EventsError> {
+        if self.channels.is_empty() && self.marks.is_empty() {
+            let mut offsets = self.offsets;
+            offsets.iter_mut().for_each(|offset| *offset = place(*offset));
+            offsets.sort_unstable_by(f64::total_cmp);
+            return Self::from_offsets(self.window, offsets);
+        }
+        Self::from_events(self.window, self.iter().map(|event| Event { offset: place(event.offset), ..event }))
+    }
+}
+
+fn check_finite(what: &'static str, values: &[f64]) -> Result<(), EventsError> {
+    match values.iter().position(|value| !value.is_finite()) {
+        Some(index) => Err(EventsError::NotFinite { position: index + 1, what, value: values[index] }),
+        None => Ok(()),
+    }
+}
