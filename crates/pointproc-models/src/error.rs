@@ -1,0 +1,26 @@
+use pointproc_distributions::DomainError;
+
+/// Why a model cannot be built, or cannot be used on some events.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its variant and fields mean")]
+pub enum ModelError {
+    #[error(transparent)]
+    Domain(#[from] DomainError),
+    #[error("there is no {what} named '{name}'; choose from {known}")]
+    Unknown { what: String, name: String, known: String },
+    #[error("the {model} model needs the parameter {name}; add {name}=VALUE")]
+    Missing { model: String, name: String },
+    #[error("{name} has {found} values, but it must be {wanted}")]
+    Shape { name: String, found: usize, wanted: String },
+    #[error("cannot read '{text}'; write parameters as name=1.5,list=[1,2],matrix=[[1,2],[3,4]], each name once")]
+    Syntax { text: String },
+    #[error("the model has {model} channel(s) and the events have {events}; give parameters for each channel")]
+    Channels { model: usize, events: usize },
+    #[error("the model needs a mark, such as a magnitude, for each event; name their column with --mark")]
+    NeedsMarks,
+    #[error("an event has the mark {mark}, below the threshold m0 = {threshold}; leave such events out, or lower m0")]
+    BelowThreshold { mark: f64, threshold: f64 },
+    #[error("tied times give gaps of zero, for which a renewal likelihood is unbounded; use --ties dither or merge")]
+    Ties,
+}

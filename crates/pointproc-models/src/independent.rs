@@ -1,0 +1,91 @@
+use pointproc_core::{Bound, Events, Process, State, Window};
+
+use crate::model::same_channels;
+use crate::{Model, ModelError, Spec, Units, family};
+
+/// Channels that ignore each other, each with a one-channel model of the same family.
+#[derive(Debug)]
+pub struct Independent {
+    parts: Vec<Box<dyn Model>>,
+}
+
+impl Independent {
+    /// Joins models of one family that [is per channel](crate::Family::is_per_channel).
+    pub fn new(parts: Vec<Box<dyn Model>>) -> Result<Self, ModelError> {
+        let name = parts.first().map(|part| part.spec().name().to_owned()).unwrap_or_default();
+        if family(&name)?.is_per_channel()
+            && parts.iter().all(|part| part.channels() == 1 && part.spec().name() == name)
+        {
+            return Ok(Self { parts });
+        }
+        let wanted = "one-channel models of one family whose parameters are single numbers".into();
+        Err(ModelError::Shape { name: "the list of channels".into(), found: parts.len(), wanted })
+    }
+
+    fn with_data(&self, events: &Events) -> impl Iterator<Item = (&dyn Model, Events)> {
+        self.parts.iter().map(AsRef::as_ref).zip(events.split_channels())
+    }
+}
+
+/// A ceiling on a sum, from ceilings on its terms.
+pub(crate) fn add_bounds(bounds: impl IntoIterator<Item = Bound>) -> Bound {
+    bounds
+        .into_iter()
+        .fold(Bound::new(0.0, f64::INFINITY), |sum, next| Bound::new(sum.rate + next.rate, sum.until.min(next.until)))
+}
+
+impl Process for Independent {
+    fn channels(&self) -> usize {
+        self.parts.len()
+    }
+
+    fn begin(&self, start: f64) -> Box<dyn State + '_> {
+        crate::custom::side_by_side(self.parts.iter().map(|part| &**part as &dyn Process), start)
+    }
+}
+
+impl Model for Independent {
+    fn spec(&self) -> Spec {
+        let (first, values): (_, Vec<_>) =
+            (self.parts[0].spec(), self.parts.iter().map(|part| part.spec().values()).collect());
+        let column = |index: usize| values.iter().map(|row| row[index]).collect::<Vec<_>>();
+        first
+            .labels()
+            .iter()
+            .enumerate()
+            .fold(Spec::new(first.name()), |spec, (index, name)| spec.with_list(name, &column(index)))
+    }
+
+    fn describe(&self, window: Window, units: &dyn Units) -> String {
+        format!(
+            "The {} channels ignore each other. In the first: {}",
+            self.parts.len(),
+            self.parts[0].describe(window, units)
+        )
+    }
+
+    fn accepts(&self, events: &Events) -> Result<(), ModelError> {
+        same_channels(self.parts.len(), events)?;
+        self.with_data(events).try_for_each(|(part, events)| part.accepts(&events))
+    }
+
+    fn log_likelihood(&self, events: &Events) -> f64 {
+        self.with_data(events).map(|(part, events)| part.log_likelihood(&events)).sum()
+    }
+
+    fn residuals(&self, events: &Events) -> Vec<Vec<f64>> {
+        self.with_data(events).flat_map(|(part, events)| part.residuals(&events)).collect()
+    }
+
+    fn expected_count(&self, window: Window) -> Option<f64> {
+        self.parts.iter().map(|part| part.expected_count(window)).sum()
+    }
+
+    fn diluted(&self, factor: f64) -> Option<Box<dyn Model>> {
+        Some(Box::new(Self { parts: self.parts.iter().map(|part| part.diluted(factor)).collect::<Option<_>>()? }))
+    }
+
+    fn as_independent(&self) -> Option<&[Box<dyn Model>]> {
+        Some(&self.parts)
+    }
+}

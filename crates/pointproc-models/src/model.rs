@@ -1,0 +1,73 @@
+use std::fmt::Debug;
+
+use pointproc_core::{Events, Process, Window};
+use pointproc_distributions::GapLaw;
+
+use crate::{Hawkes, ModelError, Rate, Spec, Units};
+
+/// A [`Process`] with a name and parameters.
+///
+/// Only [`spec`](Self::spec) and [`describe`](Self::describe) must be written. The rest follows from the process, and
+/// is overridden where a model knows a faster way.
+pub trait Model: Process + Debug {
+    /// The name and parameters, from which [`Spec::build`] makes the same model.
+    fn spec(&self) -> Spec;
+
+    /// What the model says about events in `window`, in a sentence or two for someone who is no statistician.
+    fn describe(&self, window: Window, units: &dyn Units) -> String;
+
+    /// Fails if the model cannot be applied to `events`.
+    fn accepts(&self, events: &Events) -> Result<(), ModelError> {
+        same_channels(self.channels(), events)
+    }
+
+    /// The log-likelihood, with all constants, of events that the model [accepts](Self::accepts).
+    fn log_likelihood(&self, events: &Events) -> f64 {
+        pointproc_core::log_likelihood(self, events)
+    }
+
+    /// The rescaled gaps of each channel, as [`pointproc_core::residuals`] defines them.
+    fn residuals(&self, events: &Events) -> Vec<Vec<f64>> {
+        pointproc_core::residuals(self, events)
+    }
+
+    /// Roughly how many events a trial in `window` has, where that is cheap to tell.
+    fn expected_count(&self, window: Window) -> Option<f64> {
+        self.as_rate().map(|rate| rate.cumulative(window.start(), window.length()))
+    }
+
+    /// Whether events breed faster than they die out.
+    fn is_explosive(&self) -> bool {
+        false
+    }
+
+    /// For a model that changes over its window: the same changes with `factor` times as many events.
+    /// A stationary model gives `None`, since a shorter window serves it as well.
+    fn diluted(&self, _factor: f64) -> Option<Box<dyn Model>> {
+        None
+    }
+
+    /// The rate, if this is a Poisson process.
+    fn as_rate(&self) -> Option<&dyn Rate> {
+        None
+    }
+
+    /// The law of the gaps, if this is an ordinary renewal process.
+    fn as_renewal(&self) -> Option<&dyn GapLaw> {
+        None
+    }
+
+    /// The model as a Hawkes process, if it is one.
+    fn as_hawkes(&self) -> Option<&Hawkes> {
+        None
+    }
+
+    /// The model of each channel, if the channels are independent by construction.
+    fn as_independent(&self) -> Option<&[Box<dyn Model>]> {
+        None
+    }
+}
+
+pub(crate) fn same_channels(model: usize, events: &Events) -> Result<(), ModelError> {
+    if model == events.channels() { Ok(()) } else { Err(ModelError::Channels { model, events: events.channels() }) }
+}
