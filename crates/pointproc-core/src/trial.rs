@@ -127,6 +127,11 @@ impl Trial {
         (self.history..self.offsets.len()).map(|index| self.event(index))
     }
 
+    /// The event at `index` of [`iter`](Self::iter).
+    pub fn get(&self, index: usize) -> Option<Event> {
+        (index < self.offsets.len()).then(|| self.event(index))
+    }
+
     #[inline]
     pub(crate) fn event(&self, index: usize) -> Event {
         let channel = self.channels.get(index).map_or(0, |&channel| channel as usize);

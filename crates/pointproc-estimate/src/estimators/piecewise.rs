@@ -1,0 +1,67 @@
+//! A piecewise constant rate, with its breaks by penalised likelihood.
+
+use pointproc_models::{Model, Piecewise};
+use pointproc_special::internal::gamma_quantile;
+
+use crate::error::needs;
+use crate::registry::Request;
+use crate::shared::breaks::{Timeline, default_penalty};
+use crate::shared::hold::hold;
+use crate::shared::uncertainty::Covariance;
+use crate::solve::Coordinate;
+use crate::{Estimator, Fit, FitError, Status};
+
+pub(super) const ESTIMATOR: Estimator = Estimator {
+    method: "penalised",
+    models: &["piecewise"],
+    summary: "breaks by penalised likelihood, with intervals for their places",
+    cost: 1.0,
+    example: None,
+    fit,
+};
+
+fn fit(request: &Request) -> Result<Fit, FitError> {
+    let (events, options) = (request.events, request.options);
+    let (timeline, penalty) = (Timeline::new(events), options.penalty.unwrap_or(default_penalty(events)));
+    needs(penalty > 0.0 && penalty.is_finite(), "the cost of a break", "a positive, finite value")?;
+    let cuts = if options.given("breaks").is_some() { Vec::new() } else { timeline.partition(penalty) };
+    let breaks = options
+        .given("breaks")
+        .map_or_else(|| cuts.windows(3).map(|around| timeline.time(around[1])).collect(), <[f64]>::to_vec);
+    let count = breaks.len();
+    let mut coordinates = [vec![Coordinate::linear(1.0); count], vec![Coordinate::log(0.0, 1e300); count + 1]].concat();
+    let spec = hold(&Piecewise::new(breaks, vec![0.0; count + 1])?.spec(), &mut coordinates, &options.fixed)?;
+
+    let (mut values, mut log_likelihood) = (spec.values(), 0.0);
+    let (pieces, mut covariance) =
+        (timeline.pieces(&values[..count]), Covariance { indices: Vec::new(), matrix: Vec::new() });
+    for (index, &[seen, time]) in (count..).zip(&pieces) {
+        if coordinates[index].free && seen > 0.0 {
+            values[index] = seen / time;
+            covariance.indices.push(index);
+            covariance.matrix.push(seen / (time * time));
+        }
+        log_likelihood += if seen > 0.0 { seen * values[index].ln() } else { 0.0 } - values[index] * time;
+    }
+    let mut fit = Fit::new(&spec.with_values(&values), |index| coordinates[index].free, log_likelihood)?;
+    fit.set_wald(&coordinates, &covariance);
+    for (estimate, &[seen, time]) in
+        fit.estimates[count..].iter_mut().zip(&pieces).filter(|pair| pair.0.status != Status::Fixed && pair.1[1] > 0.0)
+    {
+        estimate.interval = Some(
+            [0.025, 0.975].map(|p| if seen == 0.0 && p < 0.5 { 0.0 } else { gamma_quantile(seen + 0.5, p) / time }),
+        );
+    }
+    for (estimate, around) in
+        fit.estimates.iter_mut().zip(cuts.windows(3)).filter(|pair| pair.0.status != Status::Fixed)
+    {
+        let ([low, high], deviation) = timeline.place_of_break(around[0], around[2]);
+        (estimate.status, estimate.standard_error) =
+            (Status::Estimated, Some(deviation).filter(|deviation| deviation.is_finite()));
+        estimate.interval = Some([low.min(estimate.value), high.max(estimate.value)]);
+        // The score already charges 4 for the break and 4 for its rate.
+        fit.search_cost += 2.0 * default_penalty(events) - 8.0;
+    }
+    fit.interval_method = "likelihood";
+    Ok(fit)
+}

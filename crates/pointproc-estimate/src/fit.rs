@@ -1,0 +1,214 @@
+use std::sync::Arc;
+
+use pointproc_core::{Events, Stream};
+use pointproc_models::{Model, Parameter, Spec};
+use rand::RngExt;
+
+use crate::registry::Request;
+use crate::shared::uncertainty::Normal;
+use crate::{FitError, FitOptions, Intervals, Stop};
+
+/// How a value came about, which says whether it has a standard error.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// Estimated inside its domain.
+    Estimated,
+    /// Held at a given value.
+    Fixed,
+    /// On the edge of its domain, or of the time scales that the data can show.
+    Boundary,
+    /// The data say nothing about it, as with β when α = 0.
+    Unidentified,
+}
+
+/// One number of a fitted model.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// Its name, such as `beta` or `alpha[0][1]`.
+    pub name: String,
+    /// Its value.
+    pub value: f64,
+    /// Its standard error, or posterior standard deviation.
+    pub standard_error: Option<f64>,
+    /// Its 95% interval. An end that the data do not bound is infinite.
+    pub interval: Option<[f64; 2]>,
+    /// How it came about.
+    pub status: Status,
+}
+
+/// The law from which plausible parameters are drawn.
+#[derive(Debug, Clone)]
+pub(crate) enum Spread {
+    None,
+    Normal(Normal),
+    Draws(Vec<Vec<f64>>),
+    Channels(Vec<Fit>),
+}
+
+/// A fitted model, with its uncertainty and the record of how the search went.
+#[derive(Debug, Clone)]
+pub struct Fit {
+    pub(crate) model: Arc<dyn Model>,
+    pub(crate) method: &'static str,
+    pub(crate) estimates: Vec<Estimate>,
+    pub(crate) interval_method: &'static str,
+    pub(crate) log_likelihood: f64,
+    pub(crate) free: usize,
+    pub(crate) search_cost: f64,
+    pub(crate) stop: Stop,
+    pub(crate) iterations: usize,
+    pub(crate) notes: Vec<String>,
+    pub(crate) details: Spec,
+    pub(crate) spread: Spread,
+    pub(crate) options: FitOptions,
+}
+
+impl Fit {
+    /// A converged fit of `spec`, with no uncertainty yet. `free` tells the estimated values from the held ones.
+    pub(crate) fn new(spec: &Spec, free: impl Fn(usize) -> bool, log_likelihood: f64) -> Result<Self, FitError> {
+        if !log_likelihood.is_finite() {
+            return Err(FitError::Impossible);
+        }
+        let estimate = |(index, (name, value))| Estimate {
+            name,
+            value,
+            standard_error: None,
+            interval: None,
+            status: if free(index) { Status::Estimated } else { Status::Fixed },
+        };
+        let estimates: Vec<Estimate> = spec.labels().into_iter().zip(spec.values()).enumerate().map(estimate).collect();
+        Ok(Self {
+            model: spec.build()?.into(),
+            method: "",
+            free: estimates.iter().filter(|estimate| estimate.status != Status::Fixed).count(),
+            estimates,
+            interval_method: "none",
+            log_likelihood,
+            search_cost: 0.0,
+            stop: Stop::Converged,
+            iterations: 0,
+            notes: Vec::new(),
+            details: Spec::new(""),
+            spread: Spread::None,
+            options: FitOptions::new(),
+        })
+    }
+
+    /// The same, for an estimator that does not compute the likelihood itself.
+    pub(crate) fn scored(spec: &Spec, free: impl Fn(usize) -> bool, events: &Events) -> Result<Self, FitError> {
+        Self::new(spec, free, spec.build()?.log_likelihood(events))
+    }
+
+    pub(crate) fn add_number(&mut self, name: &str, value: f64) {
+        self.details = std::mem::replace(&mut self.details, Spec::new("")).with_number(name, value);
+    }
+
+    pub(crate) fn add_list(&mut self, name: &str, values: &[f64]) {
+        self.details = std::mem::replace(&mut self.details, Spec::new("")).with_list(name, values);
+    }
+
+    /// The fitted model.
+    pub fn model(&self) -> &dyn Model {
+        &*self.model
+    }
+
+    /// The estimator's name.
+    pub fn method(&self) -> &'static str {
+        self.method
+    }
+
+    /// Every number of the model, in the order of its spec's values.
+    pub fn estimates(&self) -> &[Estimate] {
+        &self.estimates
+    }
+
+    /// The estimate of that name.
+    pub fn estimate(&self, name: &str) -> Option<&Estimate> {
+        self.estimates.iter().find(|estimate| estimate.name == name)
+    }
+
+    /// How the intervals were made, such as `wald`, `profile` or `credible`.
+    pub fn interval_method(&self) -> &'static str {
+        self.interval_method
+    }
+
+    /// The log-likelihood at the estimate.
+    pub fn log_likelihood(&self) -> f64 {
+        self.log_likelihood
+    }
+
+    /// The number of parameters that were estimated.
+    pub fn free_parameters(&self) -> usize {
+        self.free
+    }
+
+    /// Akaike's criterion: −2 × log-likelihood + 2 × parameters.
+    pub fn aic(&self) -> f64 {
+        2.0 * (self.free as f64 - self.log_likelihood)
+    }
+
+    /// The score by which models are ranked, lowest first: −2 × log-likelihood + 4 × parameters, plus the cost of
+    /// having searched for breaks or a period.
+    pub fn score(&self) -> f64 {
+        4.0 * self.free as f64 + self.search_cost - 2.0 * self.log_likelihood
+    }
+
+    /// Why the search ended.
+    pub fn stop(&self) -> Stop {
+        self.stop
+    }
+
+    /// Whether the search reached its goal.
+    pub fn converged(&self) -> bool {
+        self.stop == Stop::Converged
+    }
+
+    /// The iterations of the final search.
+    pub fn iterations(&self) -> usize {
+        self.iterations
+    }
+
+    /// What a reader should know before trusting the numbers.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Further results of the estimator, such as `mtbf`, `r_hat` or `branching_ratio`.
+    pub fn details(&self) -> &[Parameter] {
+        self.details.parameters()
+    }
+
+    /// The values of one of the [`details`](Self::details).
+    pub fn detail(&self, name: &str) -> Option<&[f64]> {
+        self.details.get(name)
+    }
+
+    /// Parameters drawn from the fit's uncertainty: the posterior, or else the normal approximation.
+    /// It gives the fitted ones when the estimator knows no uncertainty.
+    pub fn draw(&self, random: &mut Stream) -> Spec {
+        let spec = self.model.spec();
+        match &self.spread {
+            Spread::None => spec,
+            Spread::Normal(normal) => spec.with_values(&normal.draw(spec.values(), random)),
+            Spread::Draws(draws) => spec.with_values(&draws[random.random_range(0..draws.len())]),
+            Spread::Channels(fits) => {
+                let draws: Vec<Vec<f64>> = fits.iter().map(|fit| fit.draw(random).values()).collect();
+                spec.with_values(
+                    &(0..draws[0].len())
+                        .flat_map(|index| draws.iter().map(move |draw| draw[index]))
+                        .collect::<Vec<_>>(),
+                )
+            }
+        }
+    }
+
+    /// Fits the same model to other events by its default method, as a bootstrap must. Costly searches start from
+    /// this fit, and the intervals are Wald's.
+    pub fn refit(&self, events: &Events) -> Result<Self, FitError> {
+        let spec = self.model.spec();
+        let options = self.options.clone().structure_of(&spec).intervals(Intervals::Wald).progress(Default::default());
+        Request { model: spec.name(), events, options: &options, warm: Some(&spec) }.run(None)
+    }
+}

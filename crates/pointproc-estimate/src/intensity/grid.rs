@@ -1,0 +1,105 @@
+//! Events counted on a fine grid, and kernel sums over it by FFT, so that no step is quadratic.
+
+use pointproc_core::Events;
+use pointproc_special::internal::normal_sf;
+
+use crate::shared::exposure::Exposure;
+use crate::shared::fourier::Spectrum;
+
+/// The shape of a smoothing kernel. The bandwidth is its half-width, or for the Gaussian its standard deviation.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub enum Smoother {
+    /// A box.
+    Uniform,
+    /// A parabola.
+    #[default]
+    Epanechnikov,
+    /// The normal density.
+    Gaussian,
+}
+
+impl Smoother {
+    /// How many bandwidths the kernel reaches.
+    pub(super) fn reach(self) -> f64 {
+        if self == Self::Gaussian { 5.0 } else { 1.0 }
+    }
+
+    /// The kernel's mass in the cell at `lag`, for a bandwidth of `width` cells.
+    pub(super) fn weight(self, lag: f64, width: f64) -> f64 {
+        let beyond = |x: f64| match self {
+            Self::Uniform => -0.5 * x.clamp(-1.0, 1.0),
+            Self::Epanechnikov => 0.25 * x.clamp(-1.0, 1.0) * (x.clamp(-1.0, 1.0).powi(2) - 3.0),
+            Self::Gaussian => normal_sf(x),
+        };
+        beyond((lag - 0.5) / width) - beyond((lag + 0.5) / width)
+    }
+
+    /// The kernel convolved with itself, at `lag`.
+    pub(super) fn overlap(self, lag: f64, width: f64) -> f64 {
+        let (x, rest) = (lag / width, (2.0 - lag / width).max(0.0));
+        (match self {
+            Self::Uniform => rest / 4.0,
+            Self::Epanechnikov => 3.0 / 160.0 * rest.powi(3) * (x * x + 6.0 * x + 4.0),
+            Self::Gaussian => (-x * x / 4.0).exp() / (2.0 * std::f64::consts::PI.sqrt()),
+        }) / width
+    }
+}
+
+/// Widths and lags here are in cells.
+pub(super) struct Grid {
+    pub(super) start: f64,
+    /// The length of a cell.
+    pub(super) step: f64,
+    /// For each cell, the events over the trials at risk; the same over their square; and those trials.
+    pub(super) masses: Vec<f64>,
+    pub(super) squares: Vec<f64>,
+    pub(super) at_risk: Vec<f64>,
+    pub(super) smoother: Smoother,
+    /// Whether the mass that a kernel spills over an end is mirrored back.
+    pub(super) reflect: bool,
+    /// The narrowest width that the grid and the times' resolution allow.
+    pub(super) narrowest: f64,
+}
+
+impl Grid {
+    pub(super) fn new(events: &Events, smoother: Smoother, reflect: bool) -> Self {
+        let (exposure, cells) = (Exposure::new(events), (events.count() / 2).clamp(2048, 1 << 17).next_power_of_two());
+        let step = exposure.span.length() / cells as f64;
+        let at_risk: Vec<f64> = exposure.of_cells(cells).iter().map(|time| (time / step).max(1.0)).collect();
+        let masses: Vec<f64> =
+            exposure.counts(events, cells).iter().zip(&at_risk).map(|(count, trials)| count / trials).collect();
+        let squares = masses.iter().zip(&at_risk).map(|(mass, trials)| mass / trials).collect();
+        let narrowest = (2.0 * events.resolution().unwrap_or(0.0) / step).clamp(3.0, cells as f64 / 12.0);
+        Self { start: exposure.span.start(), step, masses, squares, at_risk, smoother, reflect, narrowest }
+    }
+
+    pub(super) fn cells(&self) -> usize {
+        self.masses.len()
+    }
+
+    pub(super) fn widest(&self) -> f64 {
+        self.cells() as f64 / if self.smoother == Smoother::Gaussian { 6.0 } else { 2.0 }
+    }
+
+    /// `values` on a circle of twice the grid's length, with their mirror image or zeros on the far side.
+    pub(super) fn spectrum(&self, values: &[f64]) -> Spectrum {
+        Spectrum::new(values.iter().chain(values.iter().rev().filter(|_| self.reflect)).copied(), 2 * self.cells())
+    }
+
+    /// The kernel's weights around that circle.
+    pub(super) fn weights(&self, width: f64) -> Vec<f64> {
+        let (size, reach) = (2 * self.cells(), (self.smoother.reach() * width) as usize + 1);
+        let mut weights = vec![0.0; size];
+        for lag in 0..=reach.min(self.cells() - 1) {
+            weights[lag] = self.smoother.weight(lag as f64, width);
+            weights[(size - lag) % size] = weights[lag];
+        }
+        weights
+    }
+
+    /// The weight that an event in `cell` gets from its own mirror image.
+    pub(super) fn image(&self, weights: &[f64], cell: usize) -> f64 {
+        if self.reflect { weights[2 * cell + 1] } else { 0.0 }
+    }
+}

@@ -1,0 +1,163 @@
+//! The kernel estimate of a rate, its band, and its dips and bursts.
+
+use pointproc_core::Events;
+use pointproc_core::internal::map_each;
+use pointproc_distributions::internal::positive;
+use pointproc_models::internal::significant;
+use pointproc_special::internal::{Z_95, extent, geometric_grid, normal_quantile, quantile, sorted};
+
+use super::grid::Grid;
+use super::{Curve, Excursion, Smoother, bandwidth};
+use crate::FitError;
+use crate::error::enough;
+use crate::shared::fourier::Spectrum;
+
+/// How the bandwidth is chosen.
+#[derive(Debug, Clone, Copy, PartialEq, Default)]
+#[non_exhaustive]
+pub enum Bandwidth {
+    /// One bandwidth, by least-squares cross-validation.
+    #[default]
+    CrossValidated,
+    /// A bandwidth for each time, by cross-validation in its neighbourhood.
+    Local,
+    /// One bandwidth, by Diggle's estimate of the mean squared error of a stationary Cox process.
+    Diggle,
+    /// The one given.
+    Fixed(f64),
+}
+
+pointproc_core::options! {
+    /// The settings of [`kernel_intensity`].
+    pub struct KernelOptions {
+        /// The kernel.
+        smoother: Smoother = Smoother::default(),
+        /// The rule for the bandwidth.
+        bandwidth: Bandwidth = Bandwidth::default(),
+        /// Mirrors the events at both ends. Without it the estimate sags to half the rate there.
+        edge_correction: bool = true,
+        /// The half-width ε of a local bandwidth's neighbourhood. The default is three global bandwidths.
+        neighbourhood: f64 => Option<f64> = None,
+    }
+}
+
+/// For each cell: the estimate, its smoothing bias as a second smoothing shows it, and the weight of a typical event.
+fn smooth(grid: &Grid, masses: &Spectrum, width: f64) -> Vec<[f64; 3]> {
+    let weights = grid.weights(width);
+    let (kernel, roughness) = (
+        Spectrum::new(weights.iter().copied(), weights.len()),
+        weights.iter().map(|weight| weight * weight).sum::<f64>(),
+    );
+    let once = masses.correlate(&kernel);
+    let twice = grid.spectrum(&once).correlate(&kernel);
+    let cell = |cell: usize| {
+        let mirrored =
+            [cell, grid.cells() - 1 - cell].map(|edge| grid.smoother.overlap(2.0 * edge as f64 + 1.0, width));
+        let unit = (roughness + f64::from(grid.reflect) * (mirrored[0] + mirrored[1])) / grid.at_risk[cell];
+        [once[cell].max(0.0), twice[cell] - once[cell], unit].map(|value| value / grid.step)
+    };
+    (0..grid.cells()).map(cell).collect()
+}
+
+/// The same with a width for each cell, blended from the two nearest `candidates`, and scaled to keep the total.
+fn smooth_locally(grid: &Grid, masses: &Spectrum, candidates: &[f64], widths: &[f64]) -> Vec<[f64; 3]> {
+    let (all, ratio) =
+        (map_each(candidates.to_vec(), |width| smooth(grid, masses, width)), (candidates[1] / candidates[0]).ln());
+    let blend = |(cell, width): (usize, &f64)| {
+        let place = (width / candidates[0]).ln() / ratio;
+        let below = (place as usize).min(candidates.len() - 2);
+        [0, 1, 2].map(|k| {
+            all[below][cell][k]
+                + (place - below as f64).clamp(0.0, 1.0) * (all[below + 1][cell][k] - all[below][cell][k])
+        })
+    };
+    let cells: Vec<[f64; 3]> = widths.iter().enumerate().map(blend).collect();
+    let factor = if grid.reflect {
+        grid.masses.iter().sum::<f64>() / (grid.step * cells.iter().map(|cell| cell[0]).sum::<f64>())
+    } else {
+        1.0
+    };
+    cells.into_iter().map(|[value, bias, unit]| [value * factor, bias, unit]).collect()
+}
+
+/// The score interval of a Poisson count, for an estimate in which one event weighs `unit`.
+fn interval(value: f64, unit: f64, z: f64) -> [f64; 2] {
+    let centre = value + z * z * unit / 2.0;
+    [-1.0, 1.0].map(|side| centre + side * (centre * centre - value * value).max(0.0).sqrt())
+}
+
+/// The stretches outside the pointwise band that also leave, somewhere, a band that is simultaneous at 5%.
+fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion> {
+    let usual = quantile(&sorted(cells.iter().map(|cell| cell[0]).collect()), 0.5);
+    let looks: f64 = widths.iter().map(|width| 2.0 / width).sum();
+    let side = |cell: &[f64; 3], z: f64| {
+        // On the square-root scale a Poisson count is close to normal in both tails.
+        let distance = 2.0 * ((cell[0] / cell[2] + 0.375).sqrt() - (usual / cell[2] + 0.375).sqrt());
+        i8::from(distance > z) - i8::from(distance < -z)
+    };
+    let (strict, mut first, mut found) = (normal_quantile(1.0 - 0.025 / looks.max(1.0)), 0, Vec::new());
+    for run in cells.chunk_by(|a, b| side(a, Z_95) == side(b, Z_95)) {
+        if run.iter().any(|cell| side(cell, strict) != 0) {
+            let ((low, high), time) =
+                (extent(run.iter().map(|cell| cell[0])), |cell: usize| grid.start + cell as f64 * grid.step);
+            found.push(Excursion {
+                start: time(first),
+                end: time(first + run.len()),
+                rate: if high < usual { low } else { high },
+                usual,
+            });
+        }
+        first += run.len();
+    }
+    found
+}
+
+/// The kernel estimate of the rate of one trial. Fails with fewer than two events, or a bandwidth that is not positive.
+///
+/// The band treats the events as Poisson, and is widened by an estimate of the smoothing bias. The cost is one pass
+/// over the events and some FFTs. The bandwidth is never below twice the times' resolution.
+pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curve, FitError> {
+    enough(events.count(), 2)?;
+    let (grid, mut curve) = (Grid::new(events, options.smoother, options.edge_correction), Curve::default());
+    let (masses, count) = (grid.spectrum(&grid.masses), grid.cells());
+    let wanted = match options.bandwidth {
+        Bandwidth::Fixed(width) => positive("the bandwidth", width)? / grid.step,
+        rule => bandwidth::global(&grid, rule == Bandwidth::Diggle),
+    };
+    let width = wanted.clamp(grid.narrowest, grid.widest());
+    if width != wanted || width <= grid.narrowest * 1.001 {
+        curve.notes.push(format!(
+            "The bandwidth is held at {}, the nearest that the window and the times' resolution allow.",
+            significant(width * grid.step, 3)
+        ));
+    }
+    if events.count() < 30 {
+        curve
+            .notes
+            .push(format!("With only {} events the band is wide, and the curve's shape means little.", events.count()));
+    }
+    let (cells, widths) = if options.bandwidth == Bandwidth::Local {
+        let reach =
+            options.neighbourhood.map_or(Ok(3.0 * width), |reach| positive("the neighbourhood", reach / grid.step))?;
+        let candidates = geometric_grid((width / 4.0).max(grid.narrowest), (8.0 * width).min(grid.widest()), 24);
+        let widths = bandwidth::local(&grid, &candidates, (reach as usize).min(count));
+        (smooth_locally(&grid, &masses, &candidates, &widths), widths)
+    } else {
+        (smooth(&grid, &masses, width), vec![width; count])
+    };
+    let stride = ((extent(widths.iter().copied()).0 / 8.0) as usize).clamp(1, count / 256);
+    for cell in (0..count - 1).step_by(stride).chain([count - 1]) {
+        let ([value, bias, unit], place) =
+            (cells[cell], if cell == 0 { 0.0 } else { cell as f64 + if cell + 1 == count { 1.0 } else { 0.5 } });
+        let [lower, upper] = interval(value, unit, Z_95);
+        curve.time.push(grid.start + place * grid.step);
+        curve.value.push(value);
+        curve.lower.push((lower - bias.abs()).max(0.0));
+        curve.upper.push(upper + bias.abs());
+        curve
+            .bandwidth
+            .extend((cell == 0 || options.bandwidth == Bandwidth::Local).then_some(widths[cell] * grid.step));
+    }
+    curve.excursions = excursions(&grid, &cells, &widths);
+    Ok(curve)
+}

@@ -1,0 +1,77 @@
+//! How many trials are under observation at each time, for estimators that lay the trials over each other.
+
+use std::borrow::Cow;
+
+use pointproc_core::{Events, Window};
+use pointproc_special::internal::sorted;
+
+/// Times here are offsets from the earliest start.
+pub(crate) struct Exposure {
+    pub(crate) span: Window,
+    /// Where the number of trials changes, that number from there on, and the exposure up to there.
+    steps: Vec<[f64; 3]>,
+}
+
+impl Exposure {
+    pub(crate) fn new(events: &Events) -> Self {
+        let span = events.span();
+        let ends = |window: Window| {
+            [(window.start() - span.start(), 1.0), (window.start() - span.start() + window.length(), -1.0)]
+        };
+        let mut changes: Vec<(f64, f64)> = events.trials().iter().flat_map(|trial| ends(trial.window())).collect();
+        changes.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let mut last = [0.0; 3];
+        let step = |group: &[(f64, f64)]| {
+            last = [
+                group[0].0,
+                last[1] + group.iter().map(|change| change.1).sum::<f64>(),
+                last[2] + last[1] * (group[0].0 - last[0]),
+            ];
+            last
+        };
+        Self { span, steps: changes.chunk_by(|a, b| a.0 == b.0).map(step).collect() }
+    }
+
+    fn step(&self, time: f64) -> [f64; 3] {
+        self.steps[self.steps.partition_point(|step| step[0] < time).saturating_sub(1)]
+    }
+
+    /// The number of trials whose window holds `time`.
+    pub(crate) fn at_risk(&self, time: f64) -> f64 {
+        self.step(time)[1]
+    }
+
+    /// The summed time under observation up to `time`.
+    pub(crate) fn until(&self, time: f64) -> f64 {
+        let [from, trials, before] = self.step(time);
+        before + trials * (time - from).max(0.0)
+    }
+
+    /// The events of all trials, in no order.
+    pub(crate) fn times<'a>(&self, events: &'a Events) -> impl Iterator<Item = f64> + use<'a> {
+        let start = self.span.start();
+        events
+            .trials()
+            .iter()
+            .flat_map(move |trial| trial.offsets().iter().map(move |offset| trial.window().start() - start + offset))
+    }
+
+    /// The events of all trials, in order.
+    pub(crate) fn sorted_times<'a>(&self, events: &'a Events) -> Cow<'a, [f64]> {
+        if let [trial] = events.trials() { trial.offsets().into() } else { sorted(self.times(events).collect()).into() }
+    }
+
+    /// The number of events in each of `cells` equal parts of the span.
+    pub(crate) fn counts(&self, events: &Events, cells: usize) -> Vec<f64> {
+        let (mut counts, scale) = (vec![0.0; cells], cells as f64 / self.span.length());
+        self.times(events).for_each(|time| counts[((time * scale) as usize).min(cells - 1)] += 1.0);
+        counts
+    }
+
+    /// The exposure of each of `cells` equal parts of the span.
+    pub(crate) fn of_cells(&self, cells: usize) -> Vec<f64> {
+        let edge = |index: usize| self.until(self.span.length() * index as f64 / cells as f64);
+        let mut before = 0.0;
+        (1..=cells).map(edge).map(|reached| reached - std::mem::replace(&mut before, reached)).collect()
+    }
+}

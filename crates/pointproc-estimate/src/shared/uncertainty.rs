@@ -1,0 +1,168 @@
+//! Standard errors, Wald intervals and profile-likelihood intervals.
+
+use pointproc_core::Stream;
+use pointproc_special::internal::{Z_95, find_root};
+use rand_distr::{Distribution, StandardNormal};
+
+use crate::fit::Spread;
+use crate::solve::{Coordinate, linear};
+use crate::{Fit, Intervals, Status};
+
+/// The covariance of the values at `indices`: a full matrix, or its diagonal alone.
+pub(crate) struct Covariance {
+    pub(crate) indices: Vec<usize>,
+    pub(crate) matrix: Vec<f64>,
+}
+
+impl Covariance {
+    /// The inverse of minus the Hessian, over the free values inside their bounds that the data identify.
+    pub(crate) fn from_hessian(hessian: &[f64], coordinates: &[Coordinate], values: &[f64]) -> Self {
+        let size = values.len();
+        let informed = |index: usize| {
+            let unit = coordinates[index].unit * coordinates[index].stretch(values[index]);
+            -hessian[index * size + index] * unit * unit > 1e-9
+        };
+        let mut indices: Vec<usize> = (0..size)
+            .filter(|&index| coordinates[index].free && !coordinates[index].on_bound(values[index]) && informed(index))
+            .collect();
+        loop {
+            let information = linear::submatrix(hessian, &indices, -1.0);
+            match linear::inverse(&information) {
+                Some(matrix) => return Self { indices, matrix },
+                None => indices.remove(linear::flattest(&information)),
+            };
+        }
+    }
+
+    fn is_diagonal(&self) -> bool {
+        self.matrix.len() == self.indices.len()
+    }
+
+    pub(crate) fn variance(&self, place: usize) -> f64 {
+        self.matrix[if self.is_diagonal() { place } else { place * (self.indices.len() + 1) }]
+    }
+}
+
+/// The normal approximation to the uncertainty, on the coordinates' own scales.
+#[derive(Debug, Clone)]
+pub(crate) struct Normal {
+    entries: Vec<(usize, Coordinate)>,
+    /// The Cholesky factor of the covariance, or the standard errors alone.
+    factor: Vec<f64>,
+}
+
+impl Normal {
+    pub(crate) fn new(covariance: &Covariance, coordinates: &[Coordinate]) -> Self {
+        let entries: Vec<_> = covariance.indices.iter().map(|&index| (index, coordinates[index])).collect();
+        let full = (!covariance.is_diagonal()).then(|| linear::cholesky(&covariance.matrix)).flatten();
+        Self {
+            factor: full.unwrap_or_else(|| {
+                (0..entries.len()).map(|place| covariance.variance(place).max(0.0).sqrt()).collect()
+            }),
+            entries,
+        }
+    }
+
+    pub(crate) fn draw(&self, mut values: Vec<f64>, random: &mut Stream) -> Vec<f64> {
+        let noise: Vec<f64> = self.entries.iter().map(|_| StandardNormal.sample(random)).collect();
+        let errors = if self.factor.len() == noise.len() {
+            self.factor.iter().zip(&noise).map(|(a, b)| a * b).collect()
+        } else {
+            linear::times(&self.factor, &noise)
+        };
+        for (&(index, coordinate), error) in self.entries.iter().zip(errors) {
+            values[index] = coordinate.moved(values[index], error / coordinate.stretch(values[index]));
+        }
+        values
+    }
+}
+
+impl Fit {
+    /// Sets the standard errors and Wald intervals, and marks the free values that get none.
+    pub(crate) fn set_wald(&mut self, coordinates: &[Coordinate], covariance: &Covariance) {
+        for (estimate, coordinate) in self.estimates.iter_mut().zip(coordinates).filter(|pair| pair.1.free) {
+            estimate.status = if coordinate.on_bound(estimate.value) { Status::Boundary } else { Status::Unidentified };
+        }
+        for (place, &index) in covariance.indices.iter().enumerate() {
+            let (estimate, coordinate, error) =
+                (&mut self.estimates[index], coordinates[index], covariance.variance(place).sqrt());
+            let reach = Z_95 * error / coordinate.stretch(estimate.value);
+            if reach.is_finite() && (reach < 200.0 || !coordinate.log) {
+                (estimate.status, estimate.standard_error) = (Status::Estimated, Some(error));
+                estimate.interval = Some([-reach, reach].map(|step| coordinate.moved(estimate.value, step)));
+            }
+        }
+        (self.interval_method, self.spread) = ("wald", Spread::Normal(Normal::new(covariance, coordinates)));
+    }
+
+    /// Whether to profile: when asked, or when it is `affordable` and some parameter is loosely known or near a bound.
+    pub(crate) fn wants_profile(&self, coordinates: &[Coordinate], choice: Intervals, affordable: bool) -> bool {
+        let loose =
+            self.estimates.iter().zip(coordinates).any(|(estimate, coordinate)| match estimate.standard_error {
+                Some(error) if coordinate.log => error > 0.1 * estimate.value,
+                Some(error) => {
+                    error > 0.1 * coordinate.unit.max(estimate.value.abs())
+                        || estimate.value - coordinate.lower < 4.0 * error
+                }
+                None => coordinate.free,
+            });
+        choice == Intervals::Profile || (choice == Intervals::Auto && affordable && loose)
+    }
+
+    /// Replaces the intervals by profile-likelihood ones. `best_with(index, value)` is the highest log-likelihood with
+    /// that parameter held.
+    pub(crate) fn set_profile(&mut self, coordinates: &[Coordinate], best_with: impl Fn(usize, f64) -> f64) {
+        let top = self.log_likelihood;
+        for (index, (estimate, coordinate)) in self.estimates.iter_mut().zip(coordinates).enumerate() {
+            if !coordinate.free || estimate.status == Status::Unidentified {
+                continue;
+            }
+            let value = estimate.value;
+            // The root of the deviance is nearly straight in the step, so few evaluations find its crossing.
+            let excess = |step: f64| match step {
+                0.0 => -Z_95,
+                _ => {
+                    Some(2.0 * (top - best_with(index, coordinate.moved(value, step))))
+                        .filter(|deviance| *deviance < 1e4)
+                        .unwrap_or(1e4)
+                        .max(0.0)
+                        .sqrt()
+                        - Z_95
+                }
+            };
+            let first = estimate
+                .standard_error
+                .map_or(0.05 * coordinate.unit, |error| (2.2 * error / coordinate.stretch(value)).min(coordinate.unit));
+            let end = |direction: f64, limit: f64| {
+                let (mut inside, mut outside) = ((0.0, -Z_95), direction * first);
+                while coordinate.moved(value, inside.0) != limit
+                    && outside.abs() < if coordinate.log { 60.0 } else { 1e6 * coordinate.unit }
+                {
+                    let there = excess(outside);
+                    if there > 0.0 {
+                        let known = |step: f64| {
+                            if step == inside.0 {
+                                inside.1
+                            } else if step == outside {
+                                there
+                            } else {
+                                Some(excess(step)).filter(|gap| gap.abs() > 1e-3).unwrap_or(0.0)
+                            }
+                        };
+                        return coordinate.moved(value, find_root(inside.0, outside, 1e-4 * outside.abs(), known));
+                    }
+                    (inside, outside) = ((outside, there), 2.0 * outside);
+                }
+                if limit.abs() >= 1e300 {
+                    limit * f64::INFINITY
+                } else if limit.abs() <= 1e-300 {
+                    0.0
+                } else {
+                    limit
+                }
+            };
+            estimate.interval = Some([end(-1.0, coordinate.lower), end(1.0, coordinate.upper)]);
+        }
+        self.interval_method = "profile";
+    }
+}

@@ -1,0 +1,22 @@
+#![doc = include_str!("../README.md")]
+
+mod cluster;
+mod error;
+mod exact;
+mod inversion;
+mod merge;
+mod method;
+mod offspring;
+mod perfect;
+mod periodic;
+mod poisson;
+mod renewal;
+mod simulation;
+mod source;
+mod thinning;
+
+pub use error::SimulateError;
+pub use method::Method;
+pub use poisson::{cox, daily};
+pub use simulation::Simulation;
+pub use source::Batch;
