@@ -176,6 +176,13 @@ fn order_terms(problem: &HawkesProblem, spec: &Spec, values: &mut [f64]) -> bool
     movable
 }
 
+/// Profiles take dozens of fits. With a parameter on its boundary the other Wald intervals are too narrow as well, so
+/// more is spent then.
+fn can_profile(problem: &HawkesProblem, fit: &Fit) -> bool {
+    let on_boundary = fit.estimates.iter().any(|estimate| estimate.status == crate::Status::Boundary);
+    fit.free <= 6 && problem.design.events().count() <= if on_boundary { 20_000 } else { 3000 } && problem.spec.option("kernel") != Some("weibull")
+}
+
 /// Fits any Hawkes or ETAS model, with `local` for the shape parameters.
 pub(crate) fn maximize(request: &Request, local: Local) -> Result<Fit, FitError> {
     let mut problem = HawkesProblem::new(request, true)?;
@@ -223,11 +230,7 @@ pub(crate) fn maximize(request: &Request, local: Local) -> Result<Fit, FitError>
             .count();
         (fit.free, fit.stop, fit.iterations) = (fit.free - zeros, stop, iterations);
         fit.notes.push(format!("The L1 penalty set {zeros} weight(s) to zero. Penalised estimates are biased towards zero, and have no standard errors."));
-    } else if fit.wants_profile(
-        &problem.coordinates,
-        request.options.intervals,
-        fit.free <= 6 && request.events.count() <= 3000 && problem.spec.option("kernel") != Some("weibull"),
-    ) {
+    } else if fit.wants_profile(&problem.coordinates, request.options.intervals, can_profile(&problem, &fit)) {
         fit.set_profile(&problem.coordinates, |index, value| problem.best_with(&point, index, value));
     }
     Ok(fit)

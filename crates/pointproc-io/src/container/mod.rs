@@ -1,0 +1,99 @@
+//! Kinds of file, told apart by their first bytes.
+
+mod json;
+mod lines;
+mod npy;
+mod sheet;
+mod text;
+
+use std::cell::Cell;
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::Path;
+use std::rc::Rc;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
+
+use crate::error::{limit, within};
+use crate::table::Table;
+use crate::{Cause, ReadError, ReadOptions};
+
+type Input<'a> = Box<dyn Read + 'a>;
+
+/// The file or standard input, and its name.
+pub(crate) fn open(path: &Path) -> Result<(Input<'static>, String), ReadError> {
+    if path == Path::new("-") {
+        return Ok((Box::new(io::stdin()), "standard input".into()));
+    }
+    let name = path.display().to_string();
+    File::open(path).map(|file| (Box::new(file) as Input, name.clone())).map_err(|error| ReadError::new(&name, error.into()))
+}
+
+/// Up to `count` leading bytes, and the input as it was.
+fn peek<'a>(mut input: Input<'a>, count: u64) -> io::Result<(Vec<u8>, Input<'a>)> {
+    let mut head = Vec::new();
+    input.by_ref().take(count).read_to_end(&mut head)?;
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(input))))
+}
+
+/// All of an input that must be held in memory.
+pub(crate) fn whole(input: impl Read) -> Result<Vec<u8>, Cause> {
+    let mut bytes = Vec::new();
+    input.take(limit::WHOLE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    within(bytes.len(), limit::WHOLE_BYTES, "bytes for a JSON file or a workbook").map(|()| bytes)
+}
+
+/// A reader that reports how much each read gave, and can refuse to go on.
+struct Watched<R, F>(R, F);
+
+impl<R: Read, F: FnMut(u64) -> io::Result<()>> Read for Watched<R, F> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        (self.1)(count as u64).map(|()| count)
+    }
+}
+
+fn gunzip(input: Input<'_>) -> Input<'_> {
+    let (packed, mut unpacked) = (Rc::new(Cell::new(0)), 0);
+    let seen = packed.clone();
+    let counted = Watched(input, move |count| {
+        seen.set(seen.get() + count);
+        Ok(())
+    });
+    Box::new(Watched(MultiGzDecoder::new(counted), move |count| {
+        unpacked += count;
+        let allowed = (limit::EXPANSION * packed.get()).clamp(64 << 20, limit::UNPACKED_BYTES);
+        if unpacked <= allowed { Ok(()) } else { Err(io::Error::other("it passes the limit on unpacked size (8 GiB, and 200 times the packed size); unpack it first")) }
+    }))
+}
+
+/// The table in a file of any kind.
+pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<Table<'a>, Cause> {
+    let (mut head, mut input) = peek(Box::new(input), 64)?;
+    if head.starts_with(b"\x1f\x8b") {
+        (head, input) = peek(gunzip(input), 64)?;
+    }
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
+        return sheet::table(whole(input)?, options);
+    }
+    if options.sheet.is_some() {
+        return Err(Cause::Option("it is not a workbook, so --sheet does not apply".into()));
+    }
+    if head.starts_with(b"\x93NUMPY") {
+        return npy::table(input);
+    }
+    // UTF-16 without a byte-order mark shows in the zero half of each plain letter.
+    let zeros = |first: usize| head.len() >= 4 && head.iter().skip(first).step_by(2).all(|&byte| byte == 0) && head[1 - first] != 0;
+    let encoding = if zeros(1) { Some(encoding_rs::UTF_16LE) } else { zeros(0).then_some(encoding_rs::UTF_16BE) };
+    let decoded = DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(input);
+    let (head, input) = peek(Box::new(decoded), 1 << 18)?;
+    if head.contains(&0) {
+        return Err(Cause::Format("it is not text, a workbook, JSON or a NumPy array; save it as CSV".into()));
+    }
+    match head.trim_ascii_start() {
+        [b'{', ..] => json::table(&whole(input)?),
+        [b'[', rest @ ..] if rest.trim_ascii_start().first().is_none_or(|next| !next.is_ascii_alphabetic() || b"nN".contains(next)) => json::table(&whole(input)?),
+        _ => text::table(&head, input, options),
+    }
+}
