@@ -123,7 +123,8 @@ fn profile_intervals_end_where_the_deviance_says() {
 
 #[test]
 fn regular_events_leave_hawkes_on_its_boundary() {
-    let clockwork = Events::from_times(Window::new(0.0, 500.0).unwrap(), (0..500).map(|k| f64::from(k) + 0.1).collect()).unwrap();
+    let clockwork =
+        Events::from_times(Window::new(0.0, 500.0).unwrap(), (0..500).map(|k| f64::from(k) + 0.1).collect()).unwrap();
     let fitted = fit("hawkes", &clockwork, &FitOptions::new()).unwrap();
     let statuses: Vec<_> =
         fitted.estimates().iter().map(|estimate| (estimate.status, estimate.standard_error.is_some())).collect();

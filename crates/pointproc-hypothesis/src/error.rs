@@ -33,5 +33,9 @@ pub(crate) fn needs(holds: bool, what: &'static str) -> Result<(), TestError> {
 }
 
 pub(crate) fn positive(name: &'static str, value: f64) -> Result<f64, TestError> {
-    if value.is_finite() && value > 0.0 { Ok(value) } else { Err(TestError::Setting { name, value, domain: "positive and finite" }) }
+    if value.is_finite() && value > 0.0 {
+        Ok(value)
+    } else {
+        Err(TestError::Setting { name, value, domain: "positive and finite" })
+    }
 }

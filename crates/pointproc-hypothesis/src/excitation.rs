@@ -35,7 +35,11 @@ pub(crate) const ANY_DECAY: Test = Test {
 pub(crate) const MINO: Test = Test {
     name: "mino",
     alternative: "the latest event raises or lowers the rate, with a given exponential decay",
-    findings: ["an event makes the next come sooner", "an event holds the next back", "the last event has no visible effect"],
+    findings: [
+        "an event makes the next come sooner",
+        "an event holds the next back",
+        "the last event has no visible effect",
+    ],
     run: |events, options| one_decay(events, options, Against::Mino),
     ..DACHIAN_KUTOYANTS
 };
@@ -111,7 +115,13 @@ fn settings(events: &Events, options: &TestOptions) -> Result<(f64, f64), TestEr
 }
 
 /// `statistic` of Poisson events in the windows of `like`.
-fn under_null(like: &Events, rate: f64, options: &TestOptions, default: usize, statistic: impl Fn(&Events) -> f64 + Sync) -> Result<Vec<f64>, TestError> {
+fn under_null(
+    like: &Events,
+    rate: f64,
+    options: &TestOptions,
+    default: usize,
+    statistic: impl Fn(&Events) -> f64 + Sync,
+) -> Result<Vec<f64>, TestError> {
     let poisson = Poisson::new(rate)?;
     Ok(replicate(options, default, "simulating the null", |random| {
         let events = Simulation::new(&poisson, like.span()).like(like).seed(random.next_u64()).run().ok()?;
@@ -121,26 +131,45 @@ fn under_null(like: &Events, rate: f64, options: &TestOptions, default: usize, s
 
 fn one_decay(events: &Events, options: &TestOptions, against: Against) -> Result<Outcome, TestError> {
     let (rate, beta) = settings(events, options)?;
-    let statistic = |events: &Events| scores(events, against, options.rate, &[options.beta.or(options.rate).unwrap_or(events.mean_rate())])[0];
+    let statistic = |events: &Events| {
+        scores(events, against, options.rate, &[options.beta.or(options.rate).unwrap_or(events.mean_rate())])[0]
+    };
     // The normal law needs many pairs of events within reach, and windows far longer than that reach.
     let (pairs, trials) = (events.count() as f64 * (rate / beta).min(beta / rate), events.trials().len() as f64);
     if pairs >= 500.0 && events.exposure() * beta > 50.0 * trials {
         return Ok(normal(statistic(events), against == Against::Mino));
     }
-    Ok(simulated(statistic(events), &under_null(events, rate, options, 999, statistic)?, against == Against::Mino, "simulations of the null"))
+    Ok(simulated(
+        statistic(events),
+        &under_null(events, rate, options, 999, statistic)?,
+        against == Against::Mino,
+        "simulations of the null",
+    ))
 }
 
 /// β is absent under the null, so the largest score has no standard law, and is read against simulations.
 fn any_decay(events: &Events, options: &TestOptions, against: Against) -> Result<Outcome, TestError> {
     let (rate, _) = settings(events, options)?;
-    let ratios: Vec<f64> = [0.1, 0.3, 1.0, 3.0, 10.0, 30.0].into_iter().filter(|&ratio| ratio < 0.2 || ratio * rate * events.resolution().unwrap_or(0.0) <= 1.0).collect();
+    let ratios: Vec<f64> = [0.1, 0.3, 1.0, 3.0, 10.0, 30.0]
+        .into_iter()
+        .filter(|&ratio| ratio < 0.2 || ratio * rate * events.resolution().unwrap_or(0.0) <= 1.0)
+        .collect();
     let extreme = |events: &Events| {
         let decays: Vec<f64> = ratios.iter().map(|ratio| ratio * options.rate.unwrap_or(events.mean_rate())).collect();
         let size = |score: &f64| if against == Against::Mino { score.abs() } else { *score };
-        scores(events, against, options.rate, &decays).into_iter().max_by(|a, b| size(a).total_cmp(&size(b))).map_or((0.0, true), |score| (size(&score), score > 0.0))
+        scores(events, against, options.rate, &decays)
+            .into_iter()
+            .max_by(|a, b| size(a).total_cmp(&size(b)))
+            .map_or((0.0, true), |score| (size(&score), score > 0.0))
     };
     // The law of the largest score has all but settled by a few thousand events.
     let short = (events.count() > 4000).then(|| shortened(events, 3000)).flatten();
-    let (replicates, (statistic, upward)) = (under_null(short.as_ref().unwrap_or(events), rate, options, 199, |events| extreme(events).0)?, extreme(events));
-    Ok(Outcome { upward, ..simulated(statistic, &replicates, false, "simulations of the largest score over the time scales") })
+    let (replicates, (statistic, upward)) = (
+        under_null(short.as_ref().unwrap_or(events), rate, options, 199, |events| extreme(events).0)?,
+        extreme(events),
+    );
+    Ok(Outcome {
+        upward,
+        ..simulated(statistic, &replicates, false, "simulations of the largest score over the time scales")
+    })
 }

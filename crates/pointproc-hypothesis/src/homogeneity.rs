@@ -25,10 +25,21 @@ fn run(events: &Events, options: &TestOptions) -> Result<Outcome, TestError> {
     enough(count, bins.saturating_mul(5))?;
     // The bins have equal exposure, so they widen as trials end.
     let exposure = |offset: f64| events.trials().iter().map(|trial| trial.window().length().min(offset)).sum::<f64>();
-    let edge = |bin: usize| pointproc_special::internal::find_root(0.0, events.longest(), 0.0, |offset| exposure(offset) - events.exposure() * bin as f64 / bins as f64);
-    let before = |edge: f64| events.trials().iter().map(|trial| scattered(trial).partition_point(|&offset| offset <= edge)).sum::<usize>();
+    let edge = |bin: usize| {
+        pointproc_special::internal::find_root(0.0, events.longest(), 0.0, |offset| {
+            exposure(offset) - events.exposure() * bin as f64 / bins as f64
+        })
+    };
+    let before = |edge: f64| {
+        events.trials().iter().map(|trial| scattered(trial).partition_point(|&offset| offset <= edge)).sum::<usize>()
+    };
     let reached: Vec<usize> = [0].into_iter().chain((1..bins).map(|bin| before(edge(bin)))).chain([count]).collect();
     let expected = count as f64 / bins as f64;
     let statistic = reached.windows(2).map(|pair| ((pair[1] - pair[0]) as f64 - expected).powi(2) / expected).sum();
-    Ok(Outcome { statistic, p_value: chi_squared_sf((bins - 1) as f64, statistic), method: format!("χ² with {} degrees of freedom", bins - 1), upward: true })
+    Ok(Outcome {
+        statistic,
+        p_value: chi_squared_sf((bins - 1) as f64, statistic),
+        method: format!("χ² with {} degrees of freedom", bins - 1),
+        upward: true,
+    })
 }

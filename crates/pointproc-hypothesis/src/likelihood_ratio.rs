@@ -11,22 +11,48 @@ use crate::{TestError, TestOptions, TestResult};
 ///
 /// Both are fitted afresh, with all their searches, to each simulation of the fitted null. So the test holds its level
 /// where χ² does not, as when a parameter is absent under the null.
-pub fn likelihood_ratio(events: &Events, null: (&str, &FitOptions), alternative: (&str, &FitOptions), options: &TestOptions) -> Result<TestResult, TestError> {
+pub fn likelihood_ratio(
+    events: &Events,
+    null: (&str, &FitOptions),
+    alternative: (&str, &FitOptions),
+    options: &TestOptions,
+) -> Result<TestResult, TestError> {
     let both = |events: &Events| -> Result<(Fit, Fit), TestError> {
         let one = |(name, options): (&str, &FitOptions)| fit(name, events, &options.clone().intervals(Intervals::Wald));
         Ok((one(null)?, one(alternative)?))
     };
     let deviance = |(small, large): &(Fit, Fit)| 2.0 * (large.log_likelihood() - small.log_likelihood());
     let fits = both(events)?;
-    needs(deviance(&fits) > -1e-4 && fits.1.free_parameters() >= fits.0.free_parameters(), "a null model that is a special case of the alternative")?;
+    needs(
+        deviance(&fits) > -1e-4 && fits.1.free_parameters() >= fits.0.free_parameters(),
+        "a null model that is a special case of the alternative",
+    )?;
     let replicates = replicate(options, 199, "bootstrap", |random| {
         let simulation = Simulation::new(fits.0.model(), events.span()).like(events).cap(1000 + 50 * events.count());
         let copy = simulation.seed(random.next_u64()).run().ok()?;
-        Some(deviance(&both(&events.resolution().map_or(Ok(copy.clone()), |step| copy.with_resolution(step)).ok()?).ok()?).max(0.0))
+        Some(
+            deviance(
+                &both(&events.resolution().map_or(Ok(copy.clone()), |step| copy.with_resolution(step)).ok()?).ok()?,
+            )
+            .max(0.0),
+        )
     });
-    needs(2 * replicates.len() >= options.replicates.unwrap_or(199), "a null model whose simulations both models can be fitted to")?;
-    let outcome = simulated(deviance(&fits).max(0.0), &replicates, false, "bootstrap samples with both models refitted");
-    let reading = if outcome.p_value > 0.05 { format!("{} is enough", null.0) } else { format!("{} fits better", alternative.0) };
+    needs(
+        2 * replicates.len() >= options.replicates.unwrap_or(199),
+        "a null model whose simulations both models can be fitted to",
+    )?;
+    let outcome =
+        simulated(deviance(&fits).max(0.0), &replicates, false, "bootstrap samples with both models refitted");
+    let reading =
+        if outcome.p_value > 0.05 { format!("{} is enough", null.0) } else { format!("{} fits better", alternative.0) };
     let (null, alternative) = (format!("the {} model", null.0), format!("the {} model", alternative.0));
-    Ok(TestResult { test: "likelihood-ratio", statistic: outcome.statistic, p_value: outcome.p_value, null, alternative, method: outcome.method, reading })
+    Ok(TestResult {
+        test: "likelihood-ratio",
+        statistic: outcome.statistic,
+        p_value: outcome.p_value,
+        null,
+        alternative,
+        method: outcome.method,
+        reading,
+    })
 }

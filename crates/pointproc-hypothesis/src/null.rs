@@ -10,12 +10,23 @@ pub(crate) const POISSON: &str = "a Poisson process with a constant rate";
 
 /// A statistic that is standard normal under the null.
 pub(crate) fn normal(statistic: f64, two_sided: bool) -> Outcome {
-    let (p_value, sides) = if two_sided { (2.0 * normal_sf(statistic.abs()), "two") } else { (normal_sf(statistic), "one") };
-    Outcome { statistic, p_value, method: format!("normal approximation, {sides}-sided"), upward: statistic > 0.0 || !two_sided }
+    let (p_value, sides) =
+        if two_sided { (2.0 * normal_sf(statistic.abs()), "two") } else { (normal_sf(statistic), "one") };
+    Outcome {
+        statistic,
+        p_value,
+        method: format!("normal approximation, {sides}-sided"),
+        upward: statistic > 0.0 || !two_sided,
+    }
 }
 
 /// The statistics of replicates, each from a stream of its own. Those that fail are left out.
-pub(crate) fn replicate<T: Send>(options: &TestOptions, default: usize, stage: &str, draw: impl Fn(&mut Stream) -> Option<T> + Sync) -> Vec<T> {
+pub(crate) fn replicate<T: Send>(
+    options: &TestOptions,
+    default: usize,
+    stage: &str,
+    draw: impl Fn(&mut Stream) -> Option<T> + Sync,
+) -> Vec<T> {
     // A seed apart from the caller's, so that data simulated from that seed are not their own replicate.
     let seed = subseed(options.seed, u64::MAX - 1);
     let count = options.replicates.unwrap_or(default).clamp(1, 10_000_000);
@@ -30,9 +41,15 @@ pub(crate) fn upper_tail(statistic: f64, replicates: impl ExactSizeIterator<Item
 
 /// A statistic read against replicates of it, which are described as `what`.
 pub(crate) fn simulated(statistic: f64, replicates: &[f64], two_sided: bool, what: &str) -> Outcome {
-    let [upper, lower] = [1.0, -1.0].map(|sign| upper_tail(sign * statistic, replicates.iter().map(|other| sign * other)));
+    let [upper, lower] =
+        [1.0, -1.0].map(|sign| upper_tail(sign * statistic, replicates.iter().map(|other| sign * other)));
     let (p_value, sides) = if two_sided { ((2.0 * upper.min(lower)).min(1.0), "two") } else { (upper, "one") };
-    Outcome { statistic, p_value, method: format!("{} {what}, {sides}-sided", replicates.len()), upward: upper < lower || !two_sided }
+    Outcome {
+        statistic,
+        p_value,
+        method: format!("{} {what}, {sides}-sided", replicates.len()),
+        upward: upper < lower || !two_sided,
+    }
 }
 
 /// Events whose windows hold about `wanted` of them: every so-manyth trial, or else the start of each.

@@ -16,6 +16,7 @@ pub fn nonparametric(r: f64, rate: f64, level: f64) -> f64 {
 
 /// Of the two-sided `mino` test, against α = u/√T.
 pub fn mino(u: f64, rate: f64, beta: f64, rate_known: bool, level: f64) -> f64 {
-    let (critical, shift) = (normal_quantile(1.0 - level / 2.0), u * information(Against::Mino, rate, beta, rate_known).sqrt());
+    let (critical, shift) =
+        (normal_quantile(1.0 - level / 2.0), u * information(Against::Mino, rate, beta, rate_known).sqrt());
     normal_sf(critical - shift) + normal_sf(critical + shift)
 }

@@ -88,7 +88,10 @@ pub fn tests() -> &'static [Test] {
 
 /// The test of that name.
 pub fn test(name: &str) -> Result<&'static Test, TestError> {
-    TESTS.iter().find(|test| test.name == name).ok_or_else(|| TestError::Unknown { name: name.into(), known: listed(TESTS.iter().map(Test::name)) })
+    TESTS
+        .iter()
+        .find(|test| test.name == name)
+        .ok_or_else(|| TestError::Unknown { name: name.into(), known: listed(TESTS.iter().map(Test::name)) })
 }
 
 impl Test {
@@ -109,6 +112,14 @@ impl Test {
         let Outcome { statistic, p_value, method, upward } = (self.run)(events, options)?;
         needs(statistic.is_finite() && p_value.is_finite(), "gaps that are not all equal")?;
         let reading = self.findings[if p_value > 0.05 { 2 } else { usize::from(!upward) }].into();
-        Ok(TestResult { test: self.name, statistic, p_value, null: self.null.into(), alternative: self.alternative.into(), method, reading })
+        Ok(TestResult {
+            test: self.name,
+            statistic,
+            p_value,
+            null: self.null.into(),
+            alternative: self.alternative.into(),
+            method,
+            reading,
+        })
     }
 }

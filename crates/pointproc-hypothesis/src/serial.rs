@@ -21,18 +21,29 @@ pub(crate) const TEST: Test = Test {
 fn run(events: &Events, options: &TestOptions) -> Result<Outcome, TestError> {
     let lag = options.lag;
     needs(lag >= 1, "a lag of at least 1")?;
-    let gaps_of = |offsets: &[f64]| offsets.windows(2).map(|pair| (pair[1] - pair[0]) * events.mean_rate()).collect::<Vec<f64>>();
+    let gaps_of =
+        |offsets: &[f64]| offsets.windows(2).map(|pair| (pair[1] - pair[0]) * events.mean_rate()).collect::<Vec<f64>>();
     // The gap that begins at the last history event counts; a stretch from the window's start is no whole gap.
-    let mut series: Vec<Vec<f64>> = events.trials().iter().map(|trial| gaps_of(&trial.all_offsets()[trial.history().saturating_sub(1)..])).filter(|gaps| gaps.len() > lag.saturating_add(1)).collect();
+    let mut series: Vec<Vec<f64>> = events
+        .trials()
+        .iter()
+        .map(|trial| gaps_of(&trial.all_offsets()[trial.history().saturating_sub(1)..]))
+        .filter(|gaps| gaps.len() > lag.saturating_add(1))
+        .collect();
     let count: usize = series.iter().map(Vec::len).sum();
     enough(count, 8)?;
     for gaps in &mut series {
         let mean = mean_variance(gaps).0;
         gaps.iter_mut().for_each(|gap| *gap -= mean);
     }
-    let (squares, pairs) = (series.iter().map(|gaps| dot(gaps, gaps)).sum::<f64>(), (count - lag * series.len()) as f64);
+    let (squares, pairs) =
+        (series.iter().map(|gaps| dot(gaps, gaps)).sum::<f64>(), (count - lag * series.len()) as f64);
     needs(squares > 1e-18 * count as f64, "gaps that are not all equal")?;
-    let statistic = |series: &[Vec<f64>]| series.iter().map(|gaps| dot(&gaps[lag..], &gaps[..gaps.len() - lag])).sum::<f64>() / pairs / squares * count as f64 * (count as f64 - 1.0).sqrt();
+    let statistic = |series: &[Vec<f64>]| {
+        series.iter().map(|gaps| dot(&gaps[lag..], &gaps[..gaps.len() - lag])).sum::<f64>() / pairs / squares
+            * count as f64
+            * (count as f64 - 1.0).sqrt()
+    };
     // Skewed gaps make the normal law a poor guide until they are many, and centring each trial biases the sum.
     if count >= 2000 && series.len().pow(2) * 100 < count {
         return Ok(normal(statistic(&series), true));

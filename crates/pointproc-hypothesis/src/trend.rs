@@ -14,8 +14,14 @@ const TREND: &str = "the rate rises or falls";
 const FINDINGS: [&str; 3] = ["the rate rises", "the rate falls", "no sign of a trend"];
 
 /// Damaj 2015, IV.5.
-pub(crate) const LAPLACE: Test =
-    Test { name: "laplace", null: POISSON, alternative: TREND, findings: FINDINGS, needs_rate: false, run: |events, _| Ok(normal(laplace(events)?, true)) };
+pub(crate) const LAPLACE: Test = Test {
+    name: "laplace",
+    null: POISSON,
+    alternative: TREND,
+    findings: FINDINGS,
+    needs_rate: false,
+    run: |events, _| Ok(normal(laplace(events)?, true)),
+};
 
 /// Lewis and Robinson 1974: Laplace's statistic over the gaps' coefficient of variation.
 pub(crate) const LEWIS_ROBINSON: Test = Test {
@@ -24,7 +30,10 @@ pub(crate) const LEWIS_ROBINSON: Test = Test {
     findings: ["the rate rises, beyond what bursts explain", "the rate falls, beyond what bursts explain", FINDINGS[2]],
     run: |events, _| {
         enough(events.count(), 10)?;
-        crate::error::needs(events.count() >= 5 * events.trials().len(), "five events for each trial on average, or the windows cut the gaps short")?;
+        crate::error::needs(
+            events.count() >= 5 * events.trials().len(),
+            "five events for each trial on average, or the windows cut the gaps short",
+        )?;
         let (mean, variance) = mean_variance(Gaps::new(events).complete());
         crate::error::needs(variance > 1e-18 * mean * mean, "gaps that are not all equal")?;
         Ok(normal(laplace(events)? * mean / variance.sqrt(), true))
@@ -38,9 +47,19 @@ pub(crate) const MIL_HDBK_189: Test = Test {
     alternative: "the rate rises or falls as a power of time",
     run: |events, _| {
         let count = scattered_count(events)? as f64;
-        let half: f64 = events.trials().iter().map(|trial| scattered(trial).len() as f64 * trial.window().length().ln() - sum_ln(scattered(trial))).sum();
-        let (below, above) = (regularized_lower_gamma(count, half.max(0.0)), regularized_upper_gamma(count, half.max(0.0)));
-        Ok(Outcome { statistic: 2.0 * half, p_value: 2.0 * below.min(above), method: format!("exact χ² with {} degrees of freedom, two-sided", 2.0 * count), upward: below < above })
+        let half: f64 = events
+            .trials()
+            .iter()
+            .map(|trial| scattered(trial).len() as f64 * trial.window().length().ln() - sum_ln(scattered(trial)))
+            .sum();
+        let (below, above) =
+            (regularized_lower_gamma(count, half.max(0.0)), regularized_upper_gamma(count, half.max(0.0)));
+        Ok(Outcome {
+            statistic: 2.0 * half,
+            p_value: 2.0 * below.min(above),
+            method: format!("exact χ² with {} degrees of freedom, two-sided", 2.0 * count),
+            upward: below < above,
+        })
     },
     ..LAPLACE
 };

@@ -11,7 +11,13 @@ use proptest::prelude::*;
 fn brute_force(trains: &[Vec<i64>], chosen: &[i64], delta: i64, rule: Coincidence) -> u128 {
     let Some((train, rest)) = trains.split_first() else {
         let (size, sum) = (chosen.len() as i64, chosen.iter().sum::<i64>());
-        return u128::from(chosen.iter().all(|a| if rule == Coincidence::Mean { (size * a - sum).abs() <= size * delta } else { chosen.iter().all(|b| a - b <= delta) }));
+        return u128::from(chosen.iter().all(|a| {
+            if rule == Coincidence::Mean {
+                (size * a - sum).abs() <= size * delta
+            } else {
+                chosen.iter().all(|b| a - b <= delta)
+            }
+        }));
     };
     train.iter().map(|&time| brute_force(rest, &[chosen, &[time]].concat(), delta, rule)).sum()
 }
@@ -43,7 +49,10 @@ fn simulate(model: &str, parameters: &str, length: f64, trials: usize, seed: usi
 }
 
 fn rejections(runs: usize, options: &SynchronyOptions, events: impl Fn(usize) -> Events + Sync + Send) -> f64 {
-    let rejects = |run: usize| synchrony(&events(run), 0.005, &options.clone().seed(run as u64)).unwrap().results.last().unwrap().p_value <= 0.05;
+    let rejects = |run: usize| {
+        synchrony(&events(run), 0.005, &options.clone().seed(run as u64)).unwrap().results.last().unwrap().p_value
+            <= 0.05
+    };
     map_indexed(runs, rejects).into_iter().filter(|&rejected| rejected).count() as f64 / runs as f64
 }
 
@@ -51,24 +60,34 @@ fn rejections(runs: usize, options: &SynchronyOptions, events: impl Fn(usize) ->
 fn resampling_holds_its_level_where_the_gaussian_test_does_not() {
     // 0.07 is four Monte Carlo errors above the level.
     let (default, gaussian) = (SynchronyOptions::new(), SynchronyOptions::new().method(Method::Gaussian));
-    let bursty = |length, trials| move |run| simulate("gamma-renewal", "shape=[0.5,0.5],scale=0.07", length, trials, run);
+    let bursty =
+        |length, trials| move |run| simulate("gamma-renewal", "shape=[0.5,0.5],scale=0.07", length, trials, run);
     let rounded = |run| {
         let events = bursty(20.0, 1)(run);
-        let on_grid = events.trials()[0].iter().map(|event| Event::new((event.offset * 1000.0).ceil() / 1000.0, event.channel, None));
-        Events::new(vec![Trial::from_events(events.span(), on_grid).unwrap()], 2).unwrap().with_resolution(0.001).unwrap()
+        let on_grid = events.trials()[0]
+            .iter()
+            .map(|event| Event::new((event.offset * 1000.0).ceil() / 1000.0, event.channel, None));
+        Events::new(vec![Trial::from_events(events.span(), on_grid).unwrap()], 2)
+            .unwrap()
+            .with_resolution(0.001)
+            .unwrap()
     };
     for level in [
         rejections(2000, &default, bursty(0.5, 30)),
         rejections(2000, &default, |run| simulate("mino", "mu=[40,40],alpha=-1,beta=100", 0.5, 30, run)),
         rejections(2000, &default, |run| simulate("log-linear", "a=[4.5,4.5],b=-6", 0.5, 30, run)),
-        rejections(2000, &default.clone().max_order(3).resamples(199), |run| simulate("gamma-renewal", "shape=[0.5,0.5,0.5],scale=0.03", 0.3, 8, run)),
+        rejections(2000, &default.clone().max_order(3).resamples(199), |run| {
+            simulate("gamma-renewal", "shape=[0.5,0.5,0.5],scale=0.03", 0.3, 8, run)
+        }),
         rejections(2000, &default.clone().resamples(199), rounded),
         rejections(2000, &gaussian.clone().max_order(3), |run| simulate("poisson", "rate=[60,80,50]", 0.5, 30, run)),
     ] {
         assert!((0.02..0.07).contains(&level), "{level}");
     }
     assert!(rejections(500, &gaussian, bursty(0.5, 30)) > 0.15);
-    assert!(synchrony(&bursty(0.5, 30)(0), 0.005, &gaussian).unwrap().notes.iter().any(|note| note.contains("not Poisson")));
+    assert!(
+        synchrony(&bursty(0.5, 30)(0), 0.005, &gaussian).unwrap().notes.iter().any(|note| note.contains("not Poisson"))
+    );
 }
 
 #[test]
@@ -79,7 +98,9 @@ fn a_real_link_is_found_among_many_tests() {
         let events = simulate("hawkes", &format!("mu={:?},alpha={alpha:?},beta=500", [20.0; 10]), length, trials, 0);
         let found = synchrony(&events, 0.005, &SynchronyOptions::new().window(length / 2.0)).unwrap();
         assert_eq!(found.method, if trials == 1 { Method::Jitter } else { Method::Permutation });
-        assert!(found.results[..3].iter().all(|test| test.rejected && test.observed > test.expected && test.p_value > 0.0));
+        assert!(
+            found.results[..3].iter().all(|test| test.rejected && test.observed > test.expected && test.p_value > 0.0)
+        );
         assert!(found.results[3..].iter().filter(|test| test.rejected).count() <= 2);
     }
 }
@@ -87,8 +108,16 @@ fn a_real_link_is_found_among_many_tests() {
 #[test]
 fn what_cannot_be_tested_is_said() {
     let events = simulate("poisson", "rate=[20,20,0]", 1.0, 10, 0);
-    assert_eq!(synchrony(&events, 0.005, &SynchronyOptions::new()).unwrap().skipped, [("a channel is silent in the window", 2)]);
+    assert_eq!(
+        synchrony(&events, 0.005, &SynchronyOptions::new()).unwrap().skipped,
+        [("a channel is silent in the window", 2)]
+    );
     assert!(synchrony(&events, 0.6, &SynchronyOptions::new()).unwrap().skipped[0].0.contains("too wide"));
     let many = simulate("poisson", &format!("rate={:?}", [1.0; 100]), 1.0, 2, 0);
-    assert!(synchrony(&many, 0.005, &SynchronyOptions::new().max_order(5)).unwrap_err().to_string().starts_with("79375395 subsets"));
+    assert!(
+        synchrony(&many, 0.005, &SynchronyOptions::new().max_order(5))
+            .unwrap_err()
+            .to_string()
+            .starts_with("79375395 subsets")
+    );
 }

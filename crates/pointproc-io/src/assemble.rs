@@ -16,7 +16,10 @@ fn accumulate(times: &mut [f64], records: &Records) -> Result<(), Cause> {
     let mut sums = std::collections::HashMap::new();
     for (record, time) in times.iter_mut().enumerate() {
         if *time < 0.0 {
-            return Err(Cause::Format(format!("gap {} is {time}, and a gap cannot be negative; correct it, or drop --gaps", record + 1)));
+            return Err(Cause::Format(format!(
+                "gap {} is {time}, and a gap cannot be negative; correct it, or drop --gaps",
+                record + 1
+            )));
         }
         let sum = sums.entry((records.trials.of(record), records.channels.of(record))).or_insert(0.0);
         *sum += *time;
@@ -28,7 +31,9 @@ fn accumulate(times: &mut [f64], records: &Records) -> Result<(), Cause> {
 /// What to say if the times of a channel and trial are out of order.
 fn note_order(times: &[f64], records: &Records) -> Option<String> {
     let series = |record: usize| (records.trials.of(record), records.channels.of(record));
-    let steps = |holds: fn(f64, f64) -> bool| (1..times.len()).filter(|&at| holds(times[at - 1], times[at]) && series(at - 1) == series(at)).count();
+    let steps = |holds: fn(f64, f64) -> bool| {
+        (1..times.len()).filter(|&at| holds(times[at - 1], times[at]) && series(at - 1) == series(at)).count()
+    };
     let down = Some(steps(|a, b| b < a)).filter(|&down| down > 0)?;
     Some(match steps(|a, b| b > a) {
         0 => "The events were newest first, and have been sorted.".into(),
@@ -52,14 +57,21 @@ struct Raw {
 fn by_trial(times: Vec<f64>, records: &mut Records) -> Result<Vec<Raw>, Cause> {
     let mut trials = vec![Raw::default(); records.trials.names.len()];
     if trials.len() == 1 && records.closings.is_empty() && records.blanks.is_none() {
-        return Ok(vec![Raw { times, channels: std::mem::take(&mut records.channels.of_record), marks: std::mem::take(&mut records.marks), closing: None }]);
+        return Ok(vec![Raw {
+            times,
+            channels: std::mem::take(&mut records.channels.of_record),
+            marks: std::mem::take(&mut records.marks),
+            closing: None,
+        }]);
     }
     let (mut closings, mut blanks) = (records.closings.iter().peekable(), records.blanks.iter().flatten().peekable());
     for (record, time) in times.into_iter().enumerate() {
         let trial = &mut trials[records.trials.of(record)];
         if let Some(&(_, row)) = closings.next_if(|closing| closing.0 == record) {
             if let Some((_, other)) = trial.closing.replace((time, row)).filter(|earlier| earlier.0 != time) {
-                return Err(Cause::Format(format!("rows {other} and {row} both end the same trial's observation; name the units' column with --trial")));
+                return Err(Cause::Format(format!(
+                    "rows {other} and {row} both end the same trial's observation; name the units' column with --trial"
+                )));
             }
         } else if blanks.next_if_eq(&&record).is_none() {
             trial.times.push(time);
@@ -73,7 +85,8 @@ fn by_trial(times: Vec<f64>, records: &mut Records) -> Result<Vec<Raw>, Cause> {
 impl Raw {
     /// The trial in the window from `start` to `end`, and the number of events after it.
     fn into_trial(mut self, origin: f64, start: f64, end: f64) -> Result<(Trial, usize), Cause> {
-        let window = if origin == 0.0 { Window::new(start, end) } else { Window::from_length(origin + start, end - start) }?;
+        let window =
+            if origin == 0.0 { Window::new(start, end) } else { Window::from_length(origin + start, end - start) }?;
         let before = self.times.len();
         let trial = if self.channels.is_empty() && self.marks.is_empty() {
             self.times.retain(|&time| time <= end);
@@ -81,7 +94,13 @@ impl Raw {
             self.times.sort_unstable_by(f64::total_cmp);
             Trial::from_offsets(window, self.times)?
         } else {
-            let event = |at: usize| Event::new(self.times[at] - start, self.channels.get(at).map_or(0, |&channel| channel as usize), self.marks.get(at).copied());
+            let event = |at: usize| {
+                Event::new(
+                    self.times[at] - start,
+                    self.channels.get(at).map_or(0, |&channel| channel as usize),
+                    self.marks.get(at).copied(),
+                )
+            };
             Trial::from_events(window, (0..before).filter(|&at| self.times[at] <= end).map(event))?
         };
         let after = before - trial.iter().len();
@@ -92,11 +111,17 @@ impl Raw {
 /// The trials in their windows. The ends are given, stated in the file, or else at the last event.
 fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: &ReadOptions) -> Result<Events, Cause> {
     let setting = |key: &str| records.settings.iter().find(|setting| setting.0 == key).map(|setting| setting.1.clone());
-    let (own_ends, origin) = (options.end.is_none() && setting("end").as_deref() == Some("last"), records.clock.origin());
+    let (own_ends, origin) =
+        (options.end.is_none() && setting("end").as_deref() == Some("last"), records.clock.origin());
     let limit = |name: &str, text: Option<String>| text.map(|text| records.clock.limit(name, &text)).transpose();
-    let (start, end) = (limit("--start", options.start.clone().or(setting("start")))?, limit("--end", options.end.clone().or(setting("end").filter(|end| end != "last")))?);
-    let (first, last) = times.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), &time| (first.min(time), last.max(time)));
-    let from_zero = records.clock.axis.unit.is_none() && (options.gaps || (0.0..=last - first).contains(&(origin + first)));
+    let (start, end) = (
+        limit("--start", options.start.clone().or(setting("start")))?,
+        limit("--end", options.end.clone().or(setting("end").filter(|end| end != "last")))?,
+    );
+    let (first, last) =
+        times.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), &time| (first.min(time), last.max(time)));
+    let from_zero =
+        records.clock.axis.unit.is_none() && (options.gaps || (0.0..=last - first).contains(&(origin + first)));
     let start = start.unwrap_or(match records.blanks {
         // The first date's count is data too.
         Some(_) => first - step.unwrap_or(1.0),
@@ -107,15 +132,22 @@ fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: 
     if !(end.unwrap_or(last) > start) {
         let (from, to) = (axis.time(origin + start), axis.time(origin + end.unwrap_or(last)));
         return Err(match options.start.is_none() && end.is_none() {
-            true => Cause::Format(format!("too few events: there is one time only, {to}, which makes no window; give more events")),
-            false => Cause::Option(format!("the window would end at {to}, which is not after its start at {from}; correct --start or --end")),
+            true => Cause::Format(format!(
+                "too few events: there is one time only, {to}, which makes no window; give more events"
+            )),
+            false => Cause::Option(format!(
+                "the window would end at {to}, which is not after its start at {from}; correct --start or --end"
+            )),
         });
     }
     let (mut trials, mut late, mut unobserved, mut unclosed) = (Vec::new(), 0, 0, 0);
     for raw in by_trial(times, records)? {
         let latest = raw.times.iter().copied().reduce(f64::max);
         if let Some((closing, row)) = raw.closing.filter(|closing| latest.is_some_and(|latest| latest > closing.0)) {
-            return Err(Cause::Format(format!("row {row} ends a trial's observation at {}, but that trial has a later event; correct one, or check --trial", axis.time(origin + closing))));
+            return Err(Cause::Format(format!(
+                "row {row} ends a trial's observation at {}, but that trial has a later event; correct one, or check --trial",
+                axis.time(origin + closing)
+            )));
         }
         // A fleet unit without a closing row was last seen at its last event.
         let open_ended = raw.closing.is_none() && (own_ends || (!records.closings.is_empty() && end.is_none()));
@@ -132,7 +164,10 @@ fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: 
     }
     let early = trials.iter().map(Trial::history).sum::<usize>();
     for (count, text) in [
-        (early, "event(s) at or before the window's start count as history: they can excite later events, but are not scored"),
+        (
+            early,
+            "event(s) at or before the window's start count as history: they can excite later events, but are not scored",
+        ),
         (late, "event(s) after the window's end are left out"),
         (unclosed, "trial(s) have no closing row, and end at their last event"),
         (unobserved, "trial(s) end before the window starts, and are left out"),
@@ -150,7 +185,8 @@ fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Re
     }
     // With many ties the smallest gap is the true step, even if the digits allow a finer one, as with monthly dates.
     if options.resolution.is_none() && 10 * ties > events.count() {
-        let gaps = events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2)).map(|pair| pair[1] - pair[0]);
+        let gaps =
+            events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2)).map(|pair| pair[1] - pair[0]);
         let smallest = gaps.filter(|&gap| gap > 0.0).reduce(f64::min).filter(|&gap| gap > 1.5 * events.finest_scale());
         events = smallest.into_iter().try_fold(events, Events::with_resolution)?;
     }
@@ -158,9 +194,17 @@ fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Re
     let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
     // Dithering spreads backwards, and a date names the day that follows its midnight.
     if options.ties == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
-        let later = |trial: &Trial| Trial::from_events(Window::from_length(trial.window().start() + step, trial.window().length())?, trial.iter());
-        events = Events::new(events.trials().iter().map(later).collect::<Result<_, _>>()?, events.channels())?.with_resolution(step)?;
-        records.notes.push(format!("A date stands for the {shown} that it begins, so the window's ends lie that much later."));
+        let later = |trial: &Trial| {
+            Trial::from_events(
+                Window::from_length(trial.window().start() + step, trial.window().length())?,
+                trial.iter(),
+            )
+        };
+        events = Events::new(events.trials().iter().map(later).collect::<Result<_, _>>()?, events.channels())?
+            .with_resolution(step)?;
+        records
+            .notes
+            .push(format!("A date stands for the {shown} that it begins, so the window's ends lie that much later."));
     }
     records.notes.push(match options.ties {
         Ties::Dither => format!("{ties} event(s) tie with an earlier one, so all times were spread at random within their resolution of {shown} (see --ties)."),
@@ -172,12 +216,19 @@ fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Re
 
 pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Dataset, Cause> {
     let (mut times, step) = records.clock.finish(&mut records.notes)?;
-    let step = options.resolution.or(step).or_else(|| decimal_step(&times).filter(|_| records.clock.axis.unit.is_none()));
+    let step =
+        options.resolution.or(step).or_else(|| decimal_step(&times).filter(|_| records.clock.axis.unit.is_none()));
     if options.gaps {
         accumulate(&mut times, &records)?;
     }
     records.notes.extend(note_order(&times, &records));
-    let stated = |key: &str| records.settings.iter().find(|setting| setting.0 == key && options.filters.is_empty()).and_then(|setting| setting.1.parse().ok());
+    let stated = |key: &str| {
+        records
+            .settings
+            .iter()
+            .find(|setting| setting.0 == key && options.filters.is_empty())
+            .and_then(|setting| setting.1.parse().ok())
+    };
     let (trials, channels) = (options.trials.or(stated("trials")), options.channels.or(stated("channels")));
     records.trials.arrange(trials)?;
     records.channels.arrange(channels)?;
@@ -187,7 +238,8 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     }
     let (mut axis, start) = (records.clock.axis, events.span().start());
     // From 2001 to 2065, in seconds or their thousandths.
-    axis.unix = [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit| axis.unit.is_none() && (1e9..3e9).contains(&(start * unit)));
+    axis.unix =
+        [1.0, 1e-3, 1e-6, 1e-9].into_iter().find(|unit| axis.unit.is_none() && (1e9..3e9).contains(&(start * unit)));
     let events = untie(step.into_iter().try_fold(events, Events::with_resolution)?, &mut records, options)?;
     Ok(Dataset { events, axis, channel_names: records.channels.names, notes: records.notes })
 }

@@ -64,7 +64,10 @@ pub enum Cycle {
 impl Cycle {
     /// The cycle named `day`, `week` or `year`.
     pub fn named(name: &str) -> Option<Self> {
-        [("day", Self::Day), ("week", Self::Week), ("year", Self::Year)].into_iter().find(|cycle| cycle.0 == name).map(|cycle| cycle.1)
+        [("day", Self::Day), ("week", Self::Week), ("year", Self::Year)]
+            .into_iter()
+            .find(|cycle| cycle.0 == name)
+            .map(|cycle| cycle.1)
     }
 }
 
@@ -112,7 +115,13 @@ impl Axis {
         }
         let [day, month] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| dates::parse(text)?.resolve(order));
         let nanos = match self.order {
-            Some(order) => if order == DateOrder::DayFirst { day } else { month },
+            Some(order) => {
+                if order == DateOrder::DayFirst {
+                    day
+                } else {
+                    month
+                }
+            }
             None => day.xor(month).or(day.filter(|_| day == month)),
         };
         Some(nanos? as f64 / 1e9 / self.seconds()?)
@@ -140,13 +149,17 @@ impl Axis {
     /// The starts of the `bins` parts of every calendar year that `window` touches, and the end of the last.
     /// Twelve bins are the months.
     pub fn year_edges(&self, window: Window, bins: usize) -> Option<Vec<f64>> {
-        let first_of = |year: i16, month: usize| self.number(jiff::civil::Date::new(year, month as i8, 1).ok()?.at(0, 0, 0, 0));
+        let first_of =
+            |year: i16, month: usize| self.number(jiff::civil::Date::new(year, month as i8, 1).ok()?.at(0, 0, 0, 0));
         let edge = |year: i16, bin: usize| match bins {
             12 => first_of(year, bin + 1),
             _ => Some(first_of(year, 1)? + (first_of(year + 1, 1)? - first_of(year, 1)?) * bin as f64 / bins as f64),
         };
         let (first, last) = (self.civil(window.start())?.year() - 1, self.civil(window.end())?.year() + 1);
-        (first..=last).flat_map(|year| (0..bins).map(move |bin| edge(year, bin))).chain([first_of(last + 1, 1)]).collect()
+        (first..=last)
+            .flat_map(|year| (0..bins).map(move |bin| edge(year, bin)))
+            .chain([first_of(last + 1, 1)])
+            .collect()
     }
 
     /// Up to six round dates between two times, with short labels; `None` for bare numbers.
@@ -154,24 +167,36 @@ impl Axis {
         let (first, days) = (self.civil(from)?, (to - from) * self.unit?.seconds() / 86_400.0);
         let pick = |steps: &[i64], length: f64| steps.iter().copied().find(|&step| step as f64 * 5.0 >= length);
         let (midnight, january) = (first.start_of_day(), first.first_of_year().start_of_day());
-        let (origin, step, format) = if let Some(seconds) = pick(&[1, 5, 15, 60, 300, 900, 1800, 3600, 10_800, 21_600], days * 86_400.0) {
-            (midnight, seconds.seconds(), if seconds < 60 { "%H:%M:%S" } else { "%d %b %H:%M" })
-        } else if let Some(count) = pick(&[1, 2, 7, 14], days) {
-            (midnight, count.days(), "%-d %b %Y")
-        } else if let Some(count) = pick(&[1, 2, 3, 6], days / 30.4) {
-            (january, count.months(), "%b %Y")
-        } else {
-            let count = pick(&[1, 2, 5, 10, 20, 50, 100, 500, 2000], days / 365.0)?;
-            (january.checked_sub((i64::from(first.year()) % count).years()).ok()?, count.years(), "%Y")
-        };
-        let ticks = origin.series(step).filter_map(|moment| Some((self.number(moment)?, moment))).skip_while(|tick| tick.0 < from);
-        Some(ticks.take_while(|tick| tick.0 <= to).map(|(time, moment)| (time, moment.strftime(format).to_string())).collect())
+        let (origin, step, format) =
+            if let Some(seconds) = pick(&[1, 5, 15, 60, 300, 900, 1800, 3600, 10_800, 21_600], days * 86_400.0) {
+                (midnight, seconds.seconds(), if seconds < 60 { "%H:%M:%S" } else { "%d %b %H:%M" })
+            } else if let Some(count) = pick(&[1, 2, 7, 14], days) {
+                (midnight, count.days(), "%-d %b %Y")
+            } else if let Some(count) = pick(&[1, 2, 3, 6], days / 30.4) {
+                (january, count.months(), "%b %Y")
+            } else {
+                let count = pick(&[1, 2, 5, 10, 20, 50, 100, 500, 2000], days / 365.0)?;
+                (january.checked_sub((i64::from(first.year()) % count).years()).ok()?, count.years(), "%Y")
+            };
+        let ticks = origin
+            .series(step)
+            .filter_map(|moment| Some((self.number(moment)?, moment)))
+            .skip_while(|tick| tick.0 < from);
+        Some(
+            ticks
+                .take_while(|tick| tick.0 <= to)
+                .map(|(time, moment)| (time, moment.strftime(format).to_string()))
+                .collect(),
+        )
     }
 }
 
 impl Units for Axis {
     fn time(&self, time: f64) -> String {
-        match self.civil(Some(time).filter(|time| time.is_finite()).unwrap_or(f64::MAX)).map(|moment| moment.strftime("%Y-%m-%d %H:%M:%S").to_string()) {
+        match self
+            .civil(Some(time).filter(|time| time.is_finite()).unwrap_or(f64::MAX))
+            .map(|moment| moment.strftime("%Y-%m-%d %H:%M:%S").to_string())
+        {
             Some(text) if self.unit.is_some() => text.trim_end_matches(" 00:00:00").to_owned(),
             Some(text) => format!("{} ({text} as Unix time)", significant(time, 13)),
             None => significant(time, if time.abs() < 1e6 { 6 } else { 12 }),
@@ -179,7 +204,9 @@ impl Units for Axis {
     }
 
     fn duration(&self, length: f64) -> String {
-        let Some(seconds) = self.unit.map(|unit| length * unit.seconds()) else { return pointproc_models::PlainUnits.duration(length) };
+        let Some(seconds) = self.unit.map(|unit| length * unit.seconds()) else {
+            return pointproc_models::PlainUnits.duration(length);
+        };
         let unit = UNITS.iter().rfind(|unit| seconds >= 0.9999 * unit.3).unwrap_or(&UNITS[0]);
         let count = significant(seconds / unit.3, 3);
         format!("{count} {}{}", unit.2, if count == "1" { "" } else { "s" })

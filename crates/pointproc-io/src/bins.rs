@@ -12,20 +12,30 @@ pub fn read_bins(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Vec<f
     let (input, name) = container::open(path.as_ref())?;
     let read = || {
         let mut table = container::table(input, options)?;
-        let columns: Vec<usize> = (0..table.width()).filter(|&column| table.name(column).is_none_or(|name| !name.is_empty())).collect();
-        let (&[first, second] | &[first, second, _]) = &columns[..] else { return Err(Cause::Format("grouped data need the columns lower, upper and count".into())) };
-        let (lower, count) = (table.named(&["lower"]).unwrap_or(first), table.named(&["count"]).unwrap_or(columns[columns.len() - 1]));
+        let columns: Vec<usize> =
+            (0..table.width()).filter(|&column| table.name(column).is_none_or(|name| !name.is_empty())).collect();
+        let (&[first, second] | &[first, second, _]) = &columns[..] else {
+            return Err(Cause::Format("grouped data need the columns lower, upper and count".into()));
+        };
+        let (lower, count) =
+            (table.named(&["lower"]).unwrap_or(first), table.named(&["count"]).unwrap_or(columns[columns.len() - 1]));
         let upper = table.named(&["upper"]).or((columns.len() == 3).then_some(second));
         let (mark, mut row) = (decimal(&table, table.sample.iter().flat_map(Row::cells), options)?, Row::default());
         let (mut edges, mut counts, mut top) = (Vec::new(), Vec::new(), None);
         while table.next(&mut row)? {
-            let value = |column: usize| numbers::number(row.cell(column), mark).filter(|value| *value >= 0.0).ok_or_else(|| table.fault(&row, column, "is not a number of at least 0"));
+            let value = |column: usize| {
+                numbers::number(row.cell(column), mark)
+                    .filter(|value| *value >= 0.0)
+                    .ok_or_else(|| table.fault(&row, column, "is not a number of at least 0"))
+            };
             // Bins given by their upper edges alone start where the last one ended.
             let from = if upper == Some(lower) { top.unwrap_or(0.0) } else { value(lower)? };
             if top.is_some_and(|top| top != from) {
                 return Err(table.fault(&row, lower, "is not where the bin before it ends"));
             }
-            top = upper.map(|column| if row.cell(column).is_empty() { Ok(f64::INFINITY) } else { value(column) }).transpose()?;
+            top = upper
+                .map(|column| if row.cell(column).is_empty() { Ok(f64::INFINITY) } else { value(column) })
+                .transpose()?;
             edges.push(from);
             counts.push(value(count)?);
         }

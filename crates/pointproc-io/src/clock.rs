@@ -19,20 +19,38 @@ pub(crate) enum Content {
 pub(crate) fn content<'a>(cells: impl Iterator<Item = &'a [u8]>) -> Content {
     let mut tally = [0; 4];
     for cell in cells.take(200) {
-        let is = [numbers::is_number(cell), dates::parse(&decode(cell)).is_some(), dates::time_of_day(&decode(cell), 99_999).is_some(), true];
+        let is = [
+            numbers::is_number(cell),
+            dates::parse(&decode(cell)).is_some(),
+            dates::time_of_day(&decode(cell), 99_999).is_some(),
+            true,
+        ];
         tally[is.iter().position(|&is| is).unwrap_or(3)] += 1;
     }
     let kinds = [Content::Numbers, Content::Dates, Content::TimesOfDay, Content::Text];
-    kinds.into_iter().zip(tally).rev().max_by_key(|kind| kind.1).filter(|kind| kind.1 > 0).map_or(Content::Text, |kind| kind.0)
+    kinds
+        .into_iter()
+        .zip(tally)
+        .rev()
+        .max_by_key(|kind| kind.1)
+        .filter(|kind| kind.1 > 0)
+        .map_or(Content::Text, |kind| kind.0)
 }
 
 /// The decimal mark of some cells.
-pub(crate) fn decimal<'a>(table: &Table, cells: impl Iterator<Item = &'a [u8]>, options: &ReadOptions) -> Result<Decimal, Cause> {
+pub(crate) fn decimal<'a>(
+    table: &Table,
+    cells: impl Iterator<Item = &'a [u8]>,
+    options: &ReadOptions,
+) -> Result<Decimal, Cause> {
     if table.hints.machine_numbers {
         return Ok(Decimal::Point);
     }
     options.decimal.map_or_else(|| numbers::settle(cells, table.hints.commas_likely), Ok).map_err(|cell| {
-        Cause::Ambiguous(format!("in '{}' the mark may be a decimal mark or group thousands; give --decimal point or --decimal comma", quoted(&cell)))
+        Cause::Ambiguous(format!(
+            "in '{}' the mark may be a decimal mark or group thousands; give --decimal point or --decimal comma",
+            quoted(&cell)
+        ))
     })
 }
 
@@ -53,14 +71,35 @@ pub(crate) struct Clock {
 
 impl Clock {
     /// A clock for cells like these. `named_date` lets eight digits be a date.
-    pub(crate) fn new<'a>(table: &Table, cells: impl Iterator<Item = &'a [u8]> + Clone, named_date: bool, options: &ReadOptions) -> Result<Self, Cause> {
-        let packed = named_date && cells.clone().all(|cell| cell.len() == 8 && cell.iter().all(u8::is_ascii_digit) && dates::parse(&decode(cell)).is_some());
+    pub(crate) fn new<'a>(
+        table: &Table,
+        cells: impl Iterator<Item = &'a [u8]> + Clone,
+        named_date: bool,
+        options: &ReadOptions,
+    ) -> Result<Self, Cause> {
+        let packed = named_date
+            && cells.clone().all(|cell| {
+                cell.len() == 8 && cell.iter().all(u8::is_ascii_digit) && dates::parse(&decode(cell)).is_some()
+            });
         let content = if packed { Content::Dates } else { content(cells.clone()) };
-        let decimal = if content == Content::Numbers { decimal(table, cells.clone(), options)? } else { Decimal::Point };
-        let first = cells.filter(|_| content == Content::Numbers && !options.gaps).find_map(|cell| numbers::split(&numbers::plain(cell, decimal)?));
+        let decimal =
+            if content == Content::Numbers { decimal(table, cells.clone(), options)? } else { Decimal::Point };
+        let first = cells
+            .filter(|_| content == Content::Numbers && !options.gaps)
+            .find_map(|cell| numbers::split(&numbers::plain(cell, decimal)?));
         let origin = first.map(|first| first.0).filter(|whole| whole.abs() >= 100_000_000).unwrap_or(0);
-        let axis = Axis { unit: (content == Content::Dates).then_some(options.unit), unix: None, order: options.date_order };
-        Ok(Self { content, decimal, origin, numbers: Vec::new(), stamps: Vec::new(), against: [None, None], doubtful: None, axis })
+        let axis =
+            Axis { unit: (content == Content::Dates).then_some(options.unit), unix: None, order: options.date_order };
+        Ok(Self {
+            content,
+            decimal,
+            origin,
+            numbers: Vec::new(),
+            stamps: Vec::new(),
+            against: [None, None],
+            doubtful: None,
+            axis,
+        })
     }
 
     #[inline]
@@ -69,24 +108,36 @@ impl Clock {
             return dates::time_of_day(&decode(cell), 99_999).map(|time| time.0 as f64 / 1e9);
         }
         let exact = (self.origin != 0).then(|| numbers::split(&numbers::plain(cell, self.decimal)?)).flatten();
-        exact.map(|(whole, fraction)| (whole - self.origin) as f64 + fraction).or_else(|| Some(numbers::number(cell, self.decimal)? - self.origin as f64))
+        exact
+            .map(|(whole, fraction)| (whole - self.origin) as f64 + fraction)
+            .or_else(|| Some(numbers::number(cell, self.decimal)? - self.origin as f64))
     }
 
     /// Takes in `copies` of the time in `cell`, with the time of day from another cell, or says what is wrong with it.
     #[inline]
-    pub(crate) fn push(&mut self, cell: &[u8], of_day: Option<&[u8]>, copies: usize, row: u64) -> Result<(), &'static str> {
+    pub(crate) fn push(
+        &mut self,
+        cell: &[u8],
+        of_day: Option<&[u8]>,
+        copies: usize,
+        row: u64,
+    ) -> Result<(), &'static str> {
         if cell.is_empty() {
             return Err("is empty, where a time should be");
         }
         if self.content != Content::Dates {
             let time = self.number(cell).ok_or("is not a number like the others in its column")?;
-            self.numbers.extend(std::iter::repeat_n(Some(time).filter(|time| time.is_finite()).ok_or("is not a finite number")?, copies));
+            self.numbers.extend(std::iter::repeat_n(
+                Some(time).filter(|time| time.is_finite()).ok_or("is not a finite number")?,
+                copies,
+            ));
             return Ok(());
         }
         let text = decode(cell);
         let mut stamp = dates::parse(&text).ok_or("is not a date like the others in its column")?;
         if let Some(cell) = of_day {
-            (stamp.nanos, stamp.zoned) = dates::time_of_day(&decode(cell), 24).ok_or("has no valid time of day beside it")?;
+            (stamp.nanos, stamp.zoned) =
+                dates::time_of_day(&decode(cell), 24).ok_or("has no valid time of day beside it")?;
         }
         let readings = ORDERS.map(|order| stamp.resolve(order));
         if self.axis.order.is_some_and(|order| stamp.resolve(order).is_none()) {
@@ -116,9 +167,16 @@ impl Clock {
         let (order, words, (row, text)) = match &self.against {
             [None, Some(proof)] => (DateOrder::DayFirst, "day first", proof),
             [Some(proof), None] => (DateOrder::MonthFirst, "month first", proof),
-            [None, None] => return Err(Cause::Ambiguous(format!("dates like '{example}' can be read day first or month first; give --date-order dmy or --date-order mdy"))),
+            [None, None] => {
+                return Err(Cause::Ambiguous(format!(
+                    "dates like '{example}' can be read day first or month first; give --date-order dmy or --date-order mdy"
+                )));
+            }
             [Some(month), Some(day)] => {
-                return Err(Cause::Ambiguous(format!("'{}' in row {} is day first, but '{}' in row {} is month first; correct one, or give --date-order", day.1, day.0, month.1, month.0)));
+                return Err(Cause::Ambiguous(format!(
+                    "'{}' in row {} is day first, but '{}' in row {} is month first; correct one, or give --date-order",
+                    day.1, day.0, month.1, month.0
+                )));
             }
         };
         notes.push(format!("Read dates {words}, as '{text}' in row {row} shows."));
@@ -148,7 +206,10 @@ impl Clock {
         let step = nanos().fold(0, |step, time| crate::resolution::gcd(step, (time - self.origin) as u128));
         // Events that happen to be weeks apart were still recorded by the day, unless they are many.
         let step = if step % DAY_NANOS as u128 == 0 && stamps.len() < 20 { DAY_NANOS as u128 } else { step };
-        Ok((nanos().map(|time| (time - self.origin) as f64 / self.unit_nanos()).collect(), (step > 0).then(|| step as f64 / self.unit_nanos())))
+        Ok((
+            nanos().map(|time| (time - self.origin) as f64 / self.unit_nanos()).collect(),
+            (step > 0).then(|| step as f64 / self.unit_nanos()),
+        ))
     }
 
     /// Where the origin lies on the axis.
@@ -163,9 +224,15 @@ impl Clock {
                 let nanos = self.axis.order.into_iter().chain(ORDERS).find_map(|order| stamp.resolve(order))?;
                 Some((nanos - self.origin) as f64 / self.unit_nanos())
             }),
-            _ => numbers::split(text.as_bytes()).filter(|_| self.origin != 0).map(|(whole, fraction)| (whole - self.origin) as f64 + fraction).or(text.parse::<f64>().ok().map(|value| value - self.origin as f64)).or_else(|| self.number(text.as_bytes())),
+            _ => numbers::split(text.as_bytes())
+                .filter(|_| self.origin != 0)
+                .map(|(whole, fraction)| (whole - self.origin) as f64 + fraction)
+                .or(text.parse::<f64>().ok().map(|value| value - self.origin as f64))
+                .or_else(|| self.number(text.as_bytes())),
         };
         let kind = if self.content == Content::Dates { "a date, such as 2020-12-31" } else { "a finite number" };
-        value.filter(|value| value.is_finite()).ok_or_else(|| Cause::Option(format!("{option} is '{}', but like the file's times it must be {kind}", quoted(text))))
+        value.filter(|value| value.is_finite()).ok_or_else(|| {
+            Cause::Option(format!("{option} is '{}', but like the file's times it must be {kind}", quoted(text)))
+        })
     }
 }

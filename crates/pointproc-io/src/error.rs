@@ -65,6 +65,7 @@ pub(crate) fn within(count: usize, limit: usize, what: &'static str) -> Result<(
 
 /// Text from a file, made short and safe to print.
 pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(60).map(|letter| if letter.is_control() { '\u{fffd}' } else { letter }).collect();
+    let shown: String =
+        text.chars().take(60).map(|letter| if letter.is_control() { '\u{fffd}' } else { letter }).collect();
     if text.chars().nth(60).is_some() { shown + "…" } else { shown }
 }

@@ -50,7 +50,12 @@ pub struct Dataset {
 
 impl From<Events> for Dataset {
     fn from(events: Events) -> Self {
-        Self { channel_names: (1..=events.channels()).map(|number| number.to_string()).collect(), events, axis: Axis::default(), notes: Vec::new() }
+        Self {
+            channel_names: (1..=events.channels()).map(|number| number.to_string()).collect(),
+            events,
+            axis: Axis::default(),
+            notes: Vec::new(),
+        }
     }
 }
 

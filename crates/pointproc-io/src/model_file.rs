@@ -46,29 +46,49 @@ pub fn nested(shape: &[usize], leaves: &mut impl Iterator<Item = Value>) -> Valu
 
 /// The fields that name a model and give its parameters.
 pub fn spec_fields(spec: &Spec) -> Map<String, Value> {
-    let parameter = |parameter: &Parameter| (parameter.name().to_owned(), nested(parameter.shape(), &mut parameter.values().iter().map(|&value| value.into())));
-    let named = [("model", spec.name())].into_iter().chain(spec.options()).map(|(key, value)| (key.to_owned(), value.into()));
-    named.chain([("parameters".to_owned(), spec.parameters().iter().map(parameter).collect::<Map<_, _>>().into())]).collect()
+    let parameter = |parameter: &Parameter| {
+        (
+            parameter.name().to_owned(),
+            nested(parameter.shape(), &mut parameter.values().iter().map(|&value| value.into())),
+        )
+    };
+    let named =
+        [("model", spec.name())].into_iter().chain(spec.options()).map(|(key, value)| (key.to_owned(), value.into()));
+    named
+        .chain([("parameters".to_owned(), spec.parameters().iter().map(parameter).collect::<Map<_, _>>().into())])
+        .collect()
 }
 
 /// The text of a model file, which reads back to the last bit.
 pub fn model_to_json(spec: &Spec) -> String {
-    format!("{:#}\n", Value::Object([("format".to_owned(), FORMAT.into())].into_iter().chain(spec_fields(spec)).collect()))
+    format!(
+        "{:#}\n",
+        Value::Object([("format".to_owned(), FORMAT.into())].into_iter().chain(spec_fields(spec)).collect())
+    )
 }
 
 /// Reads the text of a model file. Fields that it does not know, such as those of a fit, are ignored.
 pub fn model_from_json(text: &str) -> Result<ModelFile, Cause> {
     let text = text.trim_start_matches('\u{feff}');
-    let broken = |error: &dyn std::fmt::Display| Cause::Format(format!("it is not a model file ({error}); make one with `pointproc fit --output`"));
+    let broken = |error: &dyn std::fmt::Display| {
+        Cause::Format(format!("it is not a model file ({error}); make one with `pointproc fit --output`"))
+    };
     let Version { format } = serde_json::from_str(text).map_err(|error| broken(&error))?;
     if format != FORMAT {
-        return Err(Cause::Format(format!("it has format {format}, and this version reads format {FORMAT}; install a newer pointproc")));
+        return Err(Cause::Format(format!(
+            "it has format {format}, and this version reads format {FORMAT}; install a newer pointproc"
+        )));
     }
     let stored: Stored = serde_json::from_str(text).map_err(|error| broken(&error))?;
-    let options = [("kernel", stored.kernel), ("baseline", stored.baseline)].into_iter().filter_map(|(key, value)| Some((key, value?)));
+    let options = [("kernel", stored.kernel), ("baseline", stored.baseline)]
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)));
     let mut spec = options.fold(Spec::new(&stored.model), |spec, (key, value)| spec.with_option(key, &value));
     for (name, value) in &stored.parameters {
-        spec = spec.with(Parameter::parse(name, &value.to_string()).map_err(|_| broken(&format_args!("the parameter {name} is not a number or an array of them")))?);
+        spec = spec.with(
+            Parameter::parse(name, &value.to_string())
+                .map_err(|_| broken(&format_args!("the parameter {name} is not a number or an array of them")))?,
+        );
     }
     Ok(ModelFile { spec, unit: stored.data["unit"].as_str().and_then(Unit::named) })
 }
@@ -76,5 +96,7 @@ pub fn model_from_json(text: &str) -> Result<ModelFile, Cause> {
 /// Reads the model file at `path`, or standard input if that is `-`.
 pub fn read_model(path: impl AsRef<Path>) -> Result<ModelFile, ReadError> {
     let (input, name) = container::open(path.as_ref())?;
-    container::whole(encoding_rs_io::DecodeReaderBytes::new(input)).and_then(|bytes| model_from_json(&String::from_utf8_lossy(&bytes))).map_err(|cause| ReadError::new(&name, cause))
+    container::whole(encoding_rs_io::DecodeReaderBytes::new(input))
+        .and_then(|bytes| model_from_json(&String::from_utf8_lossy(&bytes)))
+        .map_err(|cause| ReadError::new(&name, cause))
 }

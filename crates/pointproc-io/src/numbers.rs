@@ -14,9 +14,15 @@ pub(crate) fn plain(cell: &[u8], decimal: Decimal) -> Option<Cow<'_, [u8]>> {
     let text = decode(cell).replace('−', "-");
     let (whole, fraction) = text.split_once(mark).unwrap_or((&text, ""));
     let groups: Vec<&str> = whole.split([other, ' ', '\u{a0}', '\u{202f}', '\'', '’']).collect();
-    let (lead, digits) = (groups[0].trim_start_matches(['-', '+']), |text: &str| text.bytes().all(|byte| byte.is_ascii_digit()));
-    let grouped = (1..=3).contains(&lead.len()) && !lead.starts_with('0') && digits(lead) && groups[1..].iter().all(|group| group.len() == 3 && digits(group));
-    (groups.len() == 1 || grouped).then(|| format!("{}{}{fraction}", groups.concat(), if text.contains(mark) { "." } else { "" }).into_bytes().into())
+    let (lead, digits) =
+        (groups[0].trim_start_matches(['-', '+']), |text: &str| text.bytes().all(|byte| byte.is_ascii_digit()));
+    let grouped = (1..=3).contains(&lead.len())
+        && !lead.starts_with('0')
+        && digits(lead)
+        && groups[1..].iter().all(|group| group.len() == 3 && digits(group));
+    (groups.len() == 1 || grouped).then(|| {
+        format!("{}{}{fraction}", groups.concat(), if text.contains(mark) { "." } else { "" }).into_bytes().into()
+    })
 }
 
 /// The number in `cell`, which may be NaN or infinite.
@@ -39,7 +45,8 @@ pub(crate) fn is_number(cell: &[u8]) -> bool {
 pub(crate) fn split(plain: &[u8]) -> Option<(i128, f64)> {
     let (whole, fraction) = plain.split_at(plain.iter().position(|&byte| byte == b'.').unwrap_or(plain.len()));
     fraction.iter().skip(1).all(u8::is_ascii_digit).then_some(())?;
-    let (value, fraction) = (std::str::from_utf8(whole).ok()?.parse::<i64>().ok()?, fast_float2::parse::<f64, _>(fraction).unwrap_or(0.0));
+    let (value, fraction) =
+        (std::str::from_utf8(whole).ok()?.parse::<i64>().ok()?, fast_float2::parse::<f64, _>(fraction).unwrap_or(0.0));
     Some((value.into(), if whole.starts_with(b"-") { -fraction } else { fraction }))
 }
 

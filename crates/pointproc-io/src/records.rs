@@ -25,7 +25,12 @@ impl Labels {
 
     /// The number of a label, which exists from now on even if no record has it.
     pub(crate) fn number(&mut self, label: &[u8]) -> Result<u32, Cause> {
-        if let Some(&last) = self.of_record.last().filter(|&&last| self.names[last as usize].as_bytes() == label).or_else(|| self.numbers.get(label)) {
+        if let Some(&last) = self
+            .of_record
+            .last()
+            .filter(|&&last| self.names[last as usize].as_bytes() == label)
+            .or_else(|| self.numbers.get(label))
+        {
             return Ok(last);
         }
         within(self.names.len() + 1, self.limit.0, self.limit.1)?;
@@ -58,7 +63,10 @@ impl Labels {
         }
         let natural = |name: &String| {
             let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
-            name.parse::<f64>().map_or_else(|_| (stem.to_owned(), name[stem.len()..].parse().unwrap_or(0.0)), |value| (String::new(), value))
+            name.parse::<f64>().map_or_else(
+                |_| (stem.to_owned(), name[stem.len()..].parse().unwrap_or(0.0)),
+                |value| (String::new(), value),
+            )
         };
         let mut order: Vec<_> = self.names.iter().map(natural).zip(0..self.names.len()).collect();
         if !self.ordered {

@@ -17,6 +17,13 @@ pub(crate) fn decimal_step(times: &[f64]) -> Option<f64> {
         }
     }
     // A few events can share a large step by chance, so only its power of ten is believed.
-    let believed = if times.len() < 20 { std::iter::successors(Some(1), |power| Some(power * 10)).take(13).take_while(|&power| step.is_multiple_of(power)).last()? } else { step };
+    let believed = if times.len() < 20 {
+        std::iter::successors(Some(1), |power| Some(power * 10))
+            .take(13)
+            .take_while(|&power| step.is_multiple_of(power))
+            .last()?
+    } else {
+        step
+    };
     (step >= 10).then(|| format!("{believed}e{}", -digits).parse().ok())?
 }

@@ -12,7 +12,8 @@ const SAMPLE_ROWS: usize = 5000;
 
 /// Text in UTF-8, or failing that in Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
+    std::str::from_utf8(bytes)
+        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
 }
 
 /// One row, with its cells trimmed and those empty at its end left off.
@@ -75,7 +76,9 @@ impl Row {
 }
 
 fn is_value(cell: &[u8]) -> bool {
-    numbers::is_number(cell) || dates::parse(&decode(cell)).is_some() || dates::time_of_day(&decode(cell), 99_999).is_some()
+    numbers::is_number(cell)
+        || dates::parse(&decode(cell)).is_some()
+        || dates::time_of_day(&decode(cell), 99_999).is_some()
 }
 
 /// A container's rows, empty ones included.
@@ -141,25 +144,61 @@ impl<'a> Table<'a> {
 
     /// The data begin at the first row with values where most rows have them. The header is among the rows above.
     fn find_header(&mut self) {
-        let Some(typical) = self.sample.iter().take(200).filter(|row| row.values() > 0).nth(self.sample.len().min(200) / 2).or(self.sample.back()) else { return };
+        let Some(typical) = self
+            .sample
+            .iter()
+            .take(200)
+            .filter(|row| row.values() > 0)
+            .nth(self.sample.len().min(200) / 2)
+            .or(self.sample.back())
+        else {
+            return;
+        };
         let (width, first_value) = (typical.len(), typical.cells().position(is_value));
-        let names = |row: &Row| row.values() == 0 || (row.cell(0).is_empty() && row.number == 1 && !typical.cell(0).is_empty());
-        let is_data = |row: &Row| row.values() > 0 && !names(row) && (2 * row.values() > row.len() || first_value.is_some_and(|at| is_value(row.cell(at))));
+        let names =
+            |row: &Row| row.values() == 0 || (row.cell(0).is_empty() && row.number == 1 && !typical.cell(0).is_empty());
+        let is_data = |row: &Row| {
+            row.values() > 0
+                && !names(row)
+                && (2 * row.values() > row.len() || first_value.is_some_and(|at| is_value(row.cell(at))))
+        };
         let above = self.sample.iter().position(is_data).unwrap_or(self.sample.len().min(1));
         let wide_enough = |row: &Row| names(row) && row.len() + 1 >= width;
-        let names_time = |row: &Row| wide_enough(row) && row.len() >= width && row.texts().iter().any(|name| matches!(&*key(name), "time" | "date"));
-        let header = (0..above).find(|&at| names_time(&self.sample[at])).or_else(|| (0..above).rfind(|&at| names(&self.sample[at]) && (wide_enough(&self.sample[at]) || self.sample[at].len() > 1)));
+        let names_time = |row: &Row| {
+            wide_enough(row)
+                && row.len() >= width
+                && row.texts().iter().any(|name| matches!(&*key(name), "time" | "date"))
+        };
+        let header = (0..above).find(|&at| names_time(&self.sample[at])).or_else(|| {
+            (0..above)
+                .rfind(|&at| names(&self.sample[at]) && (wide_enough(&self.sample[at]) || self.sample[at].len() > 1))
+        });
         let titles = header.unwrap_or(above);
         if titles > 0 {
-            self.hints.notes.push(format!("Took {titles} line(s) at the top as a title, starting '{}'.", quoted(&self.sample[0].texts().join(" "))));
+            self.hints.notes.push(format!(
+                "Took {titles} line(s) at the top as a title, starting '{}'.",
+                quoted(&self.sample[0].texts().join(" "))
+            ));
         }
         self.sample.drain(..titles);
-        let commented = self.hints.commented_header.take().filter(|names| names.len() == width && names.iter().any(|name| key(name).contains("time") || key(name) == "date"));
-        self.hints.header = header.and_then(|_| self.sample.pop_front()).map(|row| row.texts()).or(commented.filter(|_| width > 1));
+        let commented = self.hints.commented_header.take().filter(|names| {
+            names.len() == width && names.iter().any(|name| key(name).contains("time") || key(name) == "date")
+        });
+        self.hints.header =
+            header.and_then(|_| self.sample.pop_front()).map(|row| row.texts()).or(commented.filter(|_| width > 1));
         // R writes no name over its row names.
-        if let Some(names) = self.hints.header.as_mut().filter(|names| self.sample.iter().take(20).all(|row| row.len() == names.len() + 1))
+        if let Some(names) = self
+            .hints
+            .header
+            .as_mut()
+            .filter(|names| self.sample.iter().take(20).all(|row| row.len() == names.len() + 1))
             && self.sample.len() > 1
-            && self.sample.iter().take(20).map(|row| row.cell(0)).is_sorted_by(|a, b| (a.len(), a) < (b.len(), b) && !a.contains(&b'.'))
+            && self
+                .sample
+                .iter()
+                .take(20)
+                .map(|row| row.cell(0))
+                .is_sorted_by(|a, b| (a.len(), a) < (b.len(), b) && !a.contains(&b'.'))
         {
             names.insert(0, String::new());
         }

@@ -17,12 +17,24 @@ pub struct EventWriter<W> {
 
 impl<W: Write> EventWriter<W> {
     /// Writes the heading. With `open_ended`, each trial ends at its last event and not at the window's end.
-    pub fn new(mut out: W, window: Window, open_ended: bool, channels: usize, trials: usize, marked: bool) -> io::Result<Self> {
+    pub fn new(
+        mut out: W,
+        window: Window,
+        open_ended: bool,
+        channels: usize,
+        trials: usize,
+        marked: bool,
+    ) -> io::Result<Self> {
         let end = if open_ended { "last".to_owned() } else { format!("{:?}", window.end()) };
         writeln!(out, "# pointproc start={:?} end={end} channels={channels} trials={trials}", window.start())?;
         let names = [("time", true), ("channel", channels > 1), ("trial", trials > 1), ("mark", marked)];
         writeln!(out, "{}", names.iter().filter(|name| name.1).map(|name| name.0).collect::<Vec<_>>().join(","))?;
-        Ok(Self { out, start: window.start(), end: if open_ended { f64::INFINITY } else { window.end() }, columns: [channels > 1, trials > 1] })
+        Ok(Self {
+            out,
+            start: window.start(),
+            end: if open_ended { f64::INFINITY } else { window.end() },
+            columns: [channels > 1, trials > 1],
+        })
     }
 
     /// Writes one event of the trial with that index, with every digit.
@@ -41,7 +53,10 @@ impl<W: Write> EventWriter<W> {
 }
 
 /// Writes a file beside `path` and renames it into place, so that a failure leaves any earlier file whole.
-pub fn write_file<E: From<io::Error>>(path: impl AsRef<Path>, fill: impl FnOnce(&mut dyn Write) -> Result<(), E>) -> Result<(), E> {
+pub fn write_file<E: From<io::Error>>(
+    path: impl AsRef<Path>,
+    fill: impl FnOnce(&mut dyn Write) -> Result<(), E>,
+) -> Result<(), E> {
     let existing = std::fs::metadata(&path).ok();
     if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
         // A device or a pipe cannot be replaced.
@@ -49,10 +64,16 @@ pub fn write_file<E: From<io::Error>>(path: impl AsRef<Path>, fill: impl FnOnce(
         fill(&mut out)?;
         return Ok(out.flush()?);
     }
-    let (target, mut builder) = (std::fs::canonicalize(&path).unwrap_or_else(|_| path.as_ref().to_owned()), tempfile::Builder::new());
+    let (target, mut builder) =
+        (std::fs::canonicalize(&path).unwrap_or_else(|_| path.as_ref().to_owned()), tempfile::Builder::new());
     #[cfg(unix)]
-    builder.permissions(existing.map_or_else(|| std::os::unix::fs::PermissionsExt::from_mode(0o666), |existing| existing.permissions()));
-    let mut out = BufWriter::new(builder.tempfile_in(target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))?);
+    builder.permissions(
+        existing.map_or_else(|| std::os::unix::fs::PermissionsExt::from_mode(0o666), |existing| existing.permissions()),
+    );
+    let mut out = BufWriter::new(
+        builder
+            .tempfile_in(target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))?,
+    );
     fill(&mut out)?;
     out.into_inner().map_err(io::IntoInnerError::into_error)?.persist(target).map_err(|error| error.error)?;
     Ok(())

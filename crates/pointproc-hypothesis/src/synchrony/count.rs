@@ -51,8 +51,11 @@ impl Counter {
             let mut ranges = vec![(0, 0); trains.len()];
             for &time in *train {
                 near.clear();
-                for (channel, (other, (low, high))) in trains.iter().zip(&mut ranges).enumerate().filter(|(channel, _)| *channel != anchor) {
-                    *low += other[*low..].iter().take_while(|&&at| at < time || (at == time && channel < anchor)).count();
+                for (channel, (other, (low, high))) in
+                    trains.iter().zip(&mut ranges).enumerate().filter(|(channel, _)| *channel != anchor)
+                {
+                    *low +=
+                        other[*low..].iter().take_while(|&&at| at < time || (at == time && channel < anchor)).count();
                     *high += other[*high..].iter().take_while(|&&at| at - time <= self.reach()).count();
                     near.push(&other[*low..*high]);
                 }
@@ -66,15 +69,25 @@ impl Counter {
 
     /// The ways to finish a tuple of `size` that starts at `first`, given the sum and the largest of its lags so far.
     fn completions(&self, near: &[&[f64]], first: f64, size: f64, sum: f64, latest: f64) -> u128 {
-        let [lowest, highest] = [0, 1].map(|end| near.iter().map(move |spikes| spikes[end * (spikes.len() - 1)] - first));
-        let (least, most, furthest) = (sum + lowest.sum::<f64>(), sum + highest.clone().sum::<f64>(), highest.fold(latest, f64::max));
+        let [lowest, highest] =
+            [0, 1].map(|end| near.iter().map(move |spikes| spikes[end * (spikes.len() - 1)] - first));
+        let (least, most, furthest) =
+            (sum + lowest.sum::<f64>(), sum + highest.clone().sum::<f64>(), highest.fold(latest, f64::max));
         // The mean must be at most δ after the first spike, and at most δ before the latest.
         if self.rule == Coincidence::Range || (most <= size * self.delta && furthest - least / size <= self.delta) {
             return near.iter().fold(1u128, |product, spikes| product.saturating_mul(spikes.len() as u128));
         }
         match near.split_first() {
             Some((spikes, rest)) if least <= size * self.delta && latest - most / size <= self.delta => {
-                spikes.iter().fold(0, |total: u128, at| total.saturating_add(self.completions(rest, first, size, sum + (at - first), latest.max(at - first))))
+                spikes.iter().fold(0, |total: u128, at| {
+                    total.saturating_add(self.completions(
+                        rest,
+                        first,
+                        size,
+                        sum + (at - first),
+                        latest.max(at - first),
+                    ))
+                })
             }
             _ => 0,
         }
@@ -83,7 +96,8 @@ impl Counter {
     /// The count as a float; infinite if it saturated.
     pub(super) fn count_f64(&self, trains: &[&[f64]]) -> f64 {
         let count = self.count(trains);
-        u64::try_from(count).map_or_else(|_| if count == u128::MAX { f64::INFINITY } else { count as f64 }, |count| count as f64)
+        u64::try_from(count)
+            .map_or_else(|_| if count == u128::MAX { f64::INFINITY } else { count as f64 }, |count| count as f64)
     }
 }
 
@@ -99,7 +113,12 @@ impl Counter {
 /// assert_eq!(count_coincidences(&[&[0.100, 0.2], &[0.105, 0.3]], 0.005, Coincidence::Range), Ok(1));
 /// ```
 pub fn count_coincidences(trains: &[&[f64]], delta: f64, rule: Coincidence) -> Result<u128, TestError> {
-    needs(trains.len() >= 2 && trains.iter().all(|train| train.is_sorted() && train.iter().all(|time| time.is_finite())), "two or more trains of finite, sorted times")?;
+    needs(
+        trains.len() >= 2 && trains.iter().all(|train| train.is_sorted() && train.iter().all(|time| time.is_finite())),
+        "two or more trains of finite, sorted times",
+    )?;
     let largest = trains.iter().flat_map(|train| train.iter()).fold(0f64, |largest, time| largest.max(time.abs()));
-    Some(Counter::new(rule, positive("delta", delta)?, largest).count(trains)).filter(|&count| count < u128::MAX).ok_or(TestError::Overflow)
+    Some(Counter::new(rule, positive("delta", delta)?, largest).count(trains))
+        .filter(|&count| count < u128::MAX)
+        .ok_or(TestError::Overflow)
 }

@@ -16,7 +16,8 @@ pub fn coincidence_integral(size: usize, k: usize, length: f64, delta: f64) -> f
     }
     let (power, j, k) = ((size + k - 1) as i32, size as f64, k as f64);
     let f = (k * (k + 1.0) + j * (j + 1.0)) / (j - k + 1.0);
-    let h = (-k.powi(3) + k * k * (2.0 + j) + k * (5.0 + 2.0 * j - j * j) + j.powi(3) + 2.0 * j * j - j - 2.0) / ((j - k + 2.0) * (j - k + 1.0));
+    let h = (-k.powi(3) + k * k * (2.0 + j) + k * (5.0 + 2.0 * j - j * j) + j.powi(3) + 2.0 * j * j - j - 2.0)
+        / ((j - k + 2.0) * (j - k + 1.0));
     delta.powi(power) * (f * length - h * delta)
 }
 
@@ -50,8 +51,15 @@ fn test(plan: &Plan, index: usize, delta: f64) -> Verdict {
     rates.iter_mut().for_each(|rate| *rate /= count * length);
     let (mean, variance) = poisson_moments(&rates, length, delta);
     let variance = variance - mean * mean / length * rates.iter().map(|rate| 1.0 / rate).sum::<f64>();
-    let statistic = Some((observed - count * mean) / (count * variance).sqrt()).filter(|statistic| !statistic.is_nan()).ok_or("too few coincidences are expected")?;
-    Ok([observed, count * mean, statistic, plan.options.alternative.combine(normal_sf(statistic), normal_sf(-statistic))])
+    let statistic = Some((observed - count * mean) / (count * variance).sqrt())
+        .filter(|statistic| !statistic.is_nan())
+        .ok_or("too few coincidences are expected")?;
+    Ok([
+        observed,
+        count * mean,
+        statistic,
+        plan.options.alternative.combine(normal_sf(statistic), normal_sf(-statistic)),
+    ])
 }
 
 /// Whether a channel is plainly not Poisson: by the local variation of its gaps (Shinomoto and others 2003), which a
@@ -60,19 +68,35 @@ fn is_not_poisson(channel: &Events) -> bool {
     let triples = channel.trials().iter().flat_map(|trial| trial.offsets().windows(3)).filter(|t| t[2] > t[0]);
     let variations: Vec<f64> = triples.map(|t| 3.0 * ((t[2] - 2.0 * t[1] + t[0]) / (t[2] - t[0])).powi(2)).collect();
     let off = (mean_variance(&variations).0 - 1.0).abs();
-    let excess = |trial: &pointproc_core::Trial| (trial.count() as f64 / (channel.mean_rate() * trial.window().length()) - 1.0).powi(2) * channel.mean_rate() * trial.window().length();
+    let excess = |trial: &pointproc_core::Trial| {
+        (trial.count() as f64 / (channel.mean_rate() * trial.window().length()) - 1.0).powi(2)
+            * channel.mean_rate()
+            * trial.window().length()
+    };
     let degrees = channel.trials().len() as f64 - 1.0;
     let fano = channel.trials().iter().map(excess).sum::<f64>() / degrees;
-    (off > 0.15 && off * (variations.len() as f64).sqrt() > 4.5) || (degrees > 0.0 && fano > 1.5 && (fano - 1.0) * (degrees / 2.0).sqrt() > 5.0)
+    (off > 0.15 && off * (variations.len() as f64).sqrt() > 4.5)
+        || (degrees > 0.0 && fano > 1.5 && (fano - 1.0) * (degrees / 2.0).sqrt() > 5.0)
 }
 
 pub(super) fn run(plan: &Plan, events: &Events, notes: &mut Vec<String>) -> Result<(Vec<Verdict>, String), TestError> {
-    needs(plan.options.coincidence == Coincidence::Range, "the range rule of coincidence, the only one with a closed form; use the permutation method")?;
+    needs(
+        plan.options.coincidence == Coincidence::Range,
+        "the range rule of coincidence, the only one with a closed form; use the permutation method",
+    )?;
     // On a grid, the lags up to delta stand for continuous lags up to half a step more.
     let coarse = plan.resolution.filter(|step| *step > plan.delta / 100.0);
     let delta = coarse.map_or(plan.delta, |step| ((plan.delta / step + 1e-6).floor() + 0.5) * step);
-    notes.extend(coarse.map(|_| format!("Times are rounded, so the expected counts use an effective delta of {}.", significant(delta, 4))));
-    let odd: Vec<usize> = events.split_channels().iter().enumerate().filter(|(_, channel)| is_not_poisson(channel)).map(|(index, _)| index + 1).collect();
+    notes.extend(coarse.map(|_| {
+        format!("Times are rounded, so the expected counts use an effective delta of {}.", significant(delta, 4))
+    }));
+    let odd: Vec<usize> = events
+        .split_channels()
+        .iter()
+        .enumerate()
+        .filter(|(_, channel)| is_not_poisson(channel))
+        .map(|(index, _)| index + 1)
+        .collect();
     if !odd.is_empty() {
         notes.push(format!(
             "Warning: {} of the channels (in order: {}) are plainly not Poisson, so the Gaussian p-values can be far too small. Use the permutation method.",
@@ -82,6 +106,8 @@ pub(super) fn run(plan: &Plan, events: &Events, notes: &mut Vec<String>) -> Resu
     }
     let verdicts = plan.map("counting coincidences", plan.tests(), |index| test(plan, index, delta));
     let sparse = verdicts.iter().flatten().filter(|verdict| verdict[1] < 5.0).count();
-    notes.extend((sparse > 0).then(|| format!("In {sparse} test(s) fewer than five coincidences are expected, too few for the normal approximation.")));
+    notes.extend((sparse > 0).then(|| {
+        format!("In {sparse} test(s) fewer than five coincidences are expected, too few for the normal approximation.")
+    }));
     Ok((verdicts, "normal approximation with Chevallier's variance".into()))
 }

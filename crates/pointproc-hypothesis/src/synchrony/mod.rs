@@ -136,11 +136,21 @@ type Verdict = Result<[f64; 4], &'static str>;
 /// with fewer than two channels, on a bad setting, and at once when over 20 million tests are asked for.
 pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Result<Synchrony, TestError> {
     let (plan, mut notes) = (Plan::new(events, delta, options)?, Vec::new());
-    let method = if options.method == Method::Permutation && events.trials().len() == 1 { Method::Jitter } else { options.method };
+    let method = if options.method == Method::Permutation && events.trials().len() == 1 {
+        Method::Jitter
+    } else {
+        options.method
+    };
     let (null, (verdicts, p_value_method)) = match method {
-        Method::Gaussian => ("the channels are independent Poisson processes", gaussian::run(&plan, events, &mut notes)?),
-        Method::Permutation => ("the channels are independent, and trials are exchangeable", permutation::run(&plan, &mut notes)),
-        Method::Jitter => ("the channels are independent on time scales below the jitter interval", jitter::run(&plan, &mut notes)?),
+        Method::Gaussian => {
+            ("the channels are independent Poisson processes", gaussian::run(&plan, events, &mut notes)?)
+        }
+        Method::Permutation => {
+            ("the channels are independent, and trials are exchangeable", permutation::run(&plan, &mut notes))
+        }
+        Method::Jitter => {
+            ("the channels are independent on time scales below the jitter interval", jitter::run(&plan, &mut notes)?)
+        }
     };
     let p_values: Vec<f64> = verdicts.iter().flatten().map(|verdict| verdict[3]).collect();
     let (mut adjusted, origin) = (benjamini_hochberg(&p_values).into_iter(), events.trials()[0].window().start());
@@ -152,7 +162,17 @@ pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Res
             Ok([observed, _, _, _]) if observed.is_infinite() => return Err(TestError::Overflow),
             Ok([observed, expected, statistic, p_value]) => {
                 let (adjusted, channels) = (adjusted.next().unwrap_or(1.0), channels.clone());
-                results.push(SynchronyTest { channels, start: origin + from, end: origin + to, observed, expected, statistic, p_value, adjusted, rejected: adjusted <= options.level });
+                results.push(SynchronyTest {
+                    channels,
+                    start: origin + from,
+                    end: origin + to,
+                    observed,
+                    expected,
+                    statistic,
+                    p_value,
+                    adjusted,
+                    rejected: adjusted <= options.level,
+                });
             }
         }
     }

@@ -17,7 +17,8 @@ const SHARED: usize = 1024;
 
 /// The coincidences of each trial of one channel with each trial of another, by one sweep over the pooled spikes.
 fn pair_counts(plan: &Plan, channels: &[usize], window: [f64; 2]) -> Vec<u32> {
-    let (((times, trials), (other_times, other_trials)), size) = ((plan.pooled(channels[0], window), plan.pooled(channels[1], window)), plan.lengths.len());
+    let (((times, trials), (other_times, other_trials)), size) =
+        ((plan.pooled(channels[0], window), plan.pooled(channels[1], window)), plan.lengths.len());
     let (mut counts, mut low, mut high, reach) = (vec![0u32; size * size], 0, 0, plan.counter.reach());
     for (time, &trial) in times.iter().zip(trials) {
         low += other_times[low..].iter().take_while(|&&other| time - other > reach).count();
@@ -28,10 +29,26 @@ fn pair_counts(plan: &Plan, channels: &[usize], window: [f64; 2]) -> Vec<u32> {
     counts
 }
 
-fn resample_pair(counts: &[u32], size: usize, trials: &[usize], shared: &[u32], tally: &mut Tally, random: &mut Stream) {
-    let sum = |order: &[usize]| trials.iter().zip(order).map(|(row, column)| u64::from(counts[row * size + column])).sum::<u64>() as f64;
+fn resample_pair(
+    counts: &[u32],
+    size: usize,
+    trials: &[usize],
+    shared: &[u32],
+    tally: &mut Tally,
+    random: &mut Stream,
+) {
+    let sum = |order: &[usize]| {
+        trials.iter().zip(order).map(|(row, column)| u64::from(counts[row * size + column])).sum::<u64>() as f64
+    };
     let (mut order, complete) = (trials.to_vec(), trials.len() == size);
-    let all = if complete { counts.iter().map(|&count| u64::from(count)).sum() } else { trials.iter().flat_map(|row| trials.iter().map(move |column| u64::from(counts[row * size + column]))).sum::<u64>() };
+    let all = if complete {
+        counts.iter().map(|&count| u64::from(count)).sum()
+    } else {
+        trials
+            .iter()
+            .flat_map(|row| trials.iter().map(move |column| u64::from(counts[row * size + column])))
+            .sum::<u64>()
+    };
     (tally.observed, tally.expected) = (sum(trials), Some(all as f64 / trials.len() as f64));
     tally.fill(|drawn| match shared.get(drawn as usize * size..(drawn as usize + 1) * size).filter(|_| complete) {
         Some(cells) => cells.iter().map(|&cell| u64::from(counts[cell as usize])).sum::<u64>() as f64,
@@ -49,7 +66,8 @@ fn resample_subset(plan: &Plan, trains: &[Vec<&[f64]>], tally: &mut Tally, rando
     let (mut known, mut chosen) = (vec![-1f32; cells as usize], Vec::new());
     let mut sum = |orders: &[Vec<usize>]| -> f64 {
         let of_trial = |trial: usize| {
-            let slot = known.get_mut(orders.iter().fold(0usize, |cell, order| cell.wrapping_mul(size).wrapping_add(order[trial])));
+            let slot = known
+                .get_mut(orders.iter().fold(0usize, |cell, order| cell.wrapping_mul(size).wrapping_add(order[trial])));
             if let Some(&count) = slot.as_deref().filter(|&&count| count >= 0.0) {
                 return f64::from(count);
             }
@@ -64,7 +82,8 @@ fn resample_subset(plan: &Plan, trains: &[Vec<&[f64]>], tally: &mut Tally, rando
     let mut orders = vec![(0..size).collect::<Vec<_>>(); trains.len()];
     let pooled: Vec<Vec<f64>> = trains.iter().map(|trials| sorted(trials.concat())).collect();
     let all = plan.counter.count_f64(&pooled.iter().map(Vec::as_slice).collect::<Vec<_>>());
-    (tally.observed, tally.expected) = (sum(&orders), Some(all / (size as f64).powi(trains.len() as i32 - 1)).filter(|mean| mean.is_finite()));
+    (tally.observed, tally.expected) =
+        (sum(&orders), Some(all / (size as f64).powi(trains.len() as i32 - 1)).filter(|mean| mean.is_finite()));
     tally.fill(|_| {
         orders[1..].iter_mut().for_each(|order| order.shuffle(random));
         sum(&orders)
@@ -74,7 +93,8 @@ fn resample_subset(plan: &Plan, trains: &[Vec<&[f64]>], tally: &mut Tally, rando
 pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String) {
     let size = plan.lengths.len();
     let tabulated = (size * size) as f64 <= MOST_CELLS;
-    let (mut random, mut order, mut shared) = (stream(plan.options.seed, u64::MAX - 2), (0..size as u32).collect::<Vec<_>>(), Vec::new());
+    let (mut random, mut order, mut shared) =
+        (stream(plan.options.seed, u64::MAX - 2), (0..size as u32).collect::<Vec<_>>(), Vec::new());
     for _ in 0..if tabulated && plan.tests() > 8 { SHARED } else { 0 } {
         order.shuffle(&mut random);
         shared.extend(order.iter().zip(0..).map(|(column, row)| row * size as u32 + column));
@@ -85,7 +105,9 @@ pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String
     }
     resampling::run(plan, "permutations of the trials", |index, tally, random| {
         let (channels, window) = plan.task(index);
-        let trials = Some(plan.trials(window)).filter(|trials| trials.len() >= 2).ok_or("fewer than two trials last through the window")?;
+        let trials = Some(plan.trials(window))
+            .filter(|trials| trials.len() >= 2)
+            .ok_or("fewer than two trials last through the window")?;
         plan.room(window)?;
         if channels.iter().any(|&channel| trials.iter().all(|&trial| plan.spikes(channel, trial, window).is_empty())) {
             return SILENT.map(drop);
@@ -93,7 +115,10 @@ pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String
         if channels.len() == 2 && tabulated {
             resample_pair(&pair_counts(plan, channels, window), size, &trials, &shared, tally, random);
         } else {
-            let trains: Vec<Vec<&[f64]>> = channels.iter().map(|&channel| trials.iter().map(|&trial| plan.spikes(channel, trial, window)).collect()).collect();
+            let trains: Vec<Vec<&[f64]>> = channels
+                .iter()
+                .map(|&channel| trials.iter().map(|&trial| plan.spikes(channel, trial, window)).collect())
+                .collect();
             resample_subset(plan, &trains, tally, random);
         }
         Ok(())

@@ -30,7 +30,12 @@ fn subsets(channels: usize, most: usize) -> Vec<Arc<[usize]>> {
     let mut level: Vec<Arc<[usize]>> = (0..channels).map(|channel| [channel].into()).collect();
     let mut all = Vec::new();
     for _ in 1..most {
-        level = level.iter().flat_map(|subset| (subset[subset.len() - 1] + 1..channels).map(|next| [subset, &[next][..]].concat().into())).collect();
+        level = level
+            .iter()
+            .flat_map(|subset| {
+                (subset[subset.len() - 1] + 1..channels).map(|next| [subset, &[next][..]].concat().into())
+            })
+            .collect();
         all.extend_from_slice(&level);
     }
     all
@@ -43,18 +48,28 @@ impl<'a> Plan<'a> {
         needs(most >= 2, "a maximum order of at least 2")?;
         needs(options.level > 0.0 && options.level < 1.0, "a false discovery rate between 0 and 1")?;
         let width = positive("the window", options.window.unwrap_or(longest))?;
-        needs(width <= longest * (1.0 + 1e-9), "a window no longer than the longest trial; shorten --window or give --end")?;
+        needs(
+            width <= longest * (1.0 + 1e-9),
+            "a window no longer than the longest trial; shorten --window or give --end",
+        )?;
         let step = positive("the step", options.step.unwrap_or(width / 2.0))?;
         let windows = ((longest - width).max(0.0) / step + 1e-9).floor() + 1.0;
-        let choose = |order: usize| (0..order).fold(1.0, |ways, taken| ways * (channels - taken) as f64 / (taken + 1) as f64);
+        let choose =
+            |order: usize| (0..order).fold(1.0, |ways, taken| ways * (channels - taken) as f64 / (taken + 1) as f64);
         let wanted: f64 = (2..=most).map(choose).sum();
         if wanted * windows > MOST_TESTS as f64 {
             return Err(TestError::TooMany { subsets: wanted, windows, limit: MOST_TESTS });
         }
         let mut trains = vec![vec![Vec::new(); events.trials().len()]; channels];
-        events.trials().iter().enumerate().for_each(|(index, trial)| trial.inside().for_each(|event| trains[event.channel][index].push(event.offset)));
+        events.trials().iter().enumerate().for_each(|(index, trial)| {
+            trial.inside().for_each(|event| trains[event.channel][index].push(event.offset))
+        });
         let pool = |trials: &Vec<Vec<f64>>| {
-            let mut spikes: Vec<(f64, u32)> = trials.iter().zip(0..).flat_map(|(train, trial)| train.iter().map(move |&time| (time, trial))).collect();
+            let mut spikes: Vec<(f64, u32)> = trials
+                .iter()
+                .zip(0..)
+                .flat_map(|(train, trial)| train.iter().map(move |&time| (time, trial)))
+                .collect();
             spikes.sort_by(|a, b| a.0.total_cmp(&b.0));
             spikes.into_iter().unzip()
         };
@@ -64,7 +79,11 @@ impl<'a> Plan<'a> {
             delta,
             counter: Counter::new(options.coincidence, delta, largest.min(1e12 * delta)),
             resolution: events.resolution(),
-            pooled: if options.method == super::Method::Permutation { trains.iter().map(pool).collect() } else { Vec::new() },
+            pooled: if options.method == super::Method::Permutation {
+                trains.iter().map(pool).collect()
+            } else {
+                Vec::new()
+            },
             trains,
             lengths: events.trials().iter().map(|trial| trial.window().length()).collect(),
             subsets: subsets(channels, most),
@@ -106,7 +125,11 @@ impl<'a> Plan<'a> {
 
     /// Fails if delta leaves no room in the window for spikes not to coincide.
     pub(super) fn room(&self, window: [f64; 2]) -> Result<(), &'static str> {
-        if 2.0 * self.counter.reach() < window[1] - window[0] { Ok(()) } else { Err("delta is too wide: it must be less than half the window") }
+        if 2.0 * self.counter.reach() < window[1] - window[0] {
+            Ok(())
+        } else {
+            Err("delta is too wide: it must be less than half the window")
+        }
     }
 
     /// `work` for each of `count` tests, in groups that repay a thread.

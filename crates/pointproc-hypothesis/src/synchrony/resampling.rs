@@ -43,22 +43,34 @@ impl Tally {
     pub(super) fn fill(&mut self, mut draw: impl FnMut(u64) -> f64) {
         while self.is_open() && self.drawn < self.limit {
             let difference = draw(self.drawn) - self.observed;
-            (self.drawn, self.sums) = (self.drawn + 1, [self.sums[0] + difference, self.sums[1] + difference * difference]);
-            (self.above, self.below) = (self.above + u64::from(!(difference < 0.0)), self.below + u64::from(!(difference > 0.0)));
+            (self.drawn, self.sums) =
+                (self.drawn + 1, [self.sums[0] + difference, self.sums[1] + difference * difference]);
+            (self.above, self.below) =
+                (self.above + u64::from(!(difference < 0.0)), self.below + u64::from(!(difference > 0.0)));
         }
     }
 
     fn verdict(&self) -> [f64; 4] {
         let (drawn, extra) = (self.drawn as f64, f64::from(self.is_open()));
         let [mean, square] = self.sums.map(|sum| sum / drawn);
-        let (expected, deviation) = (self.expected.unwrap_or(self.observed + mean), (square - mean * mean).max(0.0).sqrt());
+        let (expected, deviation) =
+            (self.expected.unwrap_or(self.observed + mean), (square - mean * mean).max(0.0).sqrt());
         let [upper, lower] = [self.above, self.below].map(|count| (count as f64 + extra) / (drawn + extra));
-        [self.observed, expected, if deviation > 0.0 { (self.observed - expected) / deviation } else { 0.0 }, self.alternative.combine(upper, lower)]
+        [
+            self.observed,
+            expected,
+            if deviation > 0.0 { (self.observed - expected) / deviation } else { 0.0 },
+            self.alternative.combine(upper, lower),
+        ]
     }
 }
 
 /// Runs all tests. `resample(index, tally, random)` sets the tally's observed count and fills it, or says why not.
-pub(super) fn run(plan: &Plan, what: &str, resample: impl Fn(usize, &mut Tally, &mut Stream) -> Result<(), &'static str> + Sync) -> (Vec<Verdict>, String) {
+pub(super) fn run(
+    plan: &Plan,
+    what: &str,
+    resample: impl Fn(usize, &mut Tally, &mut Stream) -> Result<(), &'static str> + Sync,
+) -> (Vec<Verdict>, String) {
     let (options, many) = (plan.options, plan.tests() > 10_000);
     let fixed = options.resamples.map(|count| count.max(1) as u64);
     let (enough, mut limit) = fixed.map_or(if many { (10, 999) } else { (20, 9999) }, |count| (u64::MAX, count));
@@ -70,7 +82,11 @@ pub(super) fn run(plan: &Plan, what: &str, resample: impl Fn(usize, &mut Tally, 
     let mut tallies = plan.map(what, plan.tests(), |index| advance(index, fresh, limit));
     let made = tallies.iter().flatten().count() as f64;
     while fixed.is_none() {
-        let open: Vec<(usize, Tally)> = tallies.iter().enumerate().filter_map(|(index, tally)| Some((index, tally.ok().filter(Tally::is_open)?))).collect();
+        let open: Vec<(usize, Tally)> = tallies
+            .iter()
+            .enumerate()
+            .filter_map(|(index, tally)| Some((index, tally.ok().filter(Tally::is_open)?)))
+            .collect();
         let sides = if options.alternative == Alternative::TwoSided { 2.0 } else { 1.0 };
         let needed = (sides * enough as f64 * made / (options.level * open.len() as f64)).ceil();
         if open.is_empty() || limit as f64 >= needed {
@@ -78,9 +94,16 @@ pub(super) fn run(plan: &Plan, what: &str, resample: impl Fn(usize, &mut Tally, 
         }
         limit = (needed as u64).clamp(2 * limit, 4 * limit);
         let stage = format!("{what}, up to {limit} for {} open test(s)", open.len());
-        plan.map(&stage, open.len(), |place| advance(open[place].0, open[place].1, limit)).into_iter().zip(&open).for_each(|(tally, (index, _))| tallies[*index] = tally);
+        plan.map(&stage, open.len(), |place| advance(open[place].0, open[place].1, limit))
+            .into_iter()
+            .zip(&open)
+            .for_each(|(tally, (index, _))| tallies[*index] = tally);
     }
     let most = tallies.iter().flatten().map(|tally| tally.drawn).max().unwrap_or(0);
-    let method = if fixed.is_some() { format!("{limit} {what} for each test") } else { format!("{what}, drawn until each test is settled (at most {most})") };
+    let method = if fixed.is_some() {
+        format!("{limit} {what} for each test")
+    } else {
+        format!("{what}, drawn until each test is settled (at most {most})")
+    };
     (tallies.into_iter().map(|tally| tally.map(|tally| tally.verdict())).collect(), method)
 }

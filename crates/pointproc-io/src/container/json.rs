@@ -10,7 +10,8 @@ use crate::table::{Hints, Row, Table};
 use crate::{Cause, Layout};
 
 fn parse<'a, T: serde::Deserialize<'a>>(text: &'a str) -> Result<T, Cause> {
-    serde_json::from_str(text).map_err(|error| Cause::Format(format!("it is not a JSON list of times, of lists or of records: {error}")))
+    serde_json::from_str(text)
+        .map_err(|error| Cause::Format(format!("it is not a JSON list of times, of lists or of records: {error}")))
 }
 
 fn push(row: &mut Row, value: Option<&RawValue>) -> Result<(), Cause> {
@@ -22,14 +23,17 @@ fn push(row: &mut Row, value: Option<&RawValue>) -> Result<(), Cause> {
 }
 
 pub(super) fn table(bytes: &[u8]) -> Result<Table<'static>, Cause> {
-    let (text, mut hints) = (crate::table::decode(bytes).into_owned(), Hints { machine_numbers: true, bare: true, ..Hints::default() });
+    let (text, mut hints) =
+        (crate::table::decode(bytes).into_owned(), Hints { machine_numbers: true, bare: true, ..Hints::default() });
     let owned = |text: &str| parse::<Vec<Box<RawValue>>>(text);
     let mut columns: Vec<Vec<Box<RawValue>>> = Vec::new();
     if text.trim_start().starts_with('{') {
         let mut lists: BTreeMap<String, &RawValue> = parse(&text)?;
         lists.retain(|name, value| {
             let is_list = value.get().starts_with('[');
-            hints.notes.extend((!is_list).then(|| format!("Ignored the entry '{}', which is no list.", crate::error::quoted(name))));
+            hints.notes.extend(
+                (!is_list).then(|| format!("Ignored the entry '{}', which is no list.", crate::error::quoted(name))),
+            );
             is_list
         });
         columns = lists.values().map(|list| owned(list.get())).collect::<Result<_, _>>()?;
@@ -37,7 +41,11 @@ pub(super) fn table(bytes: &[u8]) -> Result<Table<'static>, Cause> {
     } else {
         columns.push(owned(&text)?);
     }
-    let nested = columns.first().and_then(|items| items.first()).filter(|_| columns.len() == 1).and_then(|item| item.get().bytes().next());
+    let nested = columns
+        .first()
+        .and_then(|items| items.first())
+        .filter(|_| columns.len() == 1)
+        .and_then(|item| item.get().bytes().next());
     if nested == Some(b'[') {
         (hints.header, hints.layout) = (None, Some(Layout::TrialRows));
     } else if nested == Some(b'{') {
@@ -47,14 +55,17 @@ pub(super) fn table(bytes: &[u8]) -> Result<Table<'static>, Cause> {
         }
         hints.header = Some(names.into_iter().collect());
     }
-    let (names, length, mut index) = (hints.header.clone().unwrap_or_default(), columns.iter().map(Vec::len).max().unwrap_or(0), 0);
+    let (names, length, mut index) =
+        (hints.header.clone().unwrap_or_default(), columns.iter().map(Vec::len).max().unwrap_or(0), 0);
     let rows = move |row: &mut Row| {
         if index == length {
             return Ok(false);
         }
         row.reset(index as u64 + 1);
         match nested {
-            Some(b'[') => parse::<Vec<&RawValue>>(columns[0][index].get())?.into_iter().try_for_each(|value| push(row, Some(value)))?,
+            Some(b'[') => parse::<Vec<&RawValue>>(columns[0][index].get())?
+                .into_iter()
+                .try_for_each(|value| push(row, Some(value)))?,
             Some(b'{') => {
                 let record: BTreeMap<String, &RawValue> = parse(columns[0][index].get())?;
                 names.iter().try_for_each(|name| push(row, record.get(name).copied()))?;

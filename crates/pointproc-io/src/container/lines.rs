@@ -29,7 +29,10 @@ impl<R: Read> Lines<R> {
     pub(super) fn next(&mut self) -> Result<Option<&[u8]>, Cause> {
         let mut searched = 0;
         loop {
-            if !self.unread.is_empty() && std::mem::take(&mut self.after_return) && self.buffer[self.unread.start] == b'\n' {
+            if !self.unread.is_empty()
+                && std::mem::take(&mut self.after_return)
+                && self.buffer[self.unread.start] == b'\n'
+            {
                 self.unread.start += 1;
             }
             let Range { start, end } = self.unread;
@@ -44,7 +47,8 @@ impl<R: Read> Lines<R> {
                     return Ok((searched > 0).then(|| &self.buffer[std::mem::take(&mut self.unread)]));
                 }
             };
-            (self.unread.start, self.after_return, self.number) = (stop + 1, self.buffer[stop] == b'\r', self.number + 1);
+            (self.unread.start, self.after_return, self.number) =
+                (stop + 1, self.buffer[stop] == b'\r', self.number + 1);
             return Ok(Some(&self.buffer[start..stop]));
         }
     }

@@ -27,7 +27,9 @@ pub(crate) fn open(path: &Path) -> Result<(Input<'static>, String), ReadError> {
         return Ok((Box::new(io::stdin()), "standard input".into()));
     }
     let name = path.display().to_string();
-    File::open(path).map(|file| (Box::new(file) as Input, name.clone())).map_err(|error| ReadError::new(&name, error.into()))
+    File::open(path)
+        .map(|file| (Box::new(file) as Input, name.clone()))
+        .map_err(|error| ReadError::new(&name, error.into()))
 }
 
 /// Up to `count` leading bytes, and the input as it was.
@@ -64,7 +66,13 @@ fn gunzip(input: Input<'_>) -> Input<'_> {
     Box::new(Watched(MultiGzDecoder::new(counted), move |count| {
         unpacked += count;
         let allowed = (limit::EXPANSION * packed.get()).clamp(64 << 20, limit::UNPACKED_BYTES);
-        if unpacked <= allowed { Ok(()) } else { Err(io::Error::other("it passes the limit on unpacked size (8 GiB, and 200 times the packed size); unpack it first")) }
+        if unpacked <= allowed {
+            Ok(())
+        } else {
+            Err(io::Error::other(
+                "it passes the limit on unpacked size (8 GiB, and 200 times the packed size); unpack it first",
+            ))
+        }
     }))
 }
 
@@ -84,7 +92,9 @@ pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<
         return npy::table(input);
     }
     // UTF-16 without a byte-order mark shows in the zero half of each plain letter.
-    let zeros = |first: usize| head.len() >= 4 && head.iter().skip(first).step_by(2).all(|&byte| byte == 0) && head[1 - first] != 0;
+    let zeros = |first: usize| {
+        head.len() >= 4 && head.iter().skip(first).step_by(2).all(|&byte| byte == 0) && head[1 - first] != 0
+    };
     let encoding = if zeros(1) { Some(encoding_rs::UTF_16LE) } else { zeros(0).then_some(encoding_rs::UTF_16BE) };
     let decoded = DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(input);
     let (head, input) = peek(Box::new(decoded), 1 << 18)?;
@@ -93,7 +103,14 @@ pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<
     }
     match head.trim_ascii_start() {
         [b'{', ..] => json::table(&whole(input)?),
-        [b'[', rest @ ..] if rest.trim_ascii_start().first().is_none_or(|next| !next.is_ascii_alphabetic() || b"nN".contains(next)) => json::table(&whole(input)?),
+        [b'[', rest @ ..]
+            if rest
+                .trim_ascii_start()
+                .first()
+                .is_none_or(|next| !next.is_ascii_alphabetic() || b"nN".contains(next)) =>
+        {
+            json::table(&whole(input)?)
+        }
         _ => text::table(&head, input, options),
     }
 }

@@ -180,7 +180,9 @@ fn order_terms(problem: &HawkesProblem, spec: &Spec, values: &mut [f64]) -> bool
 /// more is spent then.
 fn can_profile(problem: &HawkesProblem, fit: &Fit) -> bool {
     let on_boundary = fit.estimates.iter().any(|estimate| estimate.status == crate::Status::Boundary);
-    fit.free <= 6 && problem.design.events().count() <= if on_boundary { 20_000 } else { 3000 } && problem.spec.option("kernel") != Some("weibull")
+    fit.free <= 6
+        && problem.design.events().count() <= if on_boundary { 20_000 } else { 3000 }
+        && problem.spec.option("kernel") != Some("weibull")
 }
 
 /// Fits any Hawkes or ETAS model, with `local` for the shape parameters.

@@ -1,0 +1,11 @@
+#![doc = include_str!("../README.md")]
+
+mod figure;
+mod heatmap;
+mod render;
+mod scale;
+mod svg;
+
+pub use figure::Figure;
+pub use heatmap::heatmap;
+pub use render::panels;

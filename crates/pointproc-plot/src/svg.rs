@@ -1,0 +1,34 @@
+//! The few SVG elements that figures are made of.
+
+/// The width of every figure. It is narrow, so that text stays legible on a phone.
+pub(crate) const WIDTH: f64 = 480.0;
+pub(crate) const INK: &str = "#222";
+
+/// Text at a point, with extra attributes.
+pub(crate) fn text(x: f64, y: f64, anchor: &str, attributes: &str, content: &str) -> String {
+    let content: String = content.chars().filter(|letter| !letter.is_control()).collect();
+    format!(
+        r#"<text x="{x:.1}" y="{y:.1}" text-anchor="{anchor}" {attributes}>{}</text>"#,
+        html_escape::encode_text(&content)
+    )
+}
+
+pub(crate) fn rectangle(x: f64, y: f64, width: f64, height: f64, fill: &str) -> String {
+    format!(r#"<rect x="{x:.1}" y="{y:.1}" width="{width:.1}" height="{height:.1}" fill="{fill}"/>"#)
+}
+
+/// A whole image on a white ground.
+pub(crate) fn document(width: f64, height: f64, title: &str, body: &str) -> String {
+    let label = html_escape::encode_double_quoted_attribute(title).replace(char::is_control, "");
+    let style = format!(r#"font-family="Helvetica, Arial, sans-serif" font-size="13" fill="{INK}""#);
+    let ground = rectangle(0.0, 0.0, width, height, "#fff");
+    format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {width} {height}\" role=\"img\" aria-label=\"{label}\" {style}>\n{ground}{body}</svg>\n"
+    )
+}
+
+pub(crate) fn heading(title: &str) -> String {
+    // A long title shrinks to fit.
+    let size = (1.75 * WIDTH / title.chars().count() as f64).min(15.0);
+    text(8.0, 20.0, "start", &format!(r#"font-size="{size:.1}" font-weight="bold""#), title)
+}

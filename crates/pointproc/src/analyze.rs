@@ -1,0 +1,89 @@
+use pointproc_core::Progress;
+use pointproc_estimate::intensity::{Curve, KernelOptions, kernel_intensity};
+use pointproc_estimate::{Fit, FitError, Intervals};
+use pointproc_hypothesis::{Check, TestOptions, TestResult, check_fit, tests};
+use pointproc_io::Dataset;
+
+use crate::candidates::rank;
+use crate::verdict::verdict;
+
+pointproc_core::options! {
+    /// The settings of [`analyze`].
+    pub struct AnalyzeOptions {
+        /// The seed of the bootstraps.
+        seed: u64 = 0,
+        /// The bootstrap samples behind each model's check. With 0 no model is checked.
+        replicates: usize = 199,
+        /// Where the work reports.
+        progress: Progress = Progress::default(),
+    }
+}
+
+/// One model that was tried.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// Its family.
+    pub name: &'static str,
+    /// Its fit.
+    pub fit: Fit,
+    /// Its goodness of fit, unless the events are too few.
+    pub check: Option<Check>,
+}
+
+impl Candidate {
+    /// Whether it passed its check at the 5% level.
+    pub fn passes(&self) -> Option<bool> {
+        self.check.as_ref().map(|check| check.p_value > 0.05)
+    }
+}
+
+/// What [`analyze`] found.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The conclusion in plain words, as paragraphs.
+    pub verdict: Vec<String>,
+    /// The models, best [score](Fit::score) first. There is at least one.
+    pub candidates: Vec<Candidate>,
+    /// The tests that applied, on all channels pooled.
+    pub tests: Vec<TestResult>,
+    /// The models and tests that were left out, each with the reason.
+    pub skipped: Vec<(&'static str, String)>,
+    /// The rate over time, all channels together.
+    pub rate: Curve,
+}
+
+/// What kind of process is this? Runs the tests, fits, ranks and checks the models, and concludes.
+///
+/// Fails with fewer than two events.
+pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, FitError> {
+    let (events, settings) = (&data.events, TestOptions::new().seed(options.seed));
+    let rate = kernel_intensity(events, &KernelOptions::new())?;
+    let (mut fits, mut skipped) = (Vec::new(), Vec::new());
+    for (name, result) in rank(events, events, &data.axis, Intervals::Auto, &options.progress) {
+        result.map_or_else(|reason| skipped.push((name, reason)), |fit| fits.push((name, fit)));
+    }
+    let check = |index: usize| {
+        (options.replicates > 0)
+            .then(|| check_fit(&fits[index].1, events, &settings.clone().replicates(options.replicates)).ok())
+            .flatten()
+    };
+    let checks = options.progress.map("checking models", fits.len(), check);
+    let candidates: Vec<Candidate> =
+        fits.into_iter().zip(checks).map(|((name, fit), check)| Candidate { name, fit, check }).collect();
+    if candidates.is_empty() {
+        return Err(FitError::Impossible);
+    }
+
+    let (pooled, mut results) = ((events.channels() > 1).then(|| events.pooled()), Vec::new());
+    let defaults: Vec<_> = tests().iter().filter(|test| !test.needs_rate()).collect();
+    for (test, result) in defaults.iter().zip(
+        options
+            .progress
+            .map("testing", defaults.len(), |index| defaults[index].run(pooled.as_ref().unwrap_or(events), &settings)),
+    ) {
+        result.map_or_else(|reason| skipped.push((test.name(), reason.to_string())), |result| results.push(result));
+    }
+    Ok(Analysis { verdict: verdict(data, &candidates, &results), candidates, tests: results, skipped, rate })
+}

@@ -1,0 +1,138 @@
+//! The pages of `analyze`, `synchrony` and `forecast`.
+
+use pointproc_hypothesis::synchrony::Synchrony;
+use pointproc_io::Dataset;
+
+use super::figures::{self, curve_figure, fit_figure, forecast_figure, synchrony_figure};
+use super::html::Page;
+use super::tables::*;
+use crate::{Analysis, Forecast};
+
+/// Where a page comes from.
+#[derive(Debug, Clone, Copy)]
+pub struct Source<'a> {
+    data: &'a Dataset,
+    name: &'a str,
+    command: &'a str,
+}
+
+impl<'a> Source<'a> {
+    /// The data, the name to show for them, and the command that would make the page again.
+    pub fn new(data: &'a Dataset, name: &'a str, command: &'a str) -> Self {
+        Self { data, name, command }
+    }
+
+    fn page(&self, subject: &str, verdict: &[String]) -> Page {
+        Page::new(&format!("{subject} {}", self.name), &data_summary(self.data), verdict)
+    }
+}
+
+const RASTER: &str = "Each stroke is one event.";
+
+/// The report of an analysis.
+pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
+    let (data, best, mut page) = (source.data, &analysis.candidates[0], source.page("Analysis of", &analysis.verdict));
+    let mut shown = vec![
+        (
+            figures::cumulative(data, best.fit.model()).svg(),
+            "The steeper the line, the more events. A good model's dashed line stays close to it.",
+        ),
+        (
+            curve_figure(data, &analysis.rate, None, false),
+            "A smoothed rate that assumes no model. Wiggles smaller than the band may be chance.",
+        ),
+        (
+            figures::gaps(data, &analysis.candidates).svg(),
+            "More short gaps than pure chance gives means bursts; fewer means regularity.",
+        ),
+        (
+            figures::rescaled(data, best.fit.model()).svg(),
+            "If the model is right, the line follows the diagonal. The band is generous to a fitted model; the check below is stricter.",
+        ),
+    ];
+    if data.events.channels() > 1 {
+        shown.push((figures::raster(data).svg(), RASTER));
+        let linked = analysis.candidates.iter().find(|candidate| candidate.name == "hawkes");
+        shown.extend(linked.map(|linked| {
+            (
+                fit_figure(data, linked.fit.model()),
+                "From the hawkes model. A stimulus that all channels share can also look like a link.",
+            )
+        }));
+    }
+    page.section("The events", "");
+    page.figures(&shown);
+    page.section("The models", "Best first. A model less than 4 behind is as good as the best; one more than 10 behind is clearly worse. The check asks whether the model could have produced these events.");
+    page.table(&model_table(analysis));
+    page.section(
+        &format!("The parameters of {}", best.name),
+        pointproc_models::family(best.name).map_or("", |family| family.formula()),
+    );
+    page.table(&parameter_table(&best.fit, data));
+    link_table(&best.fit, data).iter().for_each(|links| page.table(links));
+    page.list(best.fit.notes());
+    page.section(
+        "The tests",
+        "Each asks one question. A p below 0.05 means that chance alone would seldom give such events.",
+    );
+    page.table(&test_table(&analysis.tests));
+    page.list(&analysis.skipped.iter().map(|(name, reason)| format!("Left out {name}: {reason}.")).collect::<Vec<_>>());
+    page.finish(&data.notes, source.command)
+}
+
+/// The report of a synchrony analysis at the false discovery rate `level`.
+pub fn synchrony_page(source: Source, result: &Synchrony, level: f64) -> String {
+    let (data, mut page) = (source.data, source.page("Synchrony in", &synchrony_verdict(result, source.data, level)));
+    let (size, mut links) = (data.channel_names.len(), vec![0f64; data.channel_names.len().pow(2)]);
+    for test in result.results.iter().filter(|test| test.channels.len() == 2) {
+        for at in [test.channels[0] * size + test.channels[1], test.channels[1] * size + test.channels[0]] {
+            links[at] =
+                if test.rejected && test.statistic.abs() > links[at].abs() { test.statistic } else { links[at] };
+        }
+    }
+    let matrix = pointproc_plot::heatmap(
+        "Strongest significant window of each pair",
+        ["channel", "channel"],
+        &data.channel_names,
+        &links,
+    )
+    .replace(">excites (", ">too many (")
+    .replace(">inhibits (", ">too few (");
+    let mut shown = vec![
+        (figures::raster(data).svg(), RASTER),
+        (
+            synchrony_figure(data, result),
+            "A bar marks the time in which those channels coincide more, or less, than independent ones would.",
+        ),
+    ];
+    shown.extend(
+        links
+            .iter()
+            .any(|&link| link != 0.0)
+            .then_some((matrix, "In standard deviations from the count expected by chance.")),
+    );
+    page.section("The events", "");
+    page.figures(&shown);
+    page.section(
+        "The tests",
+        &format!(
+            "Null hypothesis: {}. Alternative: {}. P-values: {}, adjusted by Benjamini-Hochberg.",
+            result.null, result.alternative, result.p_value_method
+        ),
+    );
+    Some(synchrony_table(result, data)).iter().filter(|table| table.len() > 1).for_each(|table| page.table(table));
+    page.list(&result.notes);
+    page.finish(&data.notes, source.command)
+}
+
+/// The report of a forecast. `basis` are paragraphs on the model behind it, and `above` is the mark asked about.
+pub fn forecast_page(source: Source, forecast: &Forecast, basis: &[String], above: Option<f64>) -> String {
+    let mut page = source
+        .page("Forecast for", &[&forecast_verdict(forecast, source.data, above), basis, &forecast.notes].concat());
+    page.section("The outlook", &format!("From {} simulated futures.", forecast.paths));
+    page.figures(&[(
+        forecast_figure(source.data, forecast),
+        "The band holds nine in ten of the simulated futures at each time.",
+    )]);
+    page.finish(&source.data.notes, source.command)
+}

@@ -1,0 +1,271 @@
+//! Tables and sentences as plain text. The first row of a table is its header.
+
+use pointproc_estimate::{Estimate, Fit, Status};
+use pointproc_hypothesis::TestResult;
+use pointproc_hypothesis::synchrony::{Synchrony, SynchronyTest};
+use pointproc_io::Dataset;
+use pointproc_models::Units;
+use pointproc_models::internal::{listed, significant};
+
+use crate::{Analysis, Forecast};
+
+/// Rows of cells.
+pub type Table = Vec<Vec<String>>;
+
+/// A table from its header and its rows.
+pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Table {
+    [header.map(String::from)].into_iter().chain(rows).map(Vec::from).collect()
+}
+
+/// A p-value, after `equals` unless it is too small to spell.
+pub fn p_value(p: f64, equals: &str) -> String {
+    if p < 1e-4 { "< 0.0001".into() } else { format!("{equals}{}", significant(p, 2)) }
+}
+
+/// The counts and the window, in a sentence.
+pub fn data_summary(data: &Dataset) -> String {
+    let (events, span) = (&data.events, data.events.span());
+    let parts = [(events.channels(), "channels"), (events.trials().len(), "trials")]
+        .into_iter()
+        .filter(|part| part.0 > 1)
+        .map(|(count, what)| format!("{count} {what}"));
+    let within =
+        Some(listed(parts)).filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(" in {text}"));
+    let unit = data.axis.unit().map_or(String::new(), |unit| format!(" Time is measured in {}s.", unit.name()));
+    format!(
+        "{} events{within}, in the window from {} to {}.{unit}",
+        events.count(),
+        data.axis.time(span.start()),
+        data.axis.time(span.end())
+    )
+}
+
+/// The ranked models.
+pub fn model_table(analysis: &Analysis) -> Table {
+    let row = |candidate: &crate::Candidate| {
+        let check = candidate.check.as_ref().map_or("not checked".into(), |check| {
+            format!(
+                "{} (p {})",
+                if candidate.passes() == Some(true) { "passes" } else { "fails" },
+                p_value(check.p_value, "= ")
+            )
+        });
+        let (fit, flag) = (&candidate.fit, if candidate.fit.converged() { "" } else { " (not converged)" });
+        [
+            format!("{}{flag}", candidate.name),
+            format!("{:.1}", fit.score() - analysis.candidates[0].fit.score()),
+            format!("{:.1}", fit.log_likelihood()),
+            check,
+        ]
+    };
+    table(["model", "behind by", "log-likelihood", "check"], analysis.candidates.iter().map(row))
+}
+
+/// The tests, with what each means.
+pub fn test_table(tests: &[TestResult]) -> Table {
+    table(
+        ["test", "p", "meaning"],
+        tests.iter().map(|test| [test.test.into(), p_value(test.p_value, ""), test.reading.clone()]),
+    )
+}
+
+/// The parameters of a fit. Matrices of links between channels are left to [`link_table`].
+pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
+    let row = |estimate: &Estimate| {
+        let is_time = estimate.name.starts_with("breaks");
+        // A number is spelled finely enough to show its error.
+        let digits = estimate
+            .standard_error
+            .map_or(5.0, |error| ((estimate.value / error).abs().log10() + 3.0).clamp(4.0, 15.0))
+            as usize;
+        let spell = |value: f64| {
+            if is_time && data.axis.unit().is_some() {
+                data.axis.time(value).chars().take(16).collect()
+            } else {
+                significant(value, digits.max(if is_time { 6 } else { 0 }))
+            }
+        };
+        let error = match (estimate.status, estimate.standard_error) {
+            (_, Some(error)) => significant(error, 3),
+            (Status::Fixed, _) => "fixed".into(),
+            (Status::Boundary, _) => "on boundary".into(),
+            (Status::Unidentified, _) => "unidentified".into(),
+            _ => "-".into(),
+        };
+        [
+            estimate.name.clone(),
+            spell(estimate.value),
+            error,
+            estimate.interval.map_or("-".into(), |[low, high]| format!("{} to {}", spell(low), spell(high))),
+        ]
+    };
+    let linked = link_table(fit, data).is_some();
+    let shown = |estimate: &&Estimate| {
+        !(estimate.name.starts_with("input_") || (linked && estimate.name.starts_with("alpha[")))
+    };
+    table(
+        ["parameter", "estimate", "std. error", "95% interval"],
+        fit.estimates().iter().filter(shown).take(400).map(row),
+    )
+}
+
+/// Who drives whom, for a Hawkes fit of several channels with one weight for each pair: the whole matrix if it is
+/// small, or else the clearest links.
+pub fn link_table(fit: &Fit, data: &Dataset) -> Option<Table> {
+    let (names, weights) = (&data.channel_names, &fit.estimates()[fit.model().spec().range("alpha")]);
+    (fit.model().as_hawkes().is_some() && names.len() > 1 && weights.len() == names.len().pow(2)).then_some(())?;
+    let cell = |weight: &Estimate| {
+        significant(weight.value, 3)
+            + &weight.standard_error.map_or(String::new(), |error| format!(" ± {}", significant(error, 2)))
+    };
+    if names.len() <= 4 {
+        let header =
+            ["alpha: effect on".to_owned()].into_iter().chain(names.iter().map(|name| format!("of {name}"))).collect();
+        return Some(
+            [header]
+                .into_iter()
+                .chain(
+                    weights
+                        .chunks(names.len())
+                        .zip(names)
+                        .map(|(row, name)| [name.clone()].into_iter().chain(row.iter().map(cell)).collect()),
+                )
+                .collect(),
+        );
+    }
+    let clarity = |at: usize| weights[at].standard_error.map_or(0.0, |error| weights[at].value.abs() / error);
+    let mut order: Vec<usize> = (0..weights.len()).collect();
+    order.sort_by(|&a, &b| clarity(b).total_cmp(&clarity(a)));
+    Some(table(
+        ["clearest links: effect of", "on", "alpha"],
+        order
+            .into_iter()
+            .take(25)
+            .map(|at| [names[at % names.len()].clone(), names[at / names.len()].clone(), cell(&weights[at])]),
+    ))
+}
+
+/// The significant tests, with overlapping windows of one subset and direction joined: the first test of each stretch,
+/// its end, and its strongest test.
+pub fn stretches(result: &Synchrony) -> Vec<(&SynchronyTest, f64, &SynchronyTest)> {
+    let rejected: Vec<&SynchronyTest> = result.results.iter().filter(|test| test.rejected).collect();
+    let joined = |a: &&SynchronyTest, b: &&SynchronyTest| {
+        a.channels == b.channels
+            && b.start <= a.end + 1e-9 * (a.end - a.start)
+            && (a.observed > a.expected) == (b.observed > b.expected)
+    };
+    let strongest = |run: &[&'_ SynchronyTest]| {
+        (0..run.len()).max_by(|&a, &b| run[a].statistic.abs().total_cmp(&run[b].statistic.abs())).unwrap_or(0)
+    };
+    rejected.chunk_by(joined).map(|run| (run[0], run[run.len() - 1].end, run[strongest(run)])).collect()
+}
+
+/// The labels of a test's channels.
+pub fn subset_name(test: &SynchronyTest, data: &Dataset) -> String {
+    test.channels.iter().map(|&channel| data.channel_names[channel].as_str()).collect::<Vec<_>>().join(" + ")
+}
+
+/// The significant stretches, each with the counts of its strongest window; or all tests, if they are few.
+pub fn synchrony_table(result: &Synchrony, data: &Dataset) -> Table {
+    let rows = if result.results.len() <= 12 {
+        result.results.iter().map(|test| (test, test.end, test)).collect()
+    } else {
+        stretches(result)
+    };
+    let row = |(first, end, test): (&SynchronyTest, f64, &SynchronyTest)| {
+        let finding = if !test.rejected {
+            "as by chance"
+        } else if test.observed > test.expected {
+            "too many"
+        } else {
+            "too few"
+        };
+        let [observed, expected] = [test.observed, test.expected].map(|count| significant(count, 3));
+        [
+            subset_name(test, data),
+            data.axis.time(first.start),
+            data.axis.time(end),
+            observed,
+            expected,
+            p_value(test.adjusted, ""),
+            finding.into(),
+        ]
+    };
+    table(["channels", "from", "to", "seen", "expected", "adj. p", "coincidences"], rows.into_iter().take(200).map(row))
+}
+
+/// The conclusion of a synchrony analysis, as paragraphs.
+pub fn synchrony_verdict(result: &Synchrony, data: &Dataset, level: f64) -> Vec<String> {
+    let (made, found, rate) = (
+        result.results.len(),
+        result.results.iter().filter(|test| test.rejected).count(),
+        significant(100.0 * level, 3),
+    );
+    let mut paragraphs = vec![match found {
+        _ if made == 0 => "No test could be made.".into(),
+        0 => format!(
+            "No channels fire together more or less than chance allows: none of the {made} test(s) is significant at a false discovery rate of {rate}%."
+        ),
+        _ => format!("{found} of {made} test(s) are significant at a false discovery rate of {rate}%."),
+    }];
+    for (more, words) in [(true, "Fire together more than chance"), (false, "Fire together less than chance")] {
+        let mut names: Vec<String> = result
+            .results
+            .iter()
+            .filter(|test| test.rejected && (test.observed > test.expected) == more)
+            .map(|test| subset_name(test, data))
+            .collect();
+        names.dedup();
+        let rest = (names.len() > 12).then(|| format!("{} more", names.len() - 12));
+        paragraphs.extend(
+            (!names.is_empty()).then(|| {
+                format!("{words}: {}.", names.into_iter().take(12).chain(rest).collect::<Vec<_>>().join("; "))
+            }),
+        );
+    }
+    paragraphs.extend(result.skipped.iter().map(|(reason, count)| format!("Skipped {count} test(s): {reason}.")));
+    paragraphs
+}
+
+/// A forecast, as paragraphs.
+pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>) -> Vec<String> {
+    let chance = |p: f64| {
+        if p > 0.999 {
+            "over 99.9%".into()
+        } else if p < 0.001 {
+            "under 0.1%".into()
+        } else {
+            format!("{}%", significant(100.0 * p, 3))
+        }
+    };
+    let wait = |wait: f64| if wait.is_finite() { data.axis.duration(wait) } else { "never".into() };
+    let ([low, median, high], [soon, middle, late]) = (forecast.quantiles, forecast.time_to_next);
+    let (from, to, expected) = (
+        data.axis.time(forecast.start),
+        data.axis.time(forecast.start + forecast.horizon),
+        significant(forecast.expected, 3),
+    );
+    let date = if middle.is_finite() {
+        format!(" That is by {}.", data.axis.time(forecast.start + middle))
+    } else {
+        String::new()
+    };
+    let mut paragraphs = vec![
+        format!(
+            "Expect about {expected} events from {from} to {to}. Nine times in ten the count lies between {low} and {high}; the median is {median}."
+        ),
+        format!("The chance of at least one is {}.", chance(forecast.probability_at_least_one)),
+        format!(
+            "The wait for the next event is at most {} half of the time.{date} Nine times in ten it lies between {} and {}.",
+            wait(middle),
+            wait(soon),
+            wait(late)
+        ),
+    ];
+    paragraphs.extend(
+        above
+            .zip(forecast.probability_above)
+            .map(|(mark, p)| format!("The chance of a magnitude above {mark} is {}.", chance(p))),
+    );
+    paragraphs
+}
