@@ -109,7 +109,7 @@ fn the_circular_estimate_beats_the_raw_one_and_its_band_covers() {
     let truth = Periodic::new(365.0, 0.01f64.ln(), vec![[2.0 * 1f64.sin(), 2.0 * 1f64.cos()]]).unwrap();
     for (years, bins) in [(15.0, 12), (15.0, 26), (55.0, 12), (55.0, 26)] {
         let (width, mut errors, mut covered) = (365.0 / bins as f64, [0.0; 2], 0);
-        for seed in 0..100 {
+        for seed in 0..400 {
             let folded = Folded::new(
                 &Simulation::new(&truth, window(365.0 * years)).seed(seed).run().unwrap(),
                 365.0,
@@ -125,11 +125,9 @@ fn the_circular_estimate_beats_the_raw_one_and_its_band_covers() {
                 covered += usize::from((bayes.lower[bin]..bayes.upper[bin]).contains(&wanted));
             }
         }
-        assert!(
-            errors[0] < errors[1] && (92 * bins..=98 * bins).contains(&covered),
-            "{years} {bins}: {errors:?} {}",
-            covered / bins
-        );
+        let coverage = covered as f64 / (400 * bins) as f64;
+        eprintln!("COV {coverage}");
+        assert!(errors[0] < errors[1] && (0.92..=0.98).contains(&coverage), "{years} {bins}: {errors:?} {coverage}");
     }
     let folded = Folded::new(&Simulation::new(&truth, window(365.0 * 15.0)).run().unwrap(), 365.0, 0.0, 26).unwrap();
     let known = (0..26).map(|bin| truth.rate(0.0, (f64::from(bin) + 0.5) * 365.0 / 26.0)).collect();

@@ -21,8 +21,8 @@ pub(crate) const TEST: Test = Test {
 fn run(events: &Events, options: &TestOptions) -> Result<Outcome, TestError> {
     let lag = options.lag;
     needs(lag >= 1, "a lag of at least 1")?;
-    let gaps_of =
-        |offsets: &[f64]| offsets.windows(2).map(|pair| (pair[1] - pair[0]) * events.mean_rate()).collect::<Vec<f64>>();
+    let rate = events.mean_rate();
+    let gaps_of = |offsets: &[f64]| offsets.windows(2).map(|pair| (pair[1] - pair[0]) * rate).collect::<Vec<f64>>();
     // The gap that begins at the last history event counts; a stretch from the window's start is no whole gap.
     let mut series: Vec<Vec<f64>> = events
         .trials()

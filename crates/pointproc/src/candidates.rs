@@ -13,7 +13,7 @@ fn trials(all: &Events, axis: &Axis, base: &FitOptions) -> Vec<(&'static str, Ve
         let seen =
             |period: &f64| 2.0 * period <= all.span().length() && *period >= 3.0 * all.resolution().unwrap_or(0.0);
         let calendar =
-            [Cycle::Day, Cycle::Week, Cycle::Year].into_iter().filter_map(|cycle| axis.period(cycle)).filter(seen);
+            [Cycle::Day, Cycle::Week, Cycle::Year].into_iter().filter_map(|cycle| axis.period(cycle)).filter(seen).filter(|&period| !is_logging_schedule(all, period));
         list.push(("piecewise", vec![base.clone()]));
         list.push((
             "periodic",
@@ -64,4 +64,18 @@ pub(crate) fn rank(
 
 fn score(result: &Result<Fit, String>) -> f64 {
     result.as_ref().map_or(f64::INFINITY, Fit::score)
+}
+
+/// Whether nearly all events are logged at a few evenly spaced moments of the cycle, as weather reports are at 0, 6, 12
+/// and 18 o'clock. Such a comb shows when people look, and is no cycle of the events.
+fn is_logging_schedule(events: &Events, period: f64) -> bool {
+    let Some(resolution) = events.resolution() else { return false };
+    let on_grid = |step: f64| {
+        let gaps = events.trials().iter().flat_map(|trial| trial.offsets().windows(2)).map(|pair| pair[1] - pair[0]);
+        let (on, all) = gaps.filter(|&gap| gap > resolution).take(10_000).fold((0, 0), |(on, all), gap| {
+            (on + usize::from((gap - step * (gap / step).round()).abs() <= resolution), all + 1)
+        });
+        10 * on >= 9 * all
+    };
+    !on_grid(period) && (2..=8).map(|parts| period / f64::from(parts)).any(|step| step >= 2.99 * resolution && on_grid(step))
 }

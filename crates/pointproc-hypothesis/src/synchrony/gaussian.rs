@@ -68,10 +68,10 @@ fn is_not_poisson(channel: &Events) -> bool {
     let triples = channel.trials().iter().flat_map(|trial| trial.offsets().windows(3)).filter(|t| t[2] > t[0]);
     let variations: Vec<f64> = triples.map(|t| 3.0 * ((t[2] - 2.0 * t[1] + t[0]) / (t[2] - t[0])).powi(2)).collect();
     let off = (mean_variance(&variations).0 - 1.0).abs();
+    let rate = channel.mean_rate();
     let excess = |trial: &pointproc_core::Trial| {
-        (trial.count() as f64 / (channel.mean_rate() * trial.window().length()) - 1.0).powi(2)
-            * channel.mean_rate()
-            * trial.window().length()
+        let expected = rate * trial.window().length();
+        (trial.count() as f64 - expected).powi(2) / expected
     };
     let degrees = channel.trials().len() as f64 - 1.0;
     let fano = channel.trials().iter().map(excess).sum::<f64>() / degrees;

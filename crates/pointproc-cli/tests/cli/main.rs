@@ -1,0 +1,43 @@
+//! The binary, run as users run it.
+
+mod fits;
+mod manual;
+mod refusals;
+mod reports;
+
+use std::process::{Command, Output};
+
+/// A scratch folder that holds the shipped data sets.
+struct Desk(tempfile::TempDir);
+
+impl Desk {
+    fn new() -> Self {
+        let desk = Self(tempfile::tempdir().unwrap());
+        for file in ["coal.csv", "ridgecrest.csv", "grasshopper1.txt"] {
+            desk.write(file, &desk.text(&format!("example {}", file.split('.').next().unwrap())));
+        }
+        desk
+    }
+
+    fn write(&self, file: &str, text: &str) {
+        std::fs::write(self.0.path().join(file), text).unwrap();
+    }
+
+    fn read(&self, file: &str) -> String {
+        std::fs::read_to_string(self.0.path().join(file)).unwrap()
+    }
+
+    fn run(&self, line: &str) -> Output {
+        Command::new(env!("CARGO_BIN_EXE_pointproc")).args(line.split_whitespace()).current_dir(self.0.path()).output().unwrap()
+    }
+
+    fn text(&self, line: &str) -> String {
+        let output = self.run(line);
+        assert!(output.status.success(), "{line}: {}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    fn json(&self, line: &str) -> serde_json::Value {
+        serde_json::from_str(&self.text(&format!("{line} --json"))).unwrap()
+    }
+}

@@ -1,0 +1,129 @@
+//! Files as people save them give the clean file's events, or an error that names the place.
+
+use std::io::Write;
+
+use pointproc_io::{Dataset, DateOrder, Layout, ReadOptions, read_from};
+use proptest::prelude::*;
+
+fn with(bytes: impl AsRef<[u8]>, options: ReadOptions) -> Result<Dataset, String> {
+    read_from(bytes.as_ref(), "events.csv", &options).map_err(|error| error.to_string())
+}
+
+fn plain(bytes: impl AsRef<[u8]>) -> Result<Dataset, String> {
+    with(bytes, ReadOptions::new())
+}
+
+fn offsets(data: &Dataset) -> Vec<f64> {
+    data.events.trials().iter().flat_map(|trial| trial.all_offsets().to_vec()).collect()
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+const TIMES: [f64; 4] = [0.5, 1.25, 3.75, 4.5];
+
+#[test]
+fn every_container_gives_the_same_times() {
+    let clean = "time\n0.5\n1.25\n3.75\n4.5\n";
+    let mut book = rust_xlsxwriter::Workbook::new();
+    book.add_worksheet().write(0, 0, "Time").unwrap().write_column(1, 0, TIMES).unwrap();
+    let header = format!("{:<117}\n", "{'descr': '<f8', 'fortran_order': False, 'shape': (4,), }");
+    let mut files = vec![
+        gzip(clean.as_bytes()),
+        book.save_to_buffer().unwrap(),
+        [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), TIMES.map(f64::to_le_bytes).as_flattened()].concat(),
+        format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        b"time,qui\n0.5,Ren\xe9\n1.25,Zo\xe9\n3.75,a\n4.5,b\n".to_vec(),
+    ];
+    let texts = [
+        clean,
+        "0.5\r1.25\r3.75\r4.5",
+        "\u{feff} TIME ,\r\n0.5,\r\n\r\n1.25,\r\n3.75,\r\n4.5,\r\n",
+        "# a comment\nPump failures\ntime;remark\n0,5;a\n1,25;\"b;c\"\n3,75;d\n4,5;e\n",
+        "\"\",\"x\"\n\"1\",0.5\n\"2\",1.25\n\"3\",3.75\n\"4\",4.5\n",
+        ",time\n0,4.5\n1,3.75\n2,1.25\n3,0.5\n",
+        "time\tremark\n3.75\ta\n0.5\tb\n4.5\tc\n1.25\td\n",
+        "[0.5, 1.25, 3.75, 4.5]",
+        r#"[{"time": 0.5}, {"time": 1.25}, {"time": 3.75}, {"time": 4.5}]"#,
+    ];
+    files.extend(texts.map(Vec::from));
+    for file in files {
+        assert_eq!(plain(&file).map(|data| offsets(&data)), Ok(TIMES.into()), "{}", String::from_utf8_lossy(&file));
+    }
+    assert_eq!(offsets(&with("0.5\n0.75\n2.5\n0.75\n", ReadOptions::new().gaps(true)).unwrap()), TIMES);
+}
+
+#[test]
+fn dates_are_read_in_their_usual_spellings() {
+    for file in [
+        "when\n2020-03-01T06:00:00Z\n2020-03-02T20:00:00+02:00\n2020-03-14T06:00:00Z\n",
+        "when\n01/03/2020 06:00\n02/03/2020 18:00\n14/03/2020 06:00\n",
+        "when\n3/1/2020 6:00 AM\n3/2/2020 6:00 PM\n3/14/2020 6:00 AM\n",
+        "when\n1 Mar 2020 06:00\n2 March 2020 18:00\n14 Mar 2020 06:00\n",
+        "date,time\n2020-03-01,06:00\n2020-03-02,18:00\n2020-03-14,06:00\n",
+    ] {
+        assert_eq!(plain(file).map(|data| offsets(&data)), Ok(vec![0.0, 1.5, 13.0]), "{file}");
+    }
+    let either = "when\n01/03/2020 06:00\n02/03/2020 06:00\n04/03/2020 06:00\n";
+    assert!(plain(either).unwrap_err().contains("--date-order"));
+    assert_eq!(offsets(&with(either, ReadOptions::new().date_order(DateOrder::DayFirst)).unwrap()), [0.0, 1.0, 3.0]);
+}
+
+#[test]
+fn epoch_nanoseconds_keep_their_last_digit() {
+    let found = offsets(&plain("time\n1700000000000000001\n1700000000000000002\n1700000000000000004\n").unwrap());
+    assert!(((found[2] - found[0]) / (found[1] - found[0]) - 3.0).abs() < 1e-9, "{found:?}");
+}
+
+#[test]
+fn layouts_keep_channels_trials_and_units_that_never_failed() {
+    let shape = |data: Dataset| (data.events.channel_counts(), data.events.trials().len(), data.events.exposure());
+    let options = || ReadOptions::new().start("0".to_owned());
+    let fleet = "system,time,event\na,2,1\na,5,0\nb,7,0\nc,1,1\nc,3,1\nc,4,0\n";
+    assert_eq!(shape(plain(fleet).unwrap()), (vec![3], 3, 16.0));
+    let long = "time,neuron,trial\n1,x,1\n2,y,1\n3,x,2\n4,x,2\n";
+    assert_eq!(shape(with(long, options().trials(3)).unwrap()), (vec![3, 1], 3, 12.0));
+    assert_eq!(shape(with("a,b\n1,2\n3,\n4,\n", options().layout(Layout::Wide)).unwrap()), (vec![3, 1], 1, 4.0));
+    assert_eq!(shape(with("1 2 4\n3\n", options().layout(Layout::TrialRows)).unwrap()), (vec![4], 2, 8.0));
+    let counted = with("date,n\n2020-01-01,2\n2020-01-02,0\n2020-01-03,3\n", ReadOptions::new().count("n".to_owned()));
+    assert_eq!(shape(counted.unwrap()), (vec![5], 1, 3.0));
+}
+
+#[test]
+fn a_bad_row_stops_the_run_or_is_counted() {
+    for value in ["NaN", "inf", "soon"] {
+        let file = format!("time\n1\n2\n{value}\n4\n");
+        let error = plain(&file).unwrap_err();
+        assert!(["events.csv", "row 4", "'time'", value, "--skip-bad-rows"].iter().all(|part| error.contains(part)), "{error}");
+        let data = with(&file, ReadOptions::new().skip_bad_rows(true)).unwrap();
+        assert!(data.events.count() == 3 && data.notes.iter().any(|note| note.contains("1 row")), "{:?}", data.notes);
+    }
+}
+
+#[test]
+fn oversized_input_is_refused() {
+    let channels: String = (0..10_001).map(|index| format!("{index},c{index}\n")).collect();
+    for file in [vec![b'1'; 17 << 20], "1,".repeat(1_000_002).into(), format!("time,channel\n{channels}").into()] {
+        let error = plain(file).unwrap_err();
+        assert!(error.contains("limit"), "{error}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(0), ..ProptestConfig::default() })]
+
+    #[test]
+    fn written_times_are_read_back(steps in prop::collection::vec(1e-6..1e3f64, 2..50)) {
+        let times: Vec<f64> = steps.iter().scan(0.0, |sum, step| { *sum += step; Some(*sum) }).collect();
+        let text: String = times.iter().map(|time| format!("{time}\n")).collect();
+        prop_assert_eq!(offsets(&with(text, ReadOptions::new().start("0".to_owned())).unwrap()), times);
+    }
+
+    #[test]
+    fn any_text_gives_finite_times_or_an_error(text in "(time|,|;|\n|\n|\t| |\"|#|-|/|:|\\.|T|e|é|\\[|\\]|2020|[0-9]{1,3}){0,40}") {
+        prop_assert!(plain(text).map_or(true, |data| offsets(&data).iter().all(|time| time.is_finite())));
+    }
+}

@@ -1,0 +1,42 @@
+//! `cargo xtask calibrate`: every registered estimator and test, run on data whose truth is known.
+
+mod estimators;
+mod selection;
+mod tests_of_hypotheses;
+
+use crate::common::{Result, path};
+
+const SIZES: [usize; 3] = [100, 1000, 10_000];
+
+/// A share of runs, with its Monte Carlo error.
+#[derive(Debug, Clone, Copy)]
+struct Share {
+    value: f64,
+    runs: usize,
+}
+
+impl Share {
+    fn of(outcomes: impl IntoIterator<Item = bool>) -> Self {
+        let (hits, runs) = outcomes.into_iter().fold((0, 0), |(hits, runs), hit| (hits + usize::from(hit), runs + 1));
+        Self { value: hits as f64 / runs as f64, runs }
+    }
+
+    /// Whether the share lies outside the range by more than three Monte Carlo errors.
+    fn misses(self, low: f64, high: f64) -> bool {
+        let nearest = self.value.clamp(low, high);
+        (self.value - nearest).abs() > 3.0 * (nearest * (1.0 - nearest) / self.runs as f64).sqrt()
+    }
+}
+
+impl std::fmt::Display for Share {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let error = (self.value * (1.0 - self.value) / self.runs as f64).sqrt();
+        if self.runs == 0 { write!(out, "-") } else { write!(out, "{:.1} ± {:.1}", 100.0 * self.value, 100.0 * error) }
+    }
+}
+
+pub fn run() -> Result<()> {
+    let parts = [estimators::report()?, tests_of_hypotheses::report()?, selection::report()?];
+    let page = format!("{}\n{}", include_str!("../../prefaces/calibration.md"), parts.join("\n"));
+    Ok(std::fs::write(path("docs/calibration.md"), page)?)
+}

@@ -1,0 +1,46 @@
+//! Project tasks, run as `cargo xtask <task>`.
+
+mod calibrate;
+mod common;
+mod peers;
+mod reproduce;
+
+use clap::Parser;
+
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Rebuild the tables and figures of the five papers into docs/papers
+    Reproduce {
+        /// Only this paper: damaj, chevallier, local-cv, abi-zeid or ba
+        paper: Option<String>,
+        /// Only this item, such as table-6; it is printed and nothing is written
+        item: Option<String>,
+        /// Compare with docs/papers, and write nothing
+        #[arg(long)]
+        check: bool,
+    },
+    /// Simulate every estimator and test from known truth into docs/calibration.md
+    Calibrate,
+    /// Time the Python peers and this project on the same work into docs/performance.md
+    Peers {
+        /// Print the results as JSON, and write nothing
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+fn main() -> std::process::ExitCode {
+    let result = match Task::parse() {
+        Task::Reproduce { paper, item, check } => reproduce::run(paper.as_deref(), item.as_deref(), check),
+        Task::Calibrate => calibrate::run(),
+        Task::Peers { json } => peers::run(json),
+    };
+    result.map_or_else(
+        |error| {
+            eprintln!("error: {error}");
+            std::process::ExitCode::FAILURE
+        },
+        |()| std::process::ExitCode::SUCCESS,
+    )
+}

@@ -1,0 +1,89 @@
+//! `cargo xtask peers`: the Python peers and this project, timed on the same work in one run.
+
+mod workloads;
+
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use pointproc::special::InstructionSet;
+use serde_json::{Value, json};
+
+use crate::common::{Result, digits, path, table};
+use workloads::{Agreement, Work};
+
+fn output(command: &mut Command) -> Result<String> {
+    let done = command.stderr(Stdio::inherit()).output().map_err(|error| format!("{command:?}: {error}"))?;
+    if done.status.success() { Ok(String::from_utf8(done.stdout)?) } else { Err(format!("{command:?} failed").into()) }
+}
+
+/// The shortest of up to 20 calls within about two seconds, and the answer.
+fn best_time(work: &Work) -> Result<(f64, f64)> {
+    let (mut best, began) = ((f64::INFINITY, f64::NAN), Instant::now());
+    for _ in (0..20).take_while(|_| began.elapsed().as_secs() < 2) {
+        let start = Instant::now();
+        let answer = work()?;
+        best = (best.0.min(start.elapsed().as_secs_f64()), answer);
+    }
+    Ok(best)
+}
+
+pub fn run(as_json: bool) -> Result<()> {
+    let (folder, script) = (path("target/peers"), path("xtask/python/peers.py"));
+    let python = || Command::new(folder.join("venv/bin/python"));
+    if !folder.join("venv").exists() {
+        output(Command::new("python3").args(["-m", "venv"]).arg(folder.join("venv")))?;
+    }
+    output(python().args(["-m", "pip", "install", "--quiet", "-r"]).arg(script.with_file_name("requirements.txt")))?;
+    let all = workloads::prepare(&folder)?;
+    let theirs: Value = serde_json::from_str(&output(python().arg(&script).arg(&folder))?)?;
+    let (one, widest) = (rayon::ThreadPoolBuilder::new().num_threads(1).build()?, InstructionSet::current());
+
+    let (mut rows, mut records, mut agreed) = (Vec::new(), Vec::new(), true);
+    for load in &all {
+        eprintln!("{}", load.title);
+        let peers: Vec<(String, f64, f64)> = serde_json::from_value(theirs[load.peer_key].clone())?;
+        let (peer, time, _) = peers.iter().min_by(|a, b| a.1.total_cmp(&b.1)).ok_or("no peer ran")?;
+        let (alone, (together, answer)) = (one.install(|| best_time(&load.work))?.0, best_time(&load.work)?);
+        let [avx2, scalar] = [InstructionSet::Avx2, InstructionSet::Scalar].map(|set| {
+            InstructionSet::limit(set);
+            if load.threads { best_time(&load.work) } else { one.install(|| best_time(&load.work)) }
+        });
+        InstructionSet::limit(widest);
+        let agrees = peers.iter().all(|&(_, _, other)| match load.agreement {
+            Agreement::NoLower => answer >= other - 1e-6,
+            Agreement::Within(share) => (answer - other).abs() <= share * other.abs(),
+            Agreement::OtherProblem => true,
+        });
+        agreed &= agrees;
+        let ratios = [alone, together, avx2?.0, scalar?.0].map(|ours| time / ours);
+        let met = ratios[usize::from(load.threads)] >= load.target;
+        rows.push(format!(
+            "{} | {peer} | {} | {} | {}× on {}: {} | {}",
+            load.title,
+            digits(1e3 * time, 3),
+            ratios.map(|ratio| format!("{}×", digits(ratio, 3))).join(" | "),
+            load.target,
+            if load.threads { "all" } else { "one" },
+            if met { "met" } else { "**missed**" },
+            match load.agreement {
+                Agreement::OtherProblem => "another problem".into(),
+                _ if agrees => "agree".into(),
+                _ => format!("**{answer} against {}**", peers[0].2),
+            },
+        ));
+        records.push(json!({
+            "workload": load.title, "peer": peer, "peer_seconds": time, "one_thread_seconds": alone,
+            "all_threads_seconds": together, "target": load.target, "met": met, "agrees": agrees,
+        }));
+    }
+    if as_json {
+        println!("{:#}", Value::from(records));
+    } else {
+        let head = "workload | peer | its ms | one thread | all threads | AVX2 | scalar | target | answers";
+        let (file, [open, close]) = (path("docs/performance.md"), ["<!-- peers -->\n", "<!-- end -->"]);
+        let page = std::fs::read_to_string(&file)?;
+        let (before, after) = page.split_once(open).zip(page.split_once(close)).ok_or("the page has lost its markers")?;
+        std::fs::write(file, format!("{}{open}{}{close}{}", before.0, table(head, rows), after.1))?;
+    }
+    if agreed { Ok(()) } else { Err("an answer disagrees with a peer's".into()) }
+}

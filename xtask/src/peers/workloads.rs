@@ -1,0 +1,121 @@
+//! The workloads of the race, and the input files that both sides read.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use pointproc::core::stream;
+use pointproc::distributions::{GapLaw, Mino};
+use pointproc::estimate::intensity::{KernelOptions, choose_bandwidth};
+use pointproc::estimate::{FitOptions, fit};
+use pointproc::hypothesis::synchrony::{Method, SynchronyOptions, synchrony};
+use pointproc::io::{ReadOptions, read};
+use pointproc::models::Model;
+use pointproc::models::internal::{ExponentialLikelihood, Likelihood};
+use pointproc::simulate::Simulation;
+use pointproc::{Events, Window};
+
+use crate::common::{Result, model, simulate};
+
+pub type Work = Box<dyn Fn() -> Result<f64> + Send + Sync>;
+
+/// How our answer must stand to the peer's.
+#[derive(Clone, Copy)]
+pub enum Agreement {
+    NoLower,
+    Within(f64),
+    OtherProblem,
+}
+
+pub struct Workload {
+    pub peer_key: &'static str,
+    pub title: &'static str,
+    pub target: f64,
+    /// Whether the target is for all threads.
+    pub threads: bool,
+    pub agreement: Agreement,
+    pub work: Work,
+}
+
+/// The Hawkes process μ = 0.5, α = 1.2, β = 2, with α spread over the channels.
+fn hawkes(channels: usize) -> Result<Box<dyn Model>> {
+    let alpha = vec![vec![1.2 / channels as f64; channels]; channels];
+    model("hawkes", &format!("mu={:?},alpha={alpha:?},beta=2", vec![0.5; channels]))
+}
+
+fn periodic(level: f64) -> Result<Box<dyn Model>> {
+    model("periodic", &format!("period=1,a0={},cos1={},sin1={}", level.ln(), 2.0 * 1f64.sin(), 2.0 * 1f64.cos()))
+}
+
+/// Writes the times as little-endian doubles, each after its trial and channel if there are several channels.
+fn save(folder: &Path, name: &str, events: Events) -> Result<Arc<Events>> {
+    let skip = if events.channels() > 1 { 0 } else { 2 };
+    let rows = events.trials().iter().enumerate().flat_map(|(index, trial)| {
+        trial.iter().flat_map(move |event| [index as f64, event.channel as f64, event.offset].into_iter().skip(skip))
+    });
+    std::fs::write(folder.join(format!("{name}.f64")), rows.flat_map(f64::to_le_bytes).collect::<Vec<u8>>())?;
+    Ok(Arc::new(events))
+}
+
+fn drawing(process: Box<dyn Model>, end: f64) -> Work {
+    Box::new(move || Ok(simulate(&*process, end, 1, 1)?.count() as f64))
+}
+
+fn on(events: &Arc<Events>, work: impl Fn(&Events) -> Result<f64> + Send + Sync + 'static) -> Work {
+    let events = events.clone();
+    Box::new(move || work(&events))
+}
+
+fn fitting(name: &'static str, events: &Arc<Events>, options: FitOptions) -> Work {
+    on(events, move |events| Ok(fit(name, events, &options)?.log_likelihood()))
+}
+
+fn coinciding(events: &Arc<Events>, options: SynchronyOptions) -> Work {
+    let options = options.window(0.1).step(0.005);
+    on(events, move |events| Ok(synchrony(events, 0.005, &options)?.results.len() as f64))
+}
+
+fn mino_gaps() -> Result<f64> {
+    let mut gaps = vec![0.0; 1_000_000];
+    Mino::new(100.0, 1.0, 500.0)?.fill(&mut stream(0, 0), &mut gaps);
+    Ok(gaps.iter().sum::<f64>() / 1e6)
+}
+
+pub fn prepare(folder: &Path) -> Result<Vec<Workload>> {
+    use Agreement::{NoLower, OtherProblem, Within};
+    let long = save(folder, "long", simulate(&*hawkes(1)?, 8e5, 1, 0)?)?;
+    let short = save(folder, "short", simulate(&*hawkes(1)?, 8e3, 1, 0)?)?;
+    let ten = save(folder, "ten", simulate(&*hawkes(10)?, 8e3, 1, 0)?)?;
+    let spikes = save(folder, "spikes", simulate(&*model("poisson", "rate=[30,30]")?, 2.0, 100, 0)?)?;
+    let wavy = save(folder, "wavy", simulate(&*periodic(438.7)?, 10.0, 1, 0)?)?;
+    let mino = model("mino", "mu=100,alpha=1,beta=500")?;
+    let mino = save(folder, "mino", Simulation::new(&*mino, Window::new(0.0, 1e6)?).count(20_000).run()?)?;
+    let (csv, rows) = (folder.join("times.csv"), simulate(&*model("poisson", "rate=1")?, 1e7, 1, 0)?);
+    let lines = rows.trials()[0].offsets().iter().map(|time| format!("{time}\n"));
+    std::fs::write(&csv, std::iter::once("time\n".into()).chain(lines).collect::<String>())?;
+
+    let (truth, plain, sliding) = ([0.5, 1.2, 2.0], FitOptions::new, SynchronyOptions::new);
+    let value = on(&long, move |events| Ok(ExponentialLikelihood::new(events).value(&truth)));
+    let slopes = on(&long, move |events| Ok(ExponentialLikelihood::new(events).evaluate(&truth).value));
+    let bandwidth = on(&wavy, |events| Ok(choose_bandwidth(events, &KernelOptions::new())?));
+    let reading: Work = Box::new(move || Ok(read(&csv, &ReadOptions::new())?.events.count() as f64));
+    let all: [(_, _, _, _, _, Work); 16] = [
+        ("W1", "Simulate Hawkes, 1e6", 4.0, false, Within(0.02), drawing(hawkes(1)?, 8e5)),
+        ("W2a", "The same, 10 channels", 5.0, true, Within(0.02), drawing(hawkes(10)?, 8e4)),
+        ("W2b", "The same, 100 channels", 5.0, true, Within(0.02), drawing(hawkes(100)?, 8e3)),
+        ("W3a", "Log-likelihood, 1e6", 4.0, false, Within(1e-10), value),
+        ("W3b", "With gradient (ours adds the Hessian)", 8.0, false, Within(1e-10), slopes),
+        ("W4a", "Fit, β free, 1e4", 4.0, true, NoLower, fitting("hawkes", &short, plain())),
+        ("W4b", "Fit, β free, 1e6", 15.0, true, NoLower, fitting("hawkes", &long, plain())),
+        ("W5a", "Fit 10 channels, β free", 50.0, true, NoLower, fitting("hawkes", &ten, plain())),
+        ("W5b", "Fit 10 channels, β given", 5.0, true, NoLower, fitting("hawkes", &ten, plain().fix("beta=2")?)),
+        ("W6", "Periodic Poisson, 1e6", 5.0, true, OtherProblem, drawing(periodic(1.0)?, 438_700.0)),
+        ("W7", "Synchrony, Gaussian", 300.0, true, OtherProblem, coinciding(&spikes, sliding().method(Method::Gaussian))),
+        ("W7", "Synchrony, 1,000 permutations", 10.0, true, OtherProblem, coinciding(&spikes, sliding().resamples(1000))),
+        ("W8", "Bandwidth, 1e4", 3.0, true, OtherProblem, bandwidth),
+        ("W9a", "Mino draws, 1e6", 5.0, false, Within(0.01), Box::new(mino_gaps)),
+        ("W9b", "Mino fit, 2e4", 2.0, false, NoLower, fitting("mino", &mino, plain())),
+        ("CSV", "Read 1e7 rows of CSV", 1.0, true, Within(1e-6), reading),
+    ];
+    let load = |(peer_key, title, target, threads, agreement, work)| Workload { peer_key, title, target, threads, agreement, work };
+    Ok(all.map(load).into())
+}

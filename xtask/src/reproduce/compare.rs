@@ -1,0 +1,80 @@
+//! Our values beside the published ones, and the rule that gives the verdict.
+
+use super::Content;
+use crate::common::{Result, digits, moments, path, table};
+
+/// Our counterpart of one published number.
+#[derive(Clone, Copy)]
+pub struct Ours {
+    pub value: f64,
+    /// The Monte Carlo error of the difference from the published value; 0 where nothing is random.
+    pub error: f64,
+    /// The Cramér-Rao bound, beside a standard deviation.
+    pub bound: f64,
+}
+
+impl Ours {
+    pub fn new(value: f64, error: f64) -> Self {
+        Self { value, error, bound: f64::NAN }
+    }
+
+    /// The mean and the standard deviation of `values`, where the paper averaged `theirs` runs.
+    pub fn mean_and_sd(values: &[f64], theirs: usize, bound: f64) -> [Self; 2] {
+        let (mean, sd) = moments(values.iter().copied());
+        let error = sd * (1.0 / values.len() as f64 + 1.0 / theirs as f64).sqrt();
+        [Self::new(mean, error), Self { value: sd, error: error / 2f64.sqrt(), bound }]
+    }
+}
+
+pub struct Row {
+    setting: String,
+    quantity: String,
+    published: String,
+    ours: Ours,
+}
+
+impl Row {
+    fn verdict(&self) -> &'static str {
+        let (mantissa, exponent) = self.published.split_once('e').unwrap_or((&self.published, "0"));
+        let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
+        let last_digit = 10f64.powi(exponent.parse().unwrap_or(0) - decimals);
+        let gap = (self.ours.value - self.published.parse().unwrap_or(f64::NAN)).abs();
+        match gap < last_digit + 4.0 * self.ours.error {
+            true if self.ours.error == 0.0 => "exact",
+            true => "within Monte Carlo error",
+            false => "differs",
+        }
+    }
+}
+
+/// Reads a published table whose first `keys` columns are the setting, and has `ours` compute the rest of each line.
+pub fn against(file: &str, keys: usize, ours: impl Fn(&[f64]) -> Result<Vec<Ours>>) -> Result<Content> {
+    let text = std::fs::read_to_string(path(&format!("xtask/published/{file}.csv")))?;
+    let lines: Vec<Vec<&str>> = text.lines().map(|line| line.split(',').collect()).collect();
+    let mut rows = Vec::new();
+    for cells in &lines[1..] {
+        let values = cells[..keys].iter().map(|cell| Ok(cell.parse()?)).collect::<Result<Vec<f64>>>()?;
+        let setting: Vec<_> = (0..keys).map(|key| format!("{} {}", lines[0][key], cells[key])).collect();
+        rows.extend((keys..).zip(ours(&values)?).map(|(column, ours)| Row {
+            setting: setting.join(", "),
+            quantity: lines[0][column].into(),
+            published: cells[column].into(),
+            ours,
+        }));
+    }
+    Ok(Content::Table(rows))
+}
+
+pub fn render(rows: &[Row]) -> String {
+    let tally = ["exact", "within Monte Carlo error", "differs"]
+        .map(|verdict| format!("{verdict}: {}", rows.iter().filter(|row| row.verdict() == verdict).count()));
+    let line = |row: &Row| {
+        let Row { setting, quantity, published, ours } = row;
+        // As many digits as the Monte Carlo error leaves meaningful.
+        let shown = if ours.error == 0.0 { 7.0 } else { (ours.value.abs() / ours.error).log10().clamp(0.0, 4.0) + 2.0 };
+        let (value, error, bound) = (digits(ours.value, shown as usize), digits(ours.error, 1), digits(ours.bound, 3));
+        format!("{setting} | {quantity} | {published} | {value} | {error} | {bound} | {}", row.verdict())
+    };
+    let head = "setting | quantity | published | ours | error | Cramér-Rao | verdict";
+    format!("Verdicts, {}.\n\n{}", tally.join("; "), table(head, rows.iter().map(line)))
+}
