@@ -34,15 +34,23 @@ fn plain_hawkes(times: &[f64], end: f64, [mu, alpha, beta]: [f64; 3]) -> f64 {
 fn kernels(bench: &mut Criterion) {
     let (hawkes, mino) = (model("hawkes", "mu=0.5,alpha=1.2,beta=2"), model("mino", "mu=1,alpha=1,beta=5"));
     let (clustered, renewed, values) = (draw(&*hawkes, 8e5), draw(&*mino, 8e5), [0.5, 1.2, 2.0]);
-    bench.bench_function("hawkes/value/plain", |b| b.iter(|| plain_hawkes(clustered.trials()[0].offsets(), 8e5, values)));
+    bench.bench_function("hawkes/value/plain", |b| {
+        b.iter(|| plain_hawkes(clustered.trials()[0].offsets(), 8e5, values))
+    });
     let (first, second) = (ExponentialLikelihood::new(&clustered), MinoLikelihood::new(Gaps::new(&renewed)));
     let one = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for set in [InstructionSet::Scalar, InstructionSet::Avx2, InstructionSet::Avx512] {
         let set = InstructionSet::limit(set);
-        for (name, likelihood, process) in [("hawkes", &first as &dyn Likelihood, &*hawkes), ("mino", &second, &*mino)] {
-            bench.bench_function(&format!("{name}/value/{set:?}"), |b| b.iter(|| one.install(|| likelihood.value(&values))));
-            bench.bench_function(&format!("{name}/derivatives/{set:?}"), |b| b.iter(|| one.install(|| likelihood.evaluate(&values))));
-            bench.bench_function(&format!("{name}/simulate/{set:?}"), |b| b.iter(|| one.install(|| draw(process, 8e5))));
+        for (name, likelihood, process) in [("hawkes", &first as &dyn Likelihood, &*hawkes), ("mino", &second, &*mino)]
+        {
+            bench.bench_function(&format!("{name}/value/{set:?}"), |b| {
+                b.iter(|| one.install(|| likelihood.value(&values)))
+            });
+            bench.bench_function(&format!("{name}/derivatives/{set:?}"), |b| {
+                b.iter(|| one.install(|| likelihood.evaluate(&values)))
+            });
+            bench
+                .bench_function(&format!("{name}/simulate/{set:?}"), |b| b.iter(|| one.install(|| draw(process, 8e5))));
         }
     }
 }
@@ -51,11 +59,15 @@ fn workflows(bench: &mut Criterion) {
     let hawkes = model("hawkes", "mu=0.5,alpha=1.2,beta=2");
     for size in [1e3, 1e6] {
         let data = draw(&*hawkes, 0.8 * size).into();
-        bench.bench_function(&format!("analyze/{size:e}"), |b| b.iter(|| analyze(&data, &AnalyzeOptions::new()).unwrap()));
+        bench.bench_function(&format!("analyze/{size:e}"), |b| {
+            b.iter(|| analyze(&data, &AnalyzeOptions::new()).unwrap())
+        });
     }
     for size in [1e5, 1e6, 1e7] {
         let events = draw(&*hawkes, 0.8 * size);
-        bench.bench_function(&format!("fit/{size:e}"), |b| b.iter(|| fit("hawkes", &events, &FitOptions::new()).unwrap()));
+        bench.bench_function(&format!("fit/{size:e}"), |b| {
+            b.iter(|| fit("hawkes", &events, &FitOptions::new()).unwrap())
+        });
     }
     let events = draw(&*hawkes, 800.0);
     let found = fit("hawkes", &events, &FitOptions::new()).unwrap();
@@ -68,7 +80,8 @@ fn workflows(bench: &mut Criterion) {
 
 fn main() {
     let brief = Duration::from_millis(300);
-    let mut bench = Criterion::default().sample_size(10).warm_up_time(brief).measurement_time(brief).configure_from_args();
+    let mut bench =
+        Criterion::default().sample_size(10).warm_up_time(brief).measurement_time(brief).configure_from_args();
     kernels(&mut bench);
     workflows(&mut bench);
 }

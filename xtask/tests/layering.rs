@@ -25,12 +25,17 @@ fn cargo(arguments: &[&str]) -> String {
 
 #[test]
 fn every_arrow_is_in_the_table() {
-    let metadata: serde_json::Value = serde_json::from_str(&cargo(&["metadata", "--no-deps", "--format-version=1"])).unwrap();
+    let metadata: serde_json::Value =
+        serde_json::from_str(&cargo(&["metadata", "--no-deps", "--format-version=1"])).unwrap();
     for package in metadata["packages"].as_array().unwrap().iter().filter(|package| package["publish"].is_null()) {
         let (name, allowed) = LAYERS.iter().find(|(name, _)| package["name"] == *name).expect("a crate with no layer");
         for used in package["dependencies"].as_array().unwrap() {
             let ours = used["path"].is_string() && used["kind"] != "dev";
-            assert!(!ours || LAYERS[allowed.clone()].iter().any(|layer| used["name"] == layer.0), "{name} uses {}", used["name"]);
+            assert!(
+                !ours || LAYERS[allowed.clone()].iter().any(|layer| used["name"] == layer.0),
+                "{name} uses {}",
+                used["name"]
+            );
         }
     }
 }

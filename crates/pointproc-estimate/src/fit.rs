@@ -150,9 +150,11 @@ impl Fit {
     }
 
     /// The score by which models are ranked, lowest first: −2 × log-likelihood + 4 × parameters, plus the cost of
-    /// having searched for breaks or a period.
+    /// having searched for breaks or a period. Any model but `poisson` pays 1 more, as one of many rivals that could
+    /// beat a constant rate by luck.
     pub fn score(&self) -> f64 {
-        4.0 * self.free as f64 + self.search_cost - 2.0 * self.log_likelihood
+        let rivalry = f64::from(self.model.spec().name() != "poisson");
+        4.0 * self.free as f64 + rivalry + self.search_cost - 2.0 * self.log_likelihood
     }
 
     /// Why the search ended.

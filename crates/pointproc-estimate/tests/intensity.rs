@@ -126,7 +126,7 @@ fn the_circular_estimate_beats_the_raw_one_and_its_band_covers() {
             }
         }
         let coverage = covered as f64 / (400 * bins) as f64;
-        eprintln!("COV {coverage}");
+
         assert!(errors[0] < errors[1] && (0.92..=0.98).contains(&coverage), "{years} {bins}: {errors:?} {coverage}");
     }
     let folded = Folded::new(&Simulation::new(&truth, window(365.0 * 15.0)).run().unwrap(), 365.0, 0.0, 26).unwrap();

@@ -97,9 +97,16 @@ fn a_bad_row_stops_the_run_or_is_counted() {
     for value in ["NaN", "inf", "soon"] {
         let file = format!("time\n1\n2\n{value}\n4\n");
         let error = plain(&file).unwrap_err();
-        assert!(["events.csv", "row 4", "'time'", value, "--skip-bad-rows"].iter().all(|part| error.contains(part)), "{error}");
+        assert!(
+            ["events.csv", "row 4", "'time'", value, "--skip-bad-rows"].iter().all(|part| error.contains(part)),
+            "{error}"
+        );
         let data = with(&file, ReadOptions::new().skip_bad_rows(true)).unwrap();
-        assert!(data.events.count() == 3 && data.notes.iter().any(|note| note.contains("1 row")), "{:?}", data.notes);
+        assert!(
+            data.events.count() == 3 && data.notes.iter().any(|note| note.contains("Skipped 1 bad row")),
+            "{:?}",
+            data.notes
+        );
     }
 }
 

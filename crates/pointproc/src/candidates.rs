@@ -12,8 +12,11 @@ fn trials(all: &Events, axis: &Axis, base: &FitOptions) -> Vec<(&'static str, Ve
     if all.channels() == 1 {
         let seen =
             |period: &f64| 2.0 * period <= all.span().length() && *period >= 3.0 * all.resolution().unwrap_or(0.0);
-        let calendar =
-            [Cycle::Day, Cycle::Week, Cycle::Year].into_iter().filter_map(|cycle| axis.period(cycle)).filter(seen).filter(|&period| !is_logging_schedule(all, period));
+        let calendar = [Cycle::Day, Cycle::Week, Cycle::Year]
+            .into_iter()
+            .filter_map(|cycle| axis.period(cycle))
+            .filter(seen)
+            .filter(|&period| !is_logging_schedule(all, period));
         list.push(("piecewise", vec![base.clone()]));
         list.push((
             "periodic",
@@ -77,5 +80,6 @@ fn is_logging_schedule(events: &Events, period: f64) -> bool {
         });
         10 * on >= 9 * all
     };
-    !on_grid(period) && (2..=8).map(|parts| period / f64::from(parts)).any(|step| step >= 2.99 * resolution && on_grid(step))
+    !on_grid(period)
+        && (2..=8).map(|parts| period / f64::from(parts)).any(|step| step >= 2.99 * resolution && on_grid(step))
 }

@@ -42,7 +42,8 @@ fn poisson_times_rounded_to_days_stay_poisson_with_no_break_or_season() {
         for seed in 0..100 {
             let events = draw(&*model("poisson", &format!("rate={rate}")), 1000.0, seed);
             let days: String = events.trials()[0].offsets().iter().map(|time| format!("{}\n", time.ceil())).collect();
-            let found = analyze(&read_from(days.as_bytes(), "days", &ReadOptions::new()).unwrap(), &ranking_only()).unwrap();
+            let found =
+                analyze(&read_from(days.as_bytes(), "days", &ReadOptions::new()).unwrap(), &ranking_only()).unwrap();
             right += usize::from(found.candidates[0].name == "poisson");
             flat += usize::from(found.candidates.iter().all(|other| !matches!(other.name, "piecewise" | "periodic")));
         }
@@ -82,11 +83,14 @@ fn forecasts_match_closed_forms() {
 
 #[test]
 fn forecast_intervals_cover_what_comes() {
-    for (name, parameters) in [("poisson", "rate=2"), ("hawkes", "mu=1,alpha=1.5,beta=3"), ("power-law", "shape=1.3,scale=1")] {
+    for (name, parameters) in
+        [("poisson", "rate=2"), ("hawkes", "mu=1,alpha=1.5,beta=3"), ("power-law", "shape=1.3,scale=1")]
+    {
         let covered = (0..1000).filter(|&seed| {
             let whole = draw(&*model(name, parameters), 200.0, seed);
             let past = whole.truncated(0.75).unwrap();
-            let (found, options) = (fit(name, &past, &FitOptions::new()).unwrap(), ForecastOptions::new().paths(400).seed(!seed));
+            let (found, options) =
+                (fit(name, &past, &FitOptions::new()).unwrap(), ForecastOptions::new().paths(400).seed(!seed));
             let [low, _, high] = forecast(Predictor::Fitted(&found), &past, 50.0, &options).unwrap().quantiles;
             (low..=high).contains(&((whole.count() - past.count()) as f64))
         });

@@ -36,7 +36,8 @@ fn case(estimator: &Estimator, model: &str, size: usize, budget: f64) -> Result<
         let (square, spread) = moments(found.iter().map(|estimate| (estimate.value - value).powi(2)));
         let error = pooled.as_ref().and_then(|fit| fit.estimate(&name)?.standard_error);
         let (bound, root) = (error.unwrap_or(f64::NAN) * (trials as f64).sqrt(), (found.len() as f64).sqrt());
-        let pair = |value: f64, error: f64| format!("{} ± {}", digits(value, 3), digits(error, 1)).replace("- ± -", "-");
+        let pair =
+            |value: f64, error: f64| format!("{} ± {}", digits(value, 3), digits(error, 1)).replace("- ± -", "-");
         let text = format!(
             "{model} | {} | {size} | {runs} | {name} = {} | {} | {} | {coverage}{} | {} | {:.1}",
             estimator.method(),
@@ -59,6 +60,9 @@ pub fn report() -> Result<String> {
             eprintln!("{model} by {}, {size} events", estimator.method());
             for line in case(estimator, model, size, BUDGET)? {
                 large.extend((size >= 1000).then_some((line.coverage.misses(0.93, 0.97), line.failed.value > 0.0)));
+                if line.coverage.misses(0.93, 0.97) || line.failed.value > 0.0 {
+                    eprintln!("  look at {}", line.text);
+                }
                 lines.push(line.text);
             }
         }

@@ -28,7 +28,9 @@ fn choices(name: &str, parameters: &str, size: usize, runs: usize) -> Result<Vec
 
 pub fn report() -> Result<String> {
     let mut rows = Vec::new();
-    for ((name, parameters), size) in TRUTHS.into_iter().flat_map(|truth| [100, 1000, 2000, 10_000].map(|size| (truth, size))) {
+    for ((name, parameters), size) in
+        TRUTHS.into_iter().flat_map(|truth| [100, 1000, 2000, 10_000].map(|size| (truth, size)))
+    {
         eprintln!("analyze on {name}, {size} events");
         let chosen = choices(name, parameters, size, 100)?;
         let share = |name: &str| Share::of(chosen.iter().map(|&best| best == name));
@@ -36,7 +38,10 @@ pub fn report() -> Result<String> {
         let others: Vec<_> = others.into_iter().map(|other| format!("{other} {}", share(other))).collect();
         rows.push(format!("{name} ({parameters}) | {size} | {} | {}", share(name), others.join("; ")));
     }
-    Ok(format!("## The model that `analyze` picks\n\nPercent of 100 runs.\n\n{}", table("truth | events | the truth | others", rows)))
+    Ok(format!(
+        "## The model that `analyze` picks\n\nPercent of 100 runs.\n\n{}",
+        table("truth | events | the truth | others", rows)
+    ))
 }
 
 #[test]

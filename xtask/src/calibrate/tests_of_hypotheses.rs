@@ -21,7 +21,8 @@ fn rejections(test: &Test, truth: usize, size: usize, runs: usize) -> Result<Sha
     let (name, parameters) = &truths(size as f64)[truth];
     let (process, options) = (model(name, parameters)?, TestOptions::new().replicates(39));
     let options = if test.needs_rate() { options.rate(1.0) } else { options };
-    let run = |seed| Ok(test.run(&simulate(&*process, size as f64, 1, seed)?, &options.clone().seed(!seed))?.p_value <= 0.05);
+    let run =
+        |seed| Ok(test.run(&simulate(&*process, size as f64, 1, seed)?, &options.clone().seed(!seed))?.p_value <= 0.05);
     Ok(Share::of(replicate(runs, run)?))
 }
 
@@ -32,7 +33,11 @@ pub fn report() -> Result<String> {
         for test in tests() {
             eprintln!("{}, {size} events", test.name());
             let share = |truth| Ok(rejections(test, truth, size, if truth == 0 { runs } else { 100 })?.to_string());
-            single.push(format!("{} | {size} | {}", test.name(), (0..4).map(share).collect::<Result<Vec<_>>>()?.join(" | ")));
+            single.push(format!(
+                "{} | {size} | {}",
+                test.name(),
+                (0..4).map(share).collect::<Result<Vec<_>>>()?.join(" | ")
+            ));
         }
         for (name, parameters) in truths(end) {
             eprintln!("check of {name}, {size} events");
@@ -50,9 +55,11 @@ pub fn report() -> Result<String> {
         for method in [Method::Permutation, Method::Jitter, Method::Gaussian] {
             eprintln!("synchrony by {method:?}, {size} events");
             let share = |name: &str, parameters: &str| {
-                let (process, options) = (model(name, parameters)?, SynchronyOptions::new().method(method).resamples(199));
+                let (process, options) =
+                    (model(name, parameters)?, SynchronyOptions::new().method(method).resamples(199));
                 let run = |seed| {
-                    let found = synchrony(&simulate(&*process, end / 1000.0, 25, seed)?, 0.005, &options.clone().seed(!seed))?;
+                    let found =
+                        synchrony(&simulate(&*process, end / 1000.0, 25, seed)?, 0.005, &options.clone().seed(!seed))?;
                     Ok(found.results.iter().any(|test| test.rejected))
                 };
                 replicate(400, run).map(Share::of)

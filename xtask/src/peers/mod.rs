@@ -82,7 +82,8 @@ pub fn run(as_json: bool) -> Result<()> {
         let head = "workload | peer | its ms | one thread | all threads | AVX2 | scalar | target | answers";
         let (file, [open, close]) = (path("docs/performance.md"), ["<!-- peers -->\n", "<!-- end -->"]);
         let page = std::fs::read_to_string(&file)?;
-        let (before, after) = page.split_once(open).zip(page.split_once(close)).ok_or("the page has lost its markers")?;
+        let (before, after) =
+            page.split_once(open).zip(page.split_once(close)).ok_or("the page has lost its markers")?;
         std::fs::write(file, format!("{}{open}{}{close}{}", before.0, table(head, rows), after.1))?;
     }
     if agreed { Ok(()) } else { Err("an answer disagrees with a peer's".into()) }

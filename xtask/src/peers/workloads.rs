@@ -109,13 +109,34 @@ pub fn prepare(folder: &Path) -> Result<Vec<Workload>> {
         ("W5a", "Fit 10 channels, β free", 50.0, true, NoLower, fitting("hawkes", &ten, plain())),
         ("W5b", "Fit 10 channels, β given", 5.0, true, NoLower, fitting("hawkes", &ten, plain().fix("beta=2")?)),
         ("W6", "Periodic Poisson, 1e6", 5.0, true, OtherProblem, drawing(periodic(1.0)?, 438_700.0)),
-        ("W7", "Synchrony, Gaussian", 300.0, true, OtherProblem, coinciding(&spikes, sliding().method(Method::Gaussian))),
-        ("W7", "Synchrony, 1,000 permutations", 10.0, true, OtherProblem, coinciding(&spikes, sliding().resamples(1000))),
+        (
+            "W7",
+            "Synchrony, Gaussian",
+            300.0,
+            true,
+            OtherProblem,
+            coinciding(&spikes, sliding().method(Method::Gaussian)),
+        ),
+        (
+            "W7",
+            "Synchrony, 1,000 permutations",
+            10.0,
+            true,
+            OtherProblem,
+            coinciding(&spikes, sliding().resamples(1000)),
+        ),
         ("W8", "Bandwidth, 1e4", 3.0, true, OtherProblem, bandwidth),
         ("W9a", "Mino draws, 1e6", 5.0, false, Within(0.01), Box::new(mino_gaps)),
         ("W9b", "Mino fit, 2e4", 2.0, false, NoLower, fitting("mino", &mino, plain())),
         ("CSV", "Read 1e7 rows of CSV", 1.0, true, Within(1e-6), reading),
     ];
-    let load = |(peer_key, title, target, threads, agreement, work)| Workload { peer_key, title, target, threads, agreement, work };
+    let load = |(peer_key, title, target, threads, agreement, work)| Workload {
+        peer_key,
+        title,
+        target,
+        threads,
+        agreement,
+        work,
+    };
     Ok(all.map(load).into())
 }

@@ -46,7 +46,9 @@ fn estimate(years: f64, bins: usize, known: bool, seed: u64) -> Result<Curve> {
 
 fn variances(effort: Effort) -> Result<Content> {
     against("abi-zeid-table-1", 3, |key| {
-        let run = |seed| Ok(estimate(key[0], key[1] as usize, key[2] > 0.0, seed)?.value.iter().sum::<f64>() / key[1] / key[0]);
+        let run = |seed| {
+            Ok(estimate(key[0], key[1] as usize, key[2] > 0.0, seed)?.value.iter().sum::<f64>() / key[1] / key[0])
+        };
         Ok(vec![Ours::mean_and_sd(&replicate(effort.runs(100), run)?, 1, f64::NAN)[0]])
     })
 }

@@ -19,7 +19,11 @@ pub const ITEMS: &[Item] = &[
             error is √2 times the asymptotic standard error. The paper repeats its column for n = 50,000 at n = 500,000.",
         compute: table,
     },
-    Item { id: "figure-mean", caption: "The mean count of 100 paths against the true cumulative intensity.", compute: mean_count },
+    Item {
+        id: "figure-mean",
+        caption: "The mean count of 100 paths against the true cumulative intensity.",
+        compute: mean_count,
+    },
     Item { id: "figure-convergence", caption: "The estimates as n grows.", compute: convergence },
 ];
 
@@ -48,14 +52,18 @@ fn table(effort: Effort) -> Result<Content> {
 fn mean_count(_: Effort) -> Result<Content> {
     let process = model("jump", "gamma=2,omega=3,psi=1")?;
     let events = simulate(&*process, 1.0, 100, 0)?;
-    let seen = |t: f64| events.trials().iter().flat_map(|trial| trial.offsets()).filter(|&&time| time <= t).count() as f64 / 100.0;
+    let seen = |t: f64| {
+        events.trials().iter().flat_map(|trial| trial.offsets()).filter(|&&time| time <= t).count() as f64 / 100.0
+    };
     let expected = |t: f64| {
         let mut out = [0.0];
         process.begin(0.0).compensators(t, &mut out);
         out[0]
     };
     let figure = Figure::new("Cumulative intensity", "time", "mean count");
-    Ok(Content::Figures(vec![figure.line("100 paths", curve(0.0, 1.0, seen)).reference("truth", curve(0.0, 1.0, expected))]))
+    Ok(Content::Figures(vec![
+        figure.line("100 paths", curve(0.0, 1.0, seen)).reference("truth", curve(0.0, 1.0, expected)),
+    ]))
 }
 
 fn convergence(effort: Effort) -> Result<Content> {

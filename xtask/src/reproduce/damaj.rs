@@ -40,17 +40,27 @@ pub const ITEMS: &[Item] = &[
         caption: "Newton-Raphson at β = 500, over 100 samples. Rows differ where the thesis lets α fall below −1, out of \
             its domain, and where its spreads are far from the Cramér-Rao bound.",
         compute: |effort| {
-            against("damaj-table-11", 3, |key| estimates([key[1], key[2], 500.0], key[0] as usize, "newton", effort.runs(100)))
+            against("damaj-table-11", 3, |key| {
+                estimates([key[1], key[2], 500.0], key[0] as usize, "newton", effort.runs(100))
+            })
         },
     },
-    Item { id: "figure-II.1", caption: "The power-law intensity, which rises for a shape above 1.", compute: power_law },
+    Item {
+        id: "figure-II.1",
+        caption: "The power-law intensity, which rises for a shape above 1.",
+        compute: power_law,
+    },
     Item { id: "figure-III.1", caption: "One path of an excited Mino process.", compute: |_| path(1.0) },
     Item { id: "figure-III.2", caption: "One path of an inhibited Mino process.", compute: |_| path(-0.5) },
     Item { id: "figure-III.3", caption: "The density of the gaps.", compute: |_| law("density", Mino::pdf) },
     Item { id: "figure-III.4", caption: "Their distribution function.", compute: |_| law("probability", Mino::cdf) },
     Item { id: "figure-III.5", caption: "Their hazard.", compute: |_| law("hazard", Mino::hazard) },
     Item { id: "figure-III.6", caption: "The function Γ*.", compute: star },
-    Item { id: "figure-IV.1", caption: "The printed statistic along one Poisson path of rate 1, at β = 1/2.", compute: statistic },
+    Item {
+        id: "figure-IV.1",
+        caption: "The printed statistic along one Poisson path of rate 1, at β = 1/2.",
+        compute: statistic,
+    },
 ];
 
 fn grouped(table: usize, effort: Effort) -> Result<Content> {
@@ -59,7 +69,8 @@ fn grouped(table: usize, effort: Effort) -> Result<Content> {
         let width = 3.0 * scale / key[2];
         let edges: Vec<f64> = (0..=bins).map(|edge| edge as f64 * width).chain([f64::INFINITY]).collect();
         let scales = replicate(effort.runs(1000), |seed| {
-            let (mut random, mut counts) = (stream(subseed(table as u64, key.iter().sum::<f64>() as u64), seed), vec![0.0; bins + 1]);
+            let (mut random, mut counts) =
+                (stream(subseed(table as u64, key.iter().sum::<f64>() as u64), seed), vec![0.0; bins + 1]);
             (0..n).for_each(|_| counts[((-scale * random.random::<f64>().ln() / width) as usize).min(bins)] += 1.0);
             let data = Grouped::new(edges.clone(), counts)?;
             Ok(if table < 3 { data.newton(None) } else { data.em(None) }?.scale)

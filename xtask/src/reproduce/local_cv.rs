@@ -14,10 +14,26 @@ const POINTS: usize = 10_229;
 
 pub const ITEMS: &[Item] = &[
     Item { id: "figure-1", caption: "The global criterion on the simulated stand-in.", compute: criterion },
-    Item { id: "figure-2", caption: "The paper's bandwidth, 1.335.", compute: |_| estimate(Bandwidth::Fixed(1.335), "h = 1.335") },
-    Item { id: "figure-3", caption: "Too wide: the dip is blurred, and both ends sag.", compute: |_| estimate(Bandwidth::Fixed(20.0), "h = 20") },
-    Item { id: "figure-4", caption: "Too narrow: mostly noise.", compute: |_| estimate(Bandwidth::Fixed(0.1), "h = 0.1") },
-    Item { id: "figure-5", caption: "Local bandwidths, with ε = 1.5.", compute: |_| estimate(Bandwidth::Local, "local h") },
+    Item {
+        id: "figure-2",
+        caption: "The paper's bandwidth, 1.335.",
+        compute: |_| estimate(Bandwidth::Fixed(1.335), "h = 1.335"),
+    },
+    Item {
+        id: "figure-3",
+        caption: "Too wide: the dip is blurred, and both ends sag.",
+        compute: |_| estimate(Bandwidth::Fixed(20.0), "h = 20"),
+    },
+    Item {
+        id: "figure-4",
+        caption: "Too narrow: mostly noise.",
+        compute: |_| estimate(Bandwidth::Fixed(0.1), "h = 0.1"),
+    },
+    Item {
+        id: "figure-5",
+        caption: "Local bandwidths, with ε = 1.5.",
+        compute: |_| estimate(Bandwidth::Local, "local h"),
+    },
 ];
 
 /// A Cox process, given its count: six waves of random phase, and a dip. Returns the events and their rate.
@@ -30,6 +46,7 @@ fn stand_in() -> Result<(Events, Vec<(f64, f64)>)> {
     };
     let candidates = std::iter::repeat_with(|| (random.random_range(SPAN[0]..SPAN[1]), random.random::<f64>()));
     let times = candidates.filter(|&(t, u)| u < shape(t)).map(|(t, _)| t).take(POINTS).collect();
+    let times = pointproc::special::internal::sorted(times);
     let fine = || (0..800).map(|step| SPAN[0] + 0.2 * f64::from(step));
     let scale = POINTS as f64 / (0.2 * fine().map(shape).sum::<f64>());
     Ok((Events::from_times(Window::new(SPAN[0], SPAN[1])?, times)?, fine().map(|t| (t, scale * shape(t))).collect()))

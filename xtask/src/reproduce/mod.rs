@@ -103,7 +103,13 @@ mod tests {
             let (mean, spread) = moments(points.iter().map(|point| point.1));
             let sample = points.iter().step_by(points.len().div_ceil(5).max(1));
             let sample: Vec<_> = sample.map(|&(x, y)| format!("({}, {})", digits(x, 5), digits(y, 4))).collect();
-            format!("  {label}: {} points, {} ± {}: {}\n", points.len(), digits(mean, 4), digits(spread, 4), sample.join(" "))
+            format!(
+                "  {label}: {} points, {} ± {}: {}\n",
+                points.len(),
+                digits(mean, 4),
+                digits(spread, 4),
+                sample.join(" ")
+            )
         };
         format!("{}\n{}", figure.title(), figure.data().map(series).collect::<String>())
     }
@@ -113,7 +119,9 @@ mod tests {
         for (name, _, items) in PAPERS {
             let show = |item: &Item| match (item.compute)(Effort { divisor: 50 }).unwrap() {
                 Content::Table(rows) => format!("# {}\n{}", item.id, compare::render(&rows)),
-                Content::Figures(figures) => format!("# {}\n{}", item.id, figures.iter().map(numbers).collect::<String>()),
+                Content::Figures(figures) => {
+                    format!("# {}\n{}", item.id, figures.iter().map(numbers).collect::<String>())
+                }
             };
             insta::assert_snapshot!(name, items.iter().map(show).collect::<String>());
         }

@@ -29,8 +29,11 @@ fn the_verdicts_are_honest() {
 #[test]
 fn results_do_not_depend_on_the_threads() {
     let desk = Desk::new();
-    desk.text("simulate --model hawkes --param mu=[9,9],alpha=[[0,0],[50,0]],beta=200 --end 2 --trials 30 -o spikes.csv");
-    for line in ["analyze coal.csv", "synchrony spikes.csv --delta 0.005 --window 0.5", "forecast coal.csv --horizon 5"] {
+    desk.text(
+        "simulate --model hawkes --param mu=[9,9],alpha=[[0,0],[50,0]],beta=200 --end 2 --trials 30 -o spikes.csv",
+    );
+    for line in ["analyze coal.csv", "synchrony spikes.csv --delta 0.005 --window 0.5", "forecast coal.csv --horizon 5"]
+    {
         assert_eq!(desk.text(&format!("{line} --json --threads 1")), desk.text(&format!("{line} --json --threads 3")));
     }
 }
@@ -40,7 +43,10 @@ fn a_simulated_file_keeps_its_window_and_its_empty_trials() {
     let desk = Desk::new();
     desk.text("simulate --model poisson --param rate=0.05 --start 5 --end 15 --trials 40 -o rare.csv");
     let found = desk.json("fit rare.csv --model poisson");
-    assert_eq!((&found["data"]["trials"], &found["data"]["start"], &found["data"]["end"]), (&40.into(), &5.0.into(), &15.0.into()));
+    assert_eq!(
+        (&found["data"]["trials"], &found["data"]["start"], &found["data"]["end"]),
+        (&40.into(), &5.0.into(), &15.0.into())
+    );
     let count = desk.read("rare.csv").lines().count() as f64 - 2.0;
     assert!((found["parameters"]["rate"].as_f64().unwrap() - count / 400.0).abs() < 1e-12);
 }

@@ -28,7 +28,11 @@ impl Desk {
     }
 
     fn run(&self, line: &str) -> Output {
-        Command::new(env!("CARGO_BIN_EXE_pointproc")).args(line.split_whitespace()).current_dir(self.0.path()).output().unwrap()
+        Command::new(env!("CARGO_BIN_EXE_pointproc"))
+            .args(line.split_whitespace())
+            .current_dir(self.0.path())
+            .output()
+            .unwrap()
     }
 
     fn text(&self, line: &str) -> String {

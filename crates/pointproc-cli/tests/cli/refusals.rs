@@ -5,7 +5,9 @@ use crate::Desk;
 #[test]
 fn bad_input_is_explained() {
     let desk = Desk::new();
-    [("none.csv", "time\n"), ("one.csv", "time\n3\n"), ("nan.csv", "time\n1\nNaN\n3\n")].iter().for_each(|(file, text)| desk.write(file, text));
+    [("none.csv", "time\n"), ("one.csv", "time\n3\n"), ("nan.csv", "time\n1\nNaN\n3\n")]
+        .iter()
+        .for_each(|(file, text)| desk.write(file, text));
     let mut messages = String::new();
     for (line, status) in [
         ("analyze none.csv", 1),

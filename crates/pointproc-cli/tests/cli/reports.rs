@@ -12,7 +12,8 @@ fn the_terminal_report_fits_80_columns() {
 #[test]
 fn names_from_the_file_stay_text() {
     let desk = Desk::new();
-    let rows = (1..200).map(|row| format!("{},{},x\n", f64::from(row).powf(1.1), ["<script>", "<b>"][row as usize % 2]));
+    let rows =
+        (1..200).map(|row| format!("{},{},x\n", f64::from(row).powf(1.1), ["<script>", "<b>"][row as usize % 2]));
     desk.write("odd.csv", &format!("time,channel,<script>\n{}", rows.collect::<String>()));
     for line in ["analyze odd.csv", "synchrony odd.csv --delta 2"] {
         desk.text(&format!("{line} --html page.html"));

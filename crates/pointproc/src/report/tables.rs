@@ -262,6 +262,9 @@ pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>)
             wait(late)
         ),
     ];
+    if forecast.expected > 2.0 * median + 2.0 {
+        paragraphs[0] += " A few runaway futures pull the mean up, so the median is the better guide.";
+    }
     paragraphs.extend(
         above
             .zip(forecast.probability_above)
