@@ -39,7 +39,7 @@ fn shifting_or_scaling_time_changes_no_ranking() {
 fn poisson_times_rounded_to_days_stay_poisson_with_no_break_or_season() {
     for rate in [0.3, 3.0] {
         let (mut right, mut flat) = (0, 0);
-        for seed in 0..100 {
+        for seed in 0..200 {
             let events = draw(&*model("poisson", &format!("rate={rate}")), 1000.0, seed);
             let days: String = events.trials()[0].offsets().iter().map(|time| format!("{}\n", time.ceil())).collect();
             let found =
@@ -47,7 +47,7 @@ fn poisson_times_rounded_to_days_stay_poisson_with_no_break_or_season() {
             right += usize::from(found.candidates[0].name == "poisson");
             flat += usize::from(found.candidates.iter().all(|other| !matches!(other.name, "piecewise" | "periodic")));
         }
-        assert!(right >= 85 && flat >= 90, "{rate} a day: {right} right, {flat} flat");
+        assert!(right >= 170 && flat >= 180, "{rate} a day: {right} right, {flat} flat");
     }
 }
 

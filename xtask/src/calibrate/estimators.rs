@@ -13,6 +13,8 @@ struct Line {
     text: String,
     coverage: Share,
     failed: Share,
+    /// The RMSE over the Cramér-Rao bound, or NaN without a bound.
+    efficiency: f64,
 }
 
 fn case(estimator: &Estimator, model: &str, size: usize, budget: f64) -> Result<Vec<Line>> {
@@ -48,7 +50,7 @@ fn case(estimator: &Estimator, model: &str, size: usize, budget: f64) -> Result<
             runs - coverage.runs,
             100.0 * failed.value,
         );
-        Some(Line { text, coverage, failed })
+        Some(Line { text, coverage, failed, efficiency: square.sqrt() / bound })
     };
     Ok(spec.labels().into_iter().zip(spec.values()).filter_map(line).collect())
 }
@@ -60,7 +62,8 @@ pub fn report() -> Result<String> {
             eprintln!("{model} by {}, {size} events", estimator.method());
             for line in case(estimator, model, size, BUDGET)? {
                 large.extend((size >= 1000).then_some((line.coverage.misses(0.93, 0.97), line.failed.value > 0.0)));
-                if line.coverage.misses(0.93, 0.97) || line.failed.value > 0.0 {
+                let wasteful = estimator.method() == "newton" && size == 10_000 && line.efficiency > 1.15;
+                if line.coverage.misses(0.93, 0.97) || line.failed.value > 0.0 || wasteful {
                     eprintln!("  look at {}", line.text);
                 }
                 lines.push(line.text);
@@ -78,10 +81,11 @@ pub fn report() -> Result<String> {
 }
 
 #[test]
-fn maximum_likelihood_intervals_cover_the_truth() {
+fn maximum_likelihood_covers_the_truth_and_reaches_the_bound() {
     for estimator in estimators().iter().filter(|estimator| estimator.method() == "newton") {
         for model in estimator.models() {
-            for line in case(estimator, model, 1000, 4e5).unwrap() {
+            for line in case(estimator, model, 10_000, 4e7).unwrap() {
+                assert!(line.efficiency <= 1.15, "{}", line.text);
                 assert!(!line.coverage.misses(0.93, 0.97) && line.failed.value == 0.0, "{}", line.text);
             }
         }

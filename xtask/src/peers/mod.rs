@@ -35,7 +35,8 @@ pub fn run(as_json: bool) -> Result<()> {
     }
     output(python().args(["-m", "pip", "install", "--quiet", "-r"]).arg(script.with_file_name("requirements.txt")))?;
     let all = workloads::prepare(&folder)?;
-    let theirs: Value = serde_json::from_str(&output(python().arg(&script).arg(&folder))?)?;
+    let theirs: Value =
+        serde_json::from_str(&output(python().env("OPENBLAS_NUM_THREADS", "1").arg(&script).arg(&folder))?)?;
     let (one, widest) = (rayon::ThreadPoolBuilder::new().num_threads(1).build()?, InstructionSet::current());
 
     let (mut rows, mut records, mut agreed) = (Vec::new(), Vec::new(), true);

@@ -69,3 +69,13 @@ fn a_closing_row_and_a_given_end_agree() {
         assert!((rate - 0.4).abs() < 1e-12, "{line}: {rate}");
     }
 }
+
+#[test]
+fn twenty_events_in_two_channels_give_a_finite_fit_and_a_warning() {
+    let desk = Desk::new();
+    let times = (0..18).map(|index| 180.0 * (f64::from(index) / 17.0).powf(1.3)).chain([0.004, 179.996]);
+    let rows: String = times.enumerate().map(|(index, time)| format!("{time},{}\n", index % 2)).collect();
+    desk.write("few.csv", &format!("time,channel\n{rows}"));
+    let found = desk.json("fit few.csv --model hawkes");
+    assert!(found["log_likelihood"].is_f64() && found["notes"].to_string().contains("The data are few"), "{found}");
+}

@@ -257,5 +257,12 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     }
     let mut fit = conclude(&reduced, &spec, &coordinates)?;
     fit.log_likelihood = fit.model.log_likelihood(events);
+    if request.model == "periodic" {
+        fit.notes.push("A cycle barely shows in the cumulative count, so minimum distance can be far off and its intervals too narrow. Prefer --method newton.".into());
+    } else if matches!(request.model, "jump" | "piecewise") && events.count() < 800 {
+        fit.notes.push(
+            "With so few events, minimum distance gives intervals that are too narrow where the rate jumps.".into(),
+        );
+    }
     Ok(fit)
 }
