@@ -109,9 +109,9 @@ impl HawkesProblem<'_> {
         let part = (fraction < 0.34 && self.layout.baseline.is_empty() && !self.shapes.is_empty())
             .then(|| events.truncated(fraction).ok())
             .flatten();
-        let decided = |problem: HawkesProblem| {
-            let (part, point) = (problem.design.events(), problem.explore());
-            let counts = part.channel_counts();
+        let early = part.as_ref().filter(|part| part.count() > 1000).and_then(|part| {
+            let (problem, counts) = (self.on(part), part.channel_counts());
+            let point = problem.explore();
             let poisson: f64 = counts
                 .iter()
                 .filter(|&&count| count > 0)
@@ -119,19 +119,8 @@ impl HawkesProblem<'_> {
                 .sum();
             (point.profile.value - poisson > 30.0 + weights as f64)
                 .then(|| Point::at(self.unsolved(&problem.climb(point, &rough).0)))
-        };
-        // Finding where inhibition silences a channel is costly, so with many weights excitation is tried alone first.
-        let excitation = || {
-            let mut problem = self.on(events);
-            for &index in self.layout.rows.iter().flatten() {
-                problem.coordinates[index].lower = problem.coordinates[index].lower.max(0.0);
-            }
-            let inhibits = self.layout.rows.iter().flatten().any(|&index| self.coordinates[index].lower < 0.0);
-            (inhibits && weights > 50 && events.count() > 30_000 && !self.shapes.is_empty())
-                .then(|| decided(problem))?
-        };
-        let early = part.as_ref().filter(|part| part.count() > 1000).and_then(|part| decided(self.on(part)));
-        early.or_else(excitation).unwrap_or_else(|| self.explore())
+        });
+        early.unwrap_or_else(|| self.explore())
     }
 
     /// The highest log-likelihood with one more value held.
