@@ -5,7 +5,7 @@ use pointproc_models::Units;
 use pointproc_models::internal::significant;
 
 use crate::records::Records;
-use crate::resolution::decimal_step;
+use crate::resolution::{decimal_step, extent};
 use crate::{Cause, Dataset, ReadOptions};
 
 /// Turns gaps into times, within each channel of each trial.
@@ -84,15 +84,27 @@ fn by_trial(times: Vec<f64>, records: &mut Records) -> Result<Vec<Raw>, Cause> {
 
 impl Raw {
     /// The trial in the window from `start` to `end`, and the number of events after it.
-    fn into_trial(mut self, origin: f64, start: f64, end: f64) -> Result<(Trial, usize), Cause> {
+    fn into_trial(mut self, origin: f64, start: f64, end: f64, mut sorted: bool) -> Result<(Trial, usize), Cause> {
         let window =
             if origin == 0.0 { Window::new(start, end) } else { Window::from_length(origin + start, end - start) }?;
         let before = self.times.len();
-        let trial = if self.channels.is_empty() && self.marks.is_empty() {
-            self.times.retain(|&time| time <= end);
-            self.times.iter_mut().for_each(|time| *time -= start);
+        if !sorted && self.channels.is_empty() && self.marks.is_empty() {
             self.times.sort_unstable_by(f64::total_cmp);
-            Trial::from_offsets(window, self.times)?
+            sorted = true;
+        }
+        let trial = if sorted || self.times.is_sorted() {
+            let kept = self.times.partition_point(|&time| time <= end);
+            self.times.truncate(kept);
+            self.channels.truncate(kept);
+            self.marks.truncate(kept);
+            if start != 0.0 {
+                self.times.iter_mut().for_each(|time| *time -= start);
+            }
+            let mut trial = Trial::from_offsets(window, self.times)?;
+            if self.channels.iter().any(|&channel| channel > 0) {
+                trial = trial.with_channels(self.channels)?;
+            }
+            if self.marks.is_empty() { trial } else { trial.with_marks(self.marks)? }
         } else {
             let event = |at: usize| {
                 Event::new(
@@ -109,7 +121,13 @@ impl Raw {
 }
 
 /// The trials in their windows. The ends are given, stated in the file, or else at the last event.
-fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: &ReadOptions) -> Result<Events, Cause> {
+fn windowed(
+    times: Vec<f64>,
+    sorted: bool,
+    step: Option<f64>,
+    records: &mut Records,
+    options: &ReadOptions,
+) -> Result<Events, Cause> {
     let setting = |key: &str| records.settings.iter().find(|setting| setting.0 == key).map(|setting| setting.1.clone());
     let (own_ends, origin) =
         (options.end.is_none() && setting("end").as_deref() == Some("last"), records.clock.origin());
@@ -118,8 +136,7 @@ fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: 
         limit("--start", options.start.clone().or(setting("start")))?,
         limit("--end", options.end.clone().or(setting("end").filter(|end| end != "last")))?,
     );
-    let (first, last) =
-        times.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(first, last), &time| (first.min(time), last.max(time)));
+    let (first, last) = extent(&times, sorted);
     let from_zero =
         records.clock.axis.unit.is_none() && (options.gaps || (0.0..=last - first).contains(&(origin + first)));
     let start = start.unwrap_or(match records.blanks {
@@ -142,7 +159,7 @@ fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: 
     }
     let (mut trials, mut late, mut unobserved, mut unclosed) = (Vec::new(), 0, 0, 0);
     for raw in by_trial(times, records)? {
-        let latest = raw.times.iter().copied().reduce(f64::max);
+        let latest = (!raw.times.is_empty()).then(|| extent(&raw.times, sorted).1);
         if let Some((closing, row)) = raw.closing.filter(|closing| latest.is_some_and(|latest| latest > closing.0)) {
             return Err(Cause::Format(format!(
                 "row {row} ends a trial's observation at {}, but that trial has a later event; correct one, or check --trial",
@@ -155,7 +172,7 @@ fn windowed(times: Vec<f64>, step: Option<f64>, records: &mut Records, options: 
         let stop = own.map_or(end.unwrap_or(last), |own| own.min(end.unwrap_or(own)));
         unclosed += usize::from(open_ended && !own_ends && latest.is_some());
         if stop > start {
-            let (trial, after) = raw.into_trial(origin, start, stop)?;
+            let (trial, after) = raw.into_trial(origin, start, stop, sorted)?;
             trials.push(trial);
             late += after;
         } else {
@@ -216,12 +233,18 @@ fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Re
 
 pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Dataset, Cause> {
     let (mut times, step) = records.clock.finish(&mut records.notes)?;
-    let step =
-        options.resolution.or(step).or_else(|| decimal_step(&times).filter(|_| records.clock.axis.unit.is_none()));
+    let mut sorted = times.is_sorted();
+    let step = options
+        .resolution
+        .or(step)
+        .or_else(|| decimal_step(&times, sorted).filter(|_| records.clock.axis.unit.is_none()));
     if options.gaps {
         accumulate(&mut times, &records)?;
+        sorted = times.is_sorted();
     }
-    records.notes.extend(note_order(&times, &records));
+    if !sorted {
+        records.notes.extend(note_order(&times, &records));
+    }
     let stated = |key: &str| {
         records
             .settings
@@ -232,7 +255,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     let (trials, channels) = (options.trials.or(stated("trials")), options.channels.or(stated("channels")));
     records.trials.arrange(trials)?;
     records.channels.arrange(channels)?;
-    let mut events = windowed(times, step, &mut records, options)?;
+    let mut events = windowed(times, sorted, step, &mut records, options)?;
     if options.pool {
         (events, records.channels.names) = (events.pooled(), vec!["all".into()]);
     }

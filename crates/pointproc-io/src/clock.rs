@@ -103,14 +103,28 @@ impl Clock {
     }
 
     #[inline]
-    fn number(&self, cell: &[u8]) -> Option<f64> {
+    pub(crate) fn number(&self, cell: &[u8]) -> Option<f64> {
         if self.content == Content::TimesOfDay {
             return dates::time_of_day(&decode(cell), 99_999).map(|time| time.0 as f64 / 1e9);
         }
-        let exact = (self.origin != 0).then(|| numbers::split(&numbers::plain(cell, self.decimal)?)).flatten();
-        exact
+        if self.origin == 0 { numbers::number(cell, self.decimal) } else { self.far_number(cell) }
+    }
+
+    #[inline(never)]
+    fn far_number(&self, cell: &[u8]) -> Option<f64> {
+        numbers::split(&numbers::plain(cell, self.decimal)?)
             .map(|(whole, fraction)| (whole - self.origin) as f64 + fraction)
             .or_else(|| Some(numbers::number(cell, self.decimal)? - self.origin as f64))
+    }
+
+    /// Whether a time is the number in its cell, with a decimal point and as it stands.
+    pub(crate) fn is_plain(&self) -> bool {
+        self.content == Content::Numbers && self.decimal == Decimal::Point && self.origin == 0
+    }
+
+    /// Takes in finite times that [`number`](Self::number) gave.
+    pub(crate) fn extend(&mut self, times: &[f64]) {
+        self.numbers.extend_from_slice(times);
     }
 
     /// Takes in `copies` of the time in `cell`, with the time of day from another cell, or says what is wrong with it.

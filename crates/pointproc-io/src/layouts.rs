@@ -277,6 +277,10 @@ pub(crate) fn read(mut table: Table, options: &ReadOptions) -> Result<Records, C
             other => other?,
         }
         lines += 1;
+        // After a line that is not plain, single rows go on for a while, so that a file of such lines loses little.
+        if layout == Layout::Long && lines % 8192 == 0 {
+            crate::bulk::read(&mut table, &mut records, &columns, decimals[0], usual)?;
+        }
     }
     match (layout, options.trials) {
         (Layout::Long, _) => {}

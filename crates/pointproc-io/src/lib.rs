@@ -3,6 +3,7 @@
 mod assemble;
 mod axis;
 mod bins;
+mod bulk;
 mod clock;
 mod columns;
 mod container;

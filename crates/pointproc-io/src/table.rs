@@ -69,6 +69,17 @@ impl Row {
         self.cells().map(|cell| decode(cell).into_owned()).collect()
     }
 
+    /// Whether it is a rule, or a row of units, such as may stand under a header.
+    fn is_subheading(&self) -> bool {
+        const UNITS: &str = "ns us µs ms s sec seconds min minutes h hr hrs hours d days weeks y yr years utc";
+        let rule = |cell: &[u8]| cell.iter().all(|byte| b"-=:+| ".contains(byte));
+        let unit = |cell: &[u8]| {
+            matches!(cell, [b'(', .., b')'] | [b'[', .., b']'])
+                || UNITS.split(' ').any(|unit| unit.as_bytes().eq_ignore_ascii_case(cell))
+        };
+        self.values() == 0 && (self.cells().any(unit) || (self.cells().all(rule) && self.bytes.len() >= 3))
+    }
+
     /// The number of cells that hold a number or a date.
     pub(crate) fn values(&self) -> usize {
         self.cells().filter(|cell| is_value(cell)).count()
@@ -85,6 +96,14 @@ fn is_value(cell: &[u8]) -> bool {
 pub(crate) trait Rows {
     /// Fills `row` with the next one, and says whether there was one.
     fn next(&mut self, row: &mut Row) -> Result<bool, Cause>;
+
+    /// If the rows are lines of text: many whole lines that come next, and the separator.
+    fn lines_ahead(&mut self) -> Result<Option<(&[u8], u8)>, Cause> {
+        Ok(None)
+    }
+
+    /// Moves past some of [`lines_ahead`](Self::lines_ahead).
+    fn pass(&mut self, _bytes: usize, _lines: usize) {}
 
     /// What the reader should be told once all rows are read.
     fn notes(&self) -> Vec<String> {
@@ -170,8 +189,10 @@ impl<'a> Table<'a> {
                 && row.texts().iter().any(|name| matches!(&*key(name), "time" | "date"))
         };
         let header = (0..above).find(|&at| names_time(&self.sample[at])).or_else(|| {
-            (0..above)
-                .rfind(|&at| names(&self.sample[at]) && (wide_enough(&self.sample[at]) || self.sample[at].len() > 1))
+            let fits = |row: &Row| names(row) && (wide_enough(row) || row.len() > 1);
+            let last = (0..above).rfind(|&at| fits(&self.sample[at]))?;
+            let under_another = last > 0 && self.sample[last].is_subheading() && self.sample[last - 1].len() >= width;
+            Some(last - usize::from(under_another))
         });
         let titles = header.unwrap_or(above);
         if titles > 0 {
@@ -186,6 +207,10 @@ impl<'a> Table<'a> {
         });
         self.hints.header =
             header.and_then(|_| self.sample.pop_front()).map(|row| row.texts()).or(commented.filter(|_| width > 1));
+        if let Some(row) = self.sample.pop_front_if(|row| header.is_some() && row.is_subheading()) {
+            let text = quoted(row.texts().join(" ").trim());
+            self.hints.notes.push(format!("Took row {}, '{text}', as part of the header.", row.number));
+        }
         // R writes no name over its row names.
         if let Some(names) = self
             .hints
@@ -217,6 +242,14 @@ impl<'a> Table<'a> {
             }
         }
         Ok(false)
+    }
+
+    pub(crate) fn lines_ahead(&mut self) -> Result<Option<(&[u8], u8)>, Cause> {
+        if self.sample.is_empty() { self.rows.lines_ahead() } else { Ok(None) }
+    }
+
+    pub(crate) fn pass(&mut self, bytes: usize, lines: usize) {
+        self.rows.pass(bytes, lines);
     }
 
     pub(crate) fn width(&self) -> usize {

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use pointproc_io::{Dataset, DateOrder, Layout, ReadOptions, read_from};
+use pointproc_core::{Event, Events, Trial, Window};
+use pointproc_io::{Dataset, DateOrder, EventWriter, Layout, ReadOptions, read_from};
 use proptest::prelude::*;
 
 fn with(bytes: impl AsRef<[u8]>, options: ReadOptions) -> Result<Dataset, String> {
@@ -34,6 +35,8 @@ fn every_container_gives_the_same_times() {
     let mut files = vec![
         gzip(clean.as_bytes()),
         book.save_to_buffer().unwrap(),
+        include_bytes!("workbooks/times.xls").to_vec(),
+        include_bytes!("workbooks/times.ods").to_vec(),
         [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), TIMES.map(f64::to_le_bytes).as_flattened()].concat(),
         format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         b"time,qui\n0.5,Ren\xe9\n1.25,Zo\xe9\n3.75,a\n4.5,b\n".to_vec(),
@@ -46,6 +49,10 @@ fn every_container_gives_the_same_times() {
         "\"\",\"x\"\n\"1\",0.5\n\"2\",1.25\n\"3\",3.75\n\"4\",4.5\n",
         ",time\n0,4.5\n1,3.75\n2,1.25\n3,0.5\n",
         "time\tremark\n3.75\ta\n0.5\tb\n4.5\tc\n1.25\td\n",
+        "time,load\ns,kN\n0.5,1\n1.25,1\n3.75,2\n4.5,1\n",
+        "onset\n[h]\n0.5\n1.25\n3.75\n4.5\n",
+        "```csv\ntime\n0.5\n1.25\n3.75\n4.5\n```\n",
+        "| time | note |\n| ---: | --- |\n| 0.5 | a |\n| 1.25 | b |\n| 3.75 | c |\n| 4.5 | d |\n",
         "[0.5, 1.25, 3.75, 4.5]",
         r#"[{"time": 0.5}, {"time": 1.25}, {"time": 3.75}, {"time": 4.5}]"#,
     ];
@@ -88,6 +95,11 @@ fn layouts_keep_channels_trials_and_units_that_never_failed() {
     assert_eq!(shape(with(long, options().trials(3)).unwrap()), (vec![3, 1], 3, 12.0));
     assert_eq!(shape(with("a,b\n1,2\n3,\n4,\n", options().layout(Layout::Wide)).unwrap()), (vec![3, 1], 1, 4.0));
     assert_eq!(shape(with("1 2 4\n3\n", options().layout(Layout::TrialRows)).unwrap()), (vec![4], 2, 8.0));
+    assert_eq!(
+        shape(with("2 1 4 0\n1 3 0 0\n", options().layout(Layout::Matrix).channels(2)).unwrap()),
+        (vec![2, 1], 1, 4.0)
+    );
+    assert_eq!(shape(with(long, options().filters(vec![("neuron".into(), "x".into())])).unwrap()), (vec![3], 2, 8.0));
     let counted = with("date,n\n2020-01-01,2\n2020-01-02,0\n2020-01-03,3\n", ReadOptions::new().count("n".to_owned()));
     assert_eq!(shape(counted.unwrap()), (vec![5], 1, 3.0));
 }
@@ -110,6 +122,49 @@ fn a_bad_row_stops_the_run_or_is_counted() {
     }
 }
 
+/// A quoted time sends its row the slow way, so the two spellings compare the two ways of reading.
+#[test]
+fn long_files_read_the_same_in_bulk_as_row_by_row() {
+    for (header, ending) in [("time", "\n"), ("time", "\r\n"), ("time,channel,trial,mark", "\r\n"), ("time,x", "\n")] {
+        let file = |quote: &str, odd: &str| {
+            let row = |k: usize| {
+                let cells = [
+                    format!("{quote}{}{quote}", k as f64 / 7.0),
+                    format!("c{}", k * k % 5),
+                    (k % 3).to_string(),
+                    format!("{}.5", k % 9),
+                ];
+                let row = cells[..header.split(',').count()].join(",") + ending;
+                if k == 30_000 { format!("{odd}{ending}{row}") } else { row }
+            };
+            format!("{header}{ending}{}", (1..60_000).map(row).collect::<String>().trim_end())
+        };
+        for odd in ["", "# a remark"] {
+            let (quick, slow) = (plain(file("", odd)).unwrap(), plain(file("\"", odd)).unwrap());
+            assert_eq!(quick.events.count(), 59_999);
+            assert!(
+                quick.events == slow.events && quick.channel_names == slow.channel_names && quick.notes == slow.notes
+            );
+        }
+        let error = plain(file("", &["inf", "c1", "1", "1"][..header.split(',').count()].join(","))).unwrap_err();
+        assert!(error.contains("row 30001") && error.contains("inf"), "{error}");
+    }
+}
+
+#[test]
+fn a_stray_cell_far_from_the_data_is_named() {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    book.add_worksheet()
+        .write(0, 0, "time")
+        .unwrap()
+        .write_column(1, 0, TIMES)
+        .unwrap()
+        .write(1_000_000, 9000, "oops")
+        .unwrap();
+    let error = plain(book.save_to_buffer().unwrap()).unwrap_err();
+    assert!(error.contains("row 1000001") && error.contains("oops"), "{error}");
+}
+
 #[test]
 fn oversized_input_is_refused() {
     let channels: String = (0..10_001).map(|index| format!("{index},c{index}\n")).collect();
@@ -123,10 +178,25 @@ proptest! {
     #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(0), ..ProptestConfig::default() })]
 
     #[test]
-    fn written_times_are_read_back(steps in prop::collection::vec(1e-6..1e3f64, 2..50)) {
-        let times: Vec<f64> = steps.iter().scan(0.0, |sum, step| { *sum += step; Some(*sum) }).collect();
-        let text: String = times.iter().map(|time| format!("{time}\n")).collect();
-        prop_assert_eq!(offsets(&with(text, ReadOptions::new().start("0".to_owned())).unwrap()), times);
+    fn written_events_are_read_back(
+        rows in prop::collection::vec((0.001..9.9f64, 0..3usize, 0..4usize, -5.0..9.0f64), 2..50),
+        (channels, trials, marked) in (1..5usize, 1..6usize, any::<bool>()),
+    ) {
+        let (window, mut text) = (Window::new(0.0, 10.0).unwrap(), Vec::new());
+        let trial = |index: usize| {
+            let own = rows.iter().filter(|row| row.2 % trials == index);
+            Trial::from_events(window, own.map(|row| Event::new(row.0, row.1 % channels, marked.then_some(row.3)))).unwrap()
+        };
+        let events = Events::new((0..trials).map(trial).collect(), channels).unwrap();
+        let mut writer = EventWriter::new(&mut text, window, false, channels, trials, marked).unwrap();
+        for (index, trial) in events.trials().iter().enumerate() {
+            trial.iter().for_each(|event| writer.write(index, event).unwrap());
+        }
+        let listed = |events: &Events| -> Vec<_> {
+            events.trials().iter().map(|trial| (trial.window(), trial.iter().collect::<Vec<_>>())).collect()
+        };
+        let read = plain(text).unwrap().events;
+        prop_assert_eq!((read.channels(), listed(&read)), (channels, listed(&events)));
     }
 
     #[test]

@@ -39,3 +39,30 @@ fn no_file_is_lost() {
         assert!(!desk.run(line).status.success() && desk.read("coal.csv") == coal, "{line}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn oversized_input_is_refused_within_200_megabytes() {
+    use std::io::Write;
+    let desk = Desk::new();
+    let packed = |text: String, copies: usize| {
+        let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::best());
+        packer.write_all(text.as_bytes()).unwrap();
+        packer.finish().unwrap().repeat(copies)
+    };
+    for (file, limit) in [
+        (packed("1".repeat(1 << 20), 4000), "line"),
+        (packed("1,".repeat(1 << 20), 2), "columns"),
+        (packed(format!("1.5{:200}\n", "").repeat(5000), 4000), "unpacked size"),
+        ((0..99_999).fold("time,channel\n".to_owned(), |text, k| text + &format!("{k},c{k}\n")).into(), "channels"),
+    ] {
+        std::fs::write(desk.0.path().join("big"), file).unwrap();
+        let output = std::process::Command::new("sh")
+            .args(["-c", "ulimit -d 200000 && exec \"$0\" analyze big --threads 2", env!("CARGO_BIN_EXE_pointproc")])
+            .current_dir(desk.0.path())
+            .output()
+            .unwrap();
+        let message = String::from_utf8_lossy(&output.stderr).replace('\n', " ");
+        assert!(output.status.code() == Some(1) && message.contains("limit") && message.contains(limit), "{message}");
+    }
+}

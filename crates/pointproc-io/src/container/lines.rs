@@ -53,6 +53,24 @@ impl<R: Read> Lines<R> {
         }
     }
 
+    /// The whole lines, ended by LF, among the next few megabytes. Threads need that much to repay their waking.
+    pub(super) fn ahead(&mut self) -> Result<&[u8], Cause> {
+        let wanted = (16 * self.number.min(1 << 19) as usize).max(self.buffer.len());
+        self.buffer.resize(wanted, 0);
+        while self.unread.len() < wanted / 2 && self.refill()? {}
+        if !self.unread.is_empty() && std::mem::take(&mut self.after_return) && self.buffer[self.unread.start] == b'\n'
+        {
+            self.unread.start += 1;
+        }
+        let text = &self.buffer[self.unread.clone()];
+        Ok(&text[..memchr::memrchr(b'\n', text).map_or(0, |end| end + 1)])
+    }
+
+    pub(super) fn pass(&mut self, bytes: usize, lines: usize) {
+        self.unread.start += bytes;
+        self.number += lines as u64;
+    }
+
     fn refill(&mut self) -> Result<bool, Cause> {
         let kept = self.unread.len();
         within(kept, limit::LINE_BYTES, "bytes in one line")?;

@@ -2,7 +2,7 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, Reader};
+use calamine::{Data, Reader, Sheets};
 use pointproc_models::internal::listed;
 
 use crate::error::{limit, quoted, within};
@@ -36,6 +36,30 @@ fn text(cell: &Data) -> String {
     }
 }
 
+/// A cell's row and column, from 0, and its content.
+type Cell = ((u32, u32), Data);
+
+/// The filled cells of a sheet, row by row. One stray cell far from the rest must not cost the whole rectangle.
+fn cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell>, calamine::Error> {
+    let Sheets::Xlsx(book) = book else {
+        let range = book.worksheet_range(name)?;
+        let (top, left) = range.start().unwrap_or_default();
+        let placed =
+            |(row, column, cell): (usize, usize, &Data)| ((top + row as u32, left + column as u32), cell.clone());
+        return Ok(range.used_cells().map(placed).collect());
+    };
+    let (mut reader, mut cells) = match book.worksheet_cells_reader(name) {
+        Err(calamine::XlsxError::NotAWorksheet(_)) => return Ok(Vec::new()),
+        reader => (reader?, Vec::new()),
+    };
+    while let Some(cell) = reader.next_cell()? {
+        let content = Data::from(cell.get_value().clone());
+        cells.extend((content != Data::Empty).then_some((cell.get_position(), content)));
+    }
+    cells.sort_by_key(|cell| cell.0);
+    Ok(cells)
+}
+
 pub(super) fn table(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'static>, Cause> {
     if bytes.starts_with(b"PK") {
         within(unpacked_size(&bytes), 4 * limit::WHOLE_BYTES, "bytes for an unpacked workbook")?;
@@ -55,29 +79,30 @@ pub(super) fn table(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'stat
     }
     let mut filled = Vec::new();
     for name in wanted {
-        let range = book.worksheet_range(name).map_err(broken)?;
-        filled.extend(
-            (range.used_cells().filter(|cell| !matches!(cell.2, Data::String(_))).nth(1).is_some()
-                || range.height() > 5
-                || names.len() == 1
-                || options.sheet.is_some())
-            .then_some((name, range)),
-        );
+        let cells = cells(&mut book, name).map_err(broken)?;
+        let has_data = cells.iter().filter(|cell| !matches!(cell.1, Data::String(_))).nth(1).is_some()
+            || cells.chunk_by(|a, b| a.0.0 == b.0.0).nth(5).is_some();
+        filled.extend((has_data || names.len() == 1 || options.sheet.is_some()).then_some((name, cells)));
         if filled.len() > 1 {
             return Err(Cause::Ambiguous(format!("more than one sheet holds data; choose from {known} with --sheet")));
         }
     }
-    let (name, range) = filled.pop().ok_or(Cause::NoEvents(""))?;
+    let (name, cells) = filled.pop().ok_or(Cause::NoEvents(""))?;
     hints.notes.extend((names.len() > 1).then(|| format!("Read the sheet '{}'.", quoted(name))));
-    hints.machine_numbers = range.used_cells().any(|cell| matches!(cell.2, Data::Float(_)));
-    let (top, mut index) = (range.start().map_or(0, |start| u64::from(start.0)), 0);
+    hints.machine_numbers = cells.iter().any(|cell| matches!(cell.1, Data::Float(_)));
+    let left = cells.iter().map(|cell| cell.0.1).min().unwrap_or(0);
+    let mut cells = cells.into_iter().peekable();
     let rows = move |row: &mut Row| {
-        row.reset(top + index as u64 + 1);
-        (0..range.width())
-            .filter_map(|column| range.get((index, column)))
-            .try_for_each(|cell| row.push(text(cell).as_bytes()))?;
-        index += 1;
-        Ok(index <= range.height())
+        let Some(&((line, _), _)) = cells.peek() else { return Ok(false) };
+        row.reset(u64::from(line) + 1);
+        let mut next = left;
+        while let Some(((_, column), cell)) = cells.next_if(|cell| cell.0.0 == line) {
+            within(column as usize, limit::COLUMNS, "columns")?;
+            (next..column).try_for_each(|_| row.push(b""))?;
+            row.push(text(&cell).as_bytes())?;
+            next = column + 1;
+        }
+        Ok(true)
     };
     Table::new(Box::new(rows), hints)
 }

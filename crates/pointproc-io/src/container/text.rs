@@ -6,10 +6,10 @@ use crate::error::quoted;
 use crate::table::{Hints, Row, Rows, Table, decode};
 use crate::{Cause, Decimal, Layout, ReadOptions, dates, numbers};
 
-/// The text of a comment line.
+/// The text of a comment line. The fence around a block pasted from Markdown counts as one.
 fn comment(line: &[u8]) -> Option<&[u8]> {
     let line = line.trim_ascii_start();
-    line.strip_prefix(b"#").or(line.strip_prefix(b"% ")).or(line.strip_prefix(b"//")).or(line.strip_prefix(b"\"# "))
+    ["#", "% ", "//", "\"# ", "```"].iter().find_map(|mark| line.strip_prefix(mark.as_bytes()))
 }
 
 fn fields(line: &[u8], separator: u8) -> Row {
@@ -154,6 +154,15 @@ impl Rows for Text<'_> {
             self.width = row.len();
             return Ok(true);
         }
+    }
+
+    fn lines_ahead(&mut self) -> Result<Option<(&[u8], u8)>, Cause> {
+        let lines = if self.separator == b' ' { &[] } else { self.lines.ahead()? };
+        Ok((!lines.is_empty()).then_some((lines, self.separator)))
+    }
+
+    fn pass(&mut self, bytes: usize, lines: usize) {
+        self.lines.pass(bytes, lines);
     }
 
     fn notes(&self) -> Vec<String> {
