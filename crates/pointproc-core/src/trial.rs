@@ -48,9 +48,12 @@ impl Trial {
     /// A trial from sorted times measured from the window's start.
     pub fn from_offsets(window: Window, offsets: Vec<f64>) -> Result<Self, EventsError> {
         let start = window.start();
-        check_finite("time", &offsets)?;
-        let (mut smallest_gap, mut tied) = (f64::INFINITY, false);
-        for (index, pair) in offsets.windows(2).enumerate() {
+        // Rising times, the usual case, are settled in one pass without a branch.
+        let rising = smallest_rise(&offsets);
+        let doubtful = if rising.is_some() { &offsets[..offsets.len().min(1)] } else { &offsets[..] };
+        check_finite("time", doubtful)?;
+        let (mut smallest_gap, mut tied) = (rising.unwrap_or(f64::INFINITY), false);
+        for (index, pair) in doubtful.windows(2).enumerate() {
             let gap = pair[1] - pair[0];
             if gap < smallest_gap {
                 if gap < 0.0 {
@@ -117,6 +120,12 @@ impl Trial {
         &self.offsets
     }
 
+    /// The channels of all events, history first. Empty if the trial was given none, which means channel 0.
+    #[doc(hidden)]
+    pub fn all_channels(&self) -> &[u32] {
+        &self.channels
+    }
+
     /// All events in order of time, history first.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Event> + '_ {
         (0..self.offsets.len()).map(|index| self.event(index))
@@ -167,7 +176,7 @@ impl Trial {
     }
 
     pub(crate) fn highest_channel(&self) -> usize {
-        self.channels.iter().max().map_or(0, |&channel| channel as usize)
+        self.channels.iter().fold(0, |highest, &channel| channel.max(highest)) as usize
     }
 
     pub(crate) fn without_channels(&self) -> Self {
@@ -189,6 +198,23 @@ impl Trial {
         }
         Self::from_events(self.window, self.iter().map(|event| Event { offset: place(event.offset), ..event }))
     }
+}
+
+/// The smallest gap, if all gaps are positive and the last value is finite.
+fn smallest_rise(values: &[f64]) -> Option<f64> {
+    let (mut smallest, mut falls) = ([f64::INFINITY; 8], [0u64; 8]);
+    let mut take = |before: &[f64], after: &[f64]| {
+        for lane in 0..after.len().min(8) {
+            let gap = after[lane] - before[lane];
+            smallest[lane] = if gap < smallest[lane] { gap } else { smallest[lane] };
+            falls[lane] |= u64::from(!(gap > 0.0));
+        }
+    };
+    let ((before, last), (after, rest)) = (values.split_last()?.1.as_chunks::<8>(), values[1..].as_chunks::<8>());
+    before.iter().zip(after).for_each(|(before, after)| take(before, after));
+    take(last, rest);
+    (falls == [0; 8] && values[values.len() - 1].is_finite())
+        .then(|| smallest.into_iter().fold(f64::INFINITY, f64::min))
 }
 
 fn check_finite(what: &'static str, values: &[f64]) -> Result<(), EventsError> {

@@ -3,8 +3,8 @@
 //! The window is cut into slabs. Each draws its immigrants and their descendants from a stream of its own, and hands
 //! on those that fall later, so slabs run on separate threads and the output can be streamed.
 
-use pointproc_core::internal::{map_each, map_indexed};
-use pointproc_core::{Process, Stream, stream};
+use pointproc_core::internal::map_indexed;
+use pointproc_core::{Event, Process, Stream, stream};
 use pointproc_models::Hawkes;
 use rand::RngExt;
 
@@ -15,7 +15,7 @@ use crate::source::{Batch, Job, Source};
 /// The mean number of immigrants in a slab.
 const SLAB: f64 = 4096.0;
 /// Slabs that are made together. It is fixed, so that nothing depends on the number of threads.
-const ROUND: usize = 8;
+const ROUND: usize = 32;
 
 pub(crate) struct Clusters<'a> {
     offspring: Offspring<'a>,
@@ -77,70 +77,85 @@ impl<'a> Clusters<'a> {
         }
     }
 
-    /// The points of a slab's clusters: those inside it, and those later.
-    fn grow(&self, slab: usize) -> Option<(Vec<Point>, Vec<Point>)> {
-        let (mut random, mut points, end) = (stream(self.job.seed, 1 + slab as u64), Vec::new(), self.edge(slab + 1));
+    /// The points of a slab's clusters: those inside it, in order, and those later.
+    fn grow(&self, slab: usize) -> Option<(Batch, Vec<Point>)> {
+        let (mut random, mut points, end) = (
+            stream(self.job.seed, 1 + slab as u64),
+            Vec::with_capacity(self.made / self.done.max(1) * 5 / 4),
+            self.edge(slab + 1),
+        );
         (0..self.offspring.model.channels())
             .for_each(|channel| self.immigrate(channel, self.edge(slab), end, &mut random, &mut points));
         self.offspring
             .descend(&mut points, self.job.to, self.job.to, self.job.cap.saturating_sub(self.made), &mut random)
             .then(|| {
-                let later = points.extract_if(.., |point| point.offset > end).collect();
-                (points, later)
+                let mut later = Vec::new();
+                for index in (0..points.len()).rev() {
+                    if points[index].offset > end {
+                        later.push(points.swap_remove(index));
+                    }
+                }
+                (sort(&points, self.edge(slab), end, self.offspring.model.channels()), later)
             })
     }
 }
 
 /// Sorts points that lie in `[from, to]`: into equal cells by counting, and then within the cells.
-fn sort(points: Vec<Point>, from: f64, to: f64) -> Vec<Point> {
+fn sort(points: &[Point], from: f64, to: f64, channels: usize) -> Batch {
     let cells = 4 * points.len();
     let scale = cells as f64 / (to - from);
-    let cell = |point: &Point| (((point.offset - from) * scale) as u32 as usize).min(cells);
-    let (mut ends, mut sorted) = (vec![0u32; cells + 2], vec![Point::default(); points.len()]);
-    points.iter().for_each(|point| ends[cell(point) + 1] += 1);
-    let (mut sum, mut fullest) = (0, 0);
+    let cell = |point: &Point| (((point.offset - from) * scale) as u32).min(cells as u32);
+    let (places, mut ends): (Vec<u32>, _) = (points.iter().map(cell).collect(), vec![0u32; cells + 2]);
+    places.iter().for_each(|&place| ends[place as usize + 1] += 1);
+    let (fullest, mut sum) = (ends.iter().fold(0, |fullest, &count| count.max(fullest)), 0);
     for end in &mut ends {
-        (sum, fullest) = (sum + *end, fullest.max(*end));
+        sum += *end;
         *end = sum;
     }
-    for point in points {
-        let slot = &mut ends[cell(&point)];
-        sorted[*slot as usize] = point;
-        *slot += 1;
+    let mut order = vec![0; points.len()];
+    for (index, &place) in (0u32..).zip(&places) {
+        order[ends[place as usize] as usize] = index;
+        ends[place as usize] += 1;
     }
+    let point = |index: &u32| &points[*index as usize];
     if fullest > 32 {
-        sorted.sort_unstable_by(|a, b| a.offset.total_cmp(&b.offset));
+        order.sort_unstable_by(|a, b| point(a).offset.total_cmp(&point(b).offset));
     }
-    for mut index in 1..sorted.len() {
-        while index > 0 && sorted[index].offset < sorted[index - 1].offset {
-            sorted.swap(index, index - 1);
+    let mut offsets: Vec<f64> = order.iter().map(|index| point(index).offset).collect();
+    for mut index in 1..offsets.len() {
+        while index > 0 && offsets[index] < offsets[index - 1] {
+            offsets.swap(index, index - 1);
+            order.swap(index, index - 1);
             index -= 1;
         }
     }
-    sorted
+    let marked = points.first().is_some_and(|point| point.mark().is_some());
+    Batch {
+        offsets,
+        channels: if channels > 1 { order.iter().map(|index| point(index).channel).collect() } else { Vec::new() },
+        marks: if marked { order.iter().map(|index| point(index).mark).collect() } else { Vec::new() },
+    }
 }
 
 impl Source for Clusters<'_> {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool, SimulateError> {
-        let (first, mut slabs) = (self.done, Vec::new());
-        self.done = (first + ROUND).min(self.slabs);
-        for (slab, grown) in (first..).zip(map_indexed(self.done - first, |index| self.grow(first + index))) {
-            let ((mut points, later), end) =
-                (grown.ok_or(SimulateError::Cap { cap: self.job.cap })?, self.edge(slab + 1));
-            self.made += points.len() + later.len();
-            points.extend(self.pending.extract_if(.., |point| point.offset <= end));
+        let (first, last, channels) = (self.done, (self.done + ROUND).min(self.slabs), self.offspring.model.channels());
+        for (slab, grown) in (first..).zip(map_indexed(last - first, |index| self.grow(first + index))) {
+            let ((own, later), end) = (grown.ok_or(SimulateError::Cap { cap: self.job.cap })?, self.edge(slab + 1));
+            self.made += own.offsets.len() + later.len();
+            let mut arrivals: Vec<Point> = self.pending.extract_if(.., |point| point.offset <= end).collect();
+            arrivals.sort_by(|a, b| a.offset.total_cmp(&b.offset));
             self.pending.extend(later);
-            slabs.push((points, self.edge(slab), end));
-        }
-        for points in map_each(slabs, |(points, from, to)| sort(points, from, to)) {
-            batch.offsets.extend(points.iter().map(|point| point.offset));
-            if self.offspring.model.channels() > 1 {
-                batch.channels.extend(points.iter().map(|point| point.channel));
+            let mut copied = 0;
+            for point in arrivals {
+                let earlier = own.offsets[copied..].iter().take_while(|&&offset| offset < point.offset).count();
+                batch.append(&own, copied..copied + earlier);
+                batch.push(Event::new(point.offset, point.channel as usize, point.mark()), channels);
+                copied += earlier;
             }
-            if points.first().is_some_and(|point| point.mark().is_some()) {
-                batch.marks.extend(points.iter().map(|point| point.mark));
-            }
+            batch.append(&own, copied..own.offsets.len());
         }
+        self.done = last;
         Ok(self.done < self.slabs)
     }
 }

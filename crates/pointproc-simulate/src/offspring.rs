@@ -2,6 +2,7 @@
 
 use pointproc_core::{Process, Stream};
 use pointproc_models::{Hawkes, Kernel};
+use pointproc_special::regularized_upper_gamma;
 use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 use rand_distr::{Distribution, Poisson};
@@ -30,7 +31,11 @@ pub(crate) fn poisson(mean: f64, none: f64, random: &mut Stream) -> usize {
     if !(mean < 20.0) {
         return Poisson::new(mean).map_or(usize::MAX / 2, |law| law.sample(random) as usize);
     }
-    let (mut level, mut term, mut count) = (random.random::<f64>(), none, 0);
+    poisson_quantile(mean, none, random.random())
+}
+
+fn poisson_quantile(mean: f64, none: f64, mut level: f64) -> usize {
+    let (mut term, mut count) = (none, 0);
     while level > term && term > 0.0 {
         count += 1;
         level -= term;
@@ -43,7 +48,8 @@ pub(crate) fn poisson(mean: f64, none: f64, random: &mut Stream) -> usize {
 struct Brood {
     /// The mean number of children; for the power kernel, the factor of the kernel's integral.
     mean: f64,
-    none: f64,
+    /// The chances of at most 0, 1, 2 and 3 children, when nothing scales the mean.
+    steps: [f64; 4],
     /// Chooses among receivers and kernel terms.
     table: Option<WeightedAliasIndex<f64>>,
 }
@@ -73,7 +79,7 @@ impl<'a> Offspring<'a> {
             let mean: f64 = masses.iter().sum();
             Brood {
                 mean,
-                none: (-mean).exp(),
+                steps: [0.0, 1.0, 2.0, 3.0].map(|count| regularized_upper_gamma(count + 1.0, mean)),
                 table: (masses.len() > 1).then(|| WeightedAliasIndex::new(masses).ok()).flatten(),
             }
         };
@@ -94,18 +100,54 @@ impl<'a> Offspring<'a> {
         let mean = brood.mean
             * self.model.weight(parent.mark())
             * if self.truncated { kernel.integral(0, 0, limit) } else { 1.0 };
-        let count = poisson(mean, if mean == brood.mean { brood.none } else { (-mean).exp() }, random);
+        let count = poisson(mean, (-mean).exp(), random);
         if out.len() + count > room {
             return false;
         }
         for _ in 0..count {
-            let (receiver, term) = self.entries[brood.table.as_ref().map_or(0, |table| table.sample(random))];
-            let offset = parent.offset
-                + kernel.draw_lag(receiver * self.broods.len() + parent.channel as usize, term, limit, random);
-            if offset > after && offset <= end {
-                out.push(Point::new(offset, receiver, self.model.draw_mark(random)));
-            }
+            self.child(parent, [after, end], random, out);
         }
+        true
+    }
+
+    /// Draws one child of `parent`, and appends it if it falls in `(after, end]`.
+    #[inline(always)]
+    fn child(&self, parent: Point, [after, end]: [f64; 2], random: &mut Stream, out: &mut Vec<Point>) {
+        let source = parent.channel as usize;
+        let (receiver, term) = self.entries[self.broods[source].table.as_ref().map_or(0, |table| table.sample(random))];
+        let lag =
+            self.model.kernel().draw_lag(receiver * self.broods.len() + source, term, end - parent.offset, random);
+        if parent.offset + lag > after && parent.offset + lag <= end {
+            out.push(Point::new(parent.offset + lag, receiver, self.model.draw_mark(random)));
+        }
+    }
+
+    /// [`descend`](Self::descend) when the law of the count depends on the channel alone. Parents are first listed once
+    /// for each child, so that no branch waits on a count, which cannot be predicted.
+    fn descend_in_blocks(&self, points: &mut Vec<Point>, end: f64, room: usize, stream: &mut Stream) -> bool {
+        let (mut next, mut parents, mut random) = (0, vec![0; 4 * 256], stream.clone());
+        while next < points.len() {
+            let (stop, mut listed) = (points.len().min(next + 256), 0);
+            for index in next..stop {
+                let (brood, level) = (&self.broods[points[index].channel as usize], random.random::<f64>());
+                let mut count = brood.steps.iter().filter(|&&step| level > step).count();
+                parents[listed..listed + 4].fill(index);
+                if count == 4 {
+                    count = poisson_quantile(brood.mean, brood.steps[0], level);
+                    parents.resize(parents.len().max(listed + count + 4 * 256), 0);
+                    parents[listed..listed + count].fill(index);
+                }
+                listed += count;
+            }
+            if points.len() + listed > room {
+                return false;
+            }
+            for &parent in &parents[..listed] {
+                self.child(points[parent], [f64::NEG_INFINITY, end], &mut random, points);
+            }
+            next = stop;
+        }
+        *stream = random;
         true
     }
 
@@ -119,6 +161,10 @@ impl<'a> Offspring<'a> {
         room: usize,
         random: &mut Stream,
     ) -> bool {
+        let plain = !self.truncated && fertile == end && points.first().is_some_and(|point| point.mark().is_none());
+        if plain && self.broods.iter().all(|brood| brood.mean < 20.0) {
+            return self.descend_in_blocks(points, end, room, random);
+        }
         let mut next = 0;
         while let Some(&parent) = points.get(next) {
             if parent.offset <= fertile && !self.of(parent, [f64::NEG_INFINITY, end], room, random, points) {

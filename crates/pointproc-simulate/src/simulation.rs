@@ -173,7 +173,10 @@ impl<'a> Simulation<'a> {
                     batch.marks.clear();
                 }
             }
-            self.drive(job, &mut batch, |_| true)?;
+            self.drive(job, &mut batch, |batch| {
+                batch.reserve_until(job.to - job.from, self.count.unwrap_or(job.cap));
+                true
+            })?;
             if self.count.is_some() {
                 window = Window::from_length(window.start(), batch.offsets.last().copied().unwrap_or(0.0))?;
             }

@@ -30,6 +30,24 @@ impl Batch {
         self.marks.extend(event.mark);
     }
 
+    /// Copies some events of another batch.
+    pub(crate) fn append(&mut self, other: &Self, range: std::ops::Range<usize>) {
+        self.channels.extend_from_slice(other.channels.get(range.clone()).unwrap_or_default());
+        self.marks.extend_from_slice(other.marks.get(range.clone()).unwrap_or_default());
+        self.offsets.extend_from_slice(&other.offsets[range]);
+    }
+
+    /// Once a long trial shows its pace, makes room for its events up to `end`, which saves copying as it grows.
+    pub(crate) fn reserve_until(&mut self, end: f64, most: usize) {
+        let count = self.offsets.len();
+        if count >= 1 << 15 && self.offsets.capacity() < count + count / 16 {
+            let projected = ((1.15 * count as f64 * end / self.offsets[count - 1]) as usize).min(most).min(64 * count);
+            // A projection that cannot be met is no error: the trial may slow down.
+            let _ = self.offsets.try_reserve(projected.saturating_sub(count));
+            let _ = self.channels.try_reserve(projected.saturating_sub(count) * self.channels.len().min(1));
+        }
+    }
+
     pub(crate) fn truncate(&mut self, length: usize) {
         self.offsets.truncate(length);
         self.channels.truncate(length);
