@@ -107,6 +107,23 @@ fn the_search_over_beta_finds_the_highest_maximum() {
     }
 }
 
+/// Six channels and 6,000 events are enough for the screen. Each channel drives the next and holds back the one before.
+#[test]
+fn the_screen_for_many_channels_finds_the_highest_maximum() {
+    for beta in [0.3, 4.0, 200.0] {
+        let link = |to: usize, from: usize| beta * [0.0, 0.3, 0.0, 0.0, 0.0, -0.02][(6 + to - from) % 6];
+        let alpha: Vec<Vec<f64>> = (0..6).map(|to| (0..6).map(|from| link(to, from)).collect()).collect();
+        let truth = hawkes("exp", "constant", &format!("mu=[1,1,1,1,1,1],alpha={alpha:?},beta={beta}"));
+        let events = simulate(&truth, 800.0, 1);
+        let free = fit("hawkes", &events, &FitOptions::new()).unwrap();
+        assert_recovers(&free, &truth);
+        for held in (0..12).map(|k| 0.02 * 2.7f64.powi(k)) {
+            let held = fit("hawkes", &events, &FitOptions::new().fix_values("beta", &[held])).unwrap();
+            assert!(held.log_likelihood() < free.log_likelihood() + 1e-6, "{beta}: {held:?}");
+        }
+    }
+}
+
 #[test]
 fn profile_intervals_end_where_the_deviance_says() {
     let events = simulate(&Spec::new("mino").parse("mu=2.4,alpha=-0.9,beta=10").unwrap(), 200.0, 3);

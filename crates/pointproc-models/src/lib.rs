@@ -33,7 +33,7 @@ pub use words::{PlainUnits, Units};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::birth::BirthLikelihood;
-    pub use crate::hawkes::{Design, ExponentialLikelihood, Feature, Layout, Span};
+    pub use crate::hawkes::{Design, ExponentialLikelihood, Feature, Layout, PairSums, Silence, pair_sums};
     pub use crate::likelihood::{Decaying, Derivatives, Likelihood, best_mixture};
     pub use crate::poisson::likelihoods::*;
     pub use crate::renewal::gaps::{GammaLikelihood, Gaps, WeibullLikelihood};

@@ -32,6 +32,13 @@ fn scatter(count: usize, channels: usize, length: f64) -> Events {
     .unwrap()
 }
 
+/// The events rounded down to eighths, which makes ties.
+fn tied(events: &Events) -> Events {
+    let rounded = |event: Event| Event::new((event.offset * 8.0).floor() / 8.0, event.channel, event.mark);
+    let trial = |trial: &Trial| Trial::from_events(trial.window(), trial.iter().map(rounded)).unwrap();
+    Events::new(events.trials().iter().map(trial).collect(), events.channels()).unwrap()
+}
+
 fn hawkes(kernel: &str, baseline: &str, parameters: &str) -> Box<dyn Model> {
     Spec::new("hawkes")
         .with_option("kernel", kernel)
@@ -150,17 +157,59 @@ fn recursions_equal_the_naive_sum_with_and_without_ties() {
     for model in hawkes_variants().into_iter().chain([etas(1e-6, 0.3), etas(1e-3, 0.87), etas(0.5, 9.0)]) {
         let (Some(hawkes), None) = (model.as_hawkes(), model.spec().get("drive")) else { continue };
         let events = scatter(400, model.channels(), 50.0);
-        let rounded = |trial: &Trial| {
-            Trial::from_events(
-                trial.window(),
-                trial.iter().map(|e| Event::new((e.offset * 8.0).floor() / 8.0, e.channel, e.mark)),
-            )
-        };
-        let tied = Events::new(events.trials().iter().map(|trial| rounded(trial).unwrap()).collect(), model.channels())
-            .unwrap();
-        for events in [events, tied] {
+        for events in [tied(&events), events] {
             close(model.log_likelihood(&events), naive_log_likelihood(hawkes, &events), 1e-9);
         }
+    }
+}
+
+/// With a decay for each pair, every source takes the general path by itself.
+#[test]
+fn one_pass_for_all_channels_equals_a_pass_for_each() {
+    let weights = "mu=[1,2,1],alpha=[[0.5,-3,1],[-4,0.2,-1],[1,1,-6]]";
+    let models =
+        ["2", "[[2,2,2],[2,2,2],[2,2,2]]"].map(|beta| hawkes("exp", "constant", &format!("{weights},beta={beta}")));
+    for events in [scatter(300, 3, 50.0), tied(&scatter(300, 3, 50.0))] {
+        let design = Design::new(&events);
+        for receiver in 0..3 {
+            let [quick, plain] = models.each_ref().map(|model| {
+                let (hawkes, values) = (model.as_hawkes().unwrap(), model.spec().values());
+                let layout = Layout::new(hawkes);
+                let row: Vec<f64> = layout.rows[receiver].iter().map(|&at| values[at]).collect();
+                let features = design.features(hawkes, &layout, receiver, &design.targets(receiver), false, true);
+                let silence = design.silence(hawkes, &layout, receiver, &row, true, &Default::default());
+                assert!(silence.integrals[0][0] > 1.0);
+                let responses = features.into_iter().flat_map(|feature| feature.columns).flatten();
+                responses.chain([silence.integrals[0][0]]).chain(silence.integrals[1..].concat()).collect::<Vec<_>>()
+            });
+            assert_eq!(quick.len(), plain.len());
+            quick.into_iter().zip(plain).for_each(|(quick, plain)| close(quick, plain, 1e-7));
+        }
+    }
+}
+
+#[test]
+fn pair_sums_equal_their_definitions() {
+    let (events, decays) = (tied(&scatter(80, 2, 10.0)), [0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 20.0, 90.0]);
+    for (sums, beta) in pair_sums(&events, decays).iter().zip(decays) {
+        let (mut at_events, mut integrals, mut products) = ([0.0; 4], [0.0; 2], [0.0; 4]);
+        for trial in events.trials() {
+            let over = |from: f64, rate: f64, centre: f64| {
+                ((rate * (centre - from)).exp() - (rate * (centre - trial.window().length())).exp()) / rate
+            };
+            for a in trial.inside() {
+                integrals[a.channel] += over(a.offset, beta, a.offset);
+                for b in trial.inside() {
+                    let pair = 2 * a.channel + b.channel;
+                    products[pair] += over(a.offset.max(b.offset), 2.0 * beta, 0.5 * (a.offset + b.offset));
+                    if a.offset > b.offset {
+                        at_events[pair] += (beta * (b.offset - a.offset)).exp();
+                    }
+                }
+            }
+        }
+        let found = sums.at_events.iter().chain(&sums.integrals).chain(&sums.products);
+        found.zip([&at_events[..], &integrals, &products].concat()).for_each(|(a, b)| close(*a, b, 1e-9));
     }
 }
 

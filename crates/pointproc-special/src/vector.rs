@@ -80,6 +80,7 @@ pub fn ln<const F: bool>(x: f64) -> f64 {
 
 /// Eight numbers worked on together. Sums over lanes come out the same at any vector width.
 #[derive(Debug, Clone, Copy, Default)]
+#[repr(align(64))]
 pub struct Lanes(pub [f64; 8]);
 
 impl Lanes {
@@ -232,4 +233,45 @@ pub fn fill_exponential<const F: bool>(out: &mut [f64], mut bits: impl FnMut() -
     for value in out {
         *value = -ln::<F>(open_unit(value.to_bits()));
     }
+}
+
+/// Adds `weight` times `values` to `sums`.
+pub fn add_scaled(sums: &mut [f64], weight: f64, values: &[f64]) {
+    #[inline(always)]
+    fn kernel<const F: bool>(sums: &mut [f64], weight: f64, values: &[f64]) {
+        sums.iter_mut().zip(values).for_each(|(sum, value)| *sum = fma::<F>(weight, *value, *sum));
+    }
+    vectorized!(kernel(sums, weight, values));
+}
+
+/// Writes `values` times `scales` to `out`.
+pub fn multiply(out: &mut [f64], values: &[f64], scales: &[f64]) {
+    #[inline(always)]
+    fn kernel<const F: bool>(out: &mut [f64], values: &[f64], scales: &[f64]) {
+        out.iter_mut().zip(values).zip(scales).for_each(|((out, value), scale)| *out = value * scale);
+    }
+    vectorized!(kernel(out, values, scales));
+}
+
+/// Adds the dot product of columns a ≤ b of `block` to `sums[a·size + b]`. The columns' length is a multiple of 8.
+pub fn add_gram(sums: &mut [Lanes], block: &[f64], size: usize) {
+    #[inline(always)]
+    fn kernel<const F: bool>(sums: &mut [Lanes], block: &[[f64; 8]], size: usize) {
+        let length = block.len() / size;
+        let column = |index: usize| &block[index.min(size - 1) * length..][..length];
+        for a in 0..size {
+            // Four products at once share the loads of one column, and do not wait for each other.
+            for b in (a..size).step_by(4) {
+                let (own, others, mut tile) =
+                    (column(a), [column(b), column(b + 1), column(b + 2), column(b + 3)], [Lanes::default(); 4]);
+                for row in 0..length {
+                    for k in 0..4 {
+                        tile[k] = Lanes(own[row]).fma::<F>(Lanes(others[k][row]), tile[k]);
+                    }
+                }
+                sums[a * size + b..(a + 1) * size].iter_mut().zip(tile).for_each(|(sum, part)| *sum += part);
+            }
+        }
+    }
+    vectorized!(kernel(sums, block.as_chunks().0, size));
 }

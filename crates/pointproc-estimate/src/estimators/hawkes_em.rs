@@ -3,14 +3,12 @@
 //! The E step shares each event among the baseline and the earlier events. The M step sets each weight to its expected
 //! number of children over its exposure, and each decay from the children's expected lags.
 
-use std::sync::OnceLock;
-
 use pointproc_core::internal::map_indexed;
 use pointproc_special::internal::{dot, sum_ln};
 
 use crate::error::needs;
 use crate::registry::Request;
-use crate::shared::hawkes::{HawkesProblem, Row, coarse_start};
+use crate::shared::hawkes::{Cache, HawkesProblem, Row, coarse_start};
 use crate::solve::{Coordinate, em};
 use crate::{Estimator, Fit, FitError};
 
@@ -25,10 +23,10 @@ pub(super) const ESTIMATOR: Estimator = Estimator {
 
 /// The log-likelihood at `old`, and the next values.
 fn update(problem: &HawkesProblem, old: &[f64]) -> (f64, Vec<f64>) {
-    let (mut new, fades) = (old.to_vec(), OnceLock::new());
+    let (mut new, cache) = (old.to_vec(), Cache::default());
     let Some(model) = problem.model(old) else { return (f64::NEG_INFINITY, new) };
     let shares = map_indexed(problem.layout.rows.len(), |receiver| {
-        let row = Row::new(problem, &model, receiver, true, &fades);
+        let row = Row::new(problem, &model, receiver, true, &cache);
         let rates = row.intensities(&problem.layout.rows[receiver].iter().map(|&index| old[index]).collect::<Vec<_>>());
         let inverse: Vec<f64> = rates.iter().map(|rate| 1.0 / rate).collect();
         let sums = |feature: &pointproc_models::internal::Feature| {
@@ -72,7 +70,7 @@ fn update(problem: &HawkesProblem, old: &[f64]) -> (f64, Vec<f64>) {
 
 fn fit(request: &Request) -> Result<Fit, FitError> {
     let problem = HawkesProblem::new(request, false)?;
-    let (mut start, fades) = (coarse_start(&problem), OnceLock::new());
+    let (mut start, cache) = (coarse_start(&problem), Cache::default());
     let model = problem.model(&start).ok_or(FitError::Impossible)?;
     let decays_only = problem.shapes.iter().all(|shape| problem.spec.range("beta").contains(shape))
         && problem.spec.option("kernel") != Some("laguerre");
@@ -84,7 +82,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     )?;
     let mut coordinates = problem.coordinates.clone();
     for (receiver, indices) in problem.layout.rows.iter().enumerate() {
-        let neutral = Row::new(&problem, &model, receiver, false, &fades)
+        let neutral = Row::new(&problem, &model, receiver, false, &cache)
             .neutral(&indices.iter().map(|&index| start[index]).collect::<Vec<_>>());
         for (&index, weight) in indices.iter().zip(neutral) {
             (start[index], coordinates[index]) = (

@@ -3,13 +3,11 @@
 //! With f(t) the counts of recent events in each step, the weights solve G·w = Σ f(tᵢ), where G = ∫ f·fᵀ dt. They can
 //! be negative. Their covariance is G⁻¹(Σ f·fᵀ)G⁻¹.
 
-use std::sync::OnceLock;
-
 use pointproc_core::{Event, Events};
 
 use crate::error::needs;
 use crate::registry::Request;
-use crate::shared::hawkes::{HawkesProblem, Row};
+use crate::shared::hawkes::{Cache, HawkesProblem, Row};
 use crate::shared::uncertainty::Covariance;
 use crate::solve::{Coordinate, linear};
 use crate::{Estimator, Fit, FitError};
@@ -56,12 +54,12 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let plain = problem.spec.option("baseline") == Some("constant") && !options.marked && options.penalty.is_none();
     let edges = problem.spec.get("edges").filter(|_| plain);
     needs(edges.is_some(), "least-squares", "the step kernel and a constant baseline, with no marks or penalty")?;
-    let (gram, mut values, fades) =
-        (gram(request.events, edges.unwrap_or_default()), problem.spec.values(), OnceLock::new());
+    let (gram, mut values, cache) =
+        (gram(request.events, edges.unwrap_or_default()), problem.spec.values(), Cache::default());
     let (model, size) = (problem.model(&values).ok_or(FitError::Impossible)?, gram.len().isqrt());
     let mut covariance = Covariance { indices: Vec::new(), matrix: Vec::new() };
     for (receiver, indices) in problem.layout.rows.iter().enumerate() {
-        let row = Row::new(&problem, &model, receiver, false, &fades);
+        let row = Row::new(&problem, &model, receiver, false, &cache);
         let free: Vec<usize> = (0..size)
             .filter(|&place| problem.coordinates[indices[place]].free && gram[place * size + place] > 0.0)
             .collect();

@@ -3,6 +3,7 @@
 use faer::linalg::matmul::triangular::{BlockStructure, matmul};
 use faer::linalg::solvers::{DenseSolveCore, Solve};
 use faer::{Accum, Mat, MatMut, MatRef, Par, Side};
+use pointproc_special::internal::{Lanes, add_gram, multiply};
 
 /// The matrix scaled to a unit diagonal, so that units do not matter, and the scale of each row.
 fn balanced(matrix: &[f64]) -> (Mat<f64>, Vec<f64>) {
@@ -81,26 +82,24 @@ pub(crate) fn flattest(matrix: &[f64]) -> usize {
 
 /// Subtracts Σ v·vᵀ from `target`, over the vectors v = (columns\[k\]\[row\]·scales\[row\])ₖ.
 pub(crate) fn subtract_gram(target: &mut [f64], columns: &[&[f64]], scales: &[f64]) {
-    const ROWS: usize = 512;
     let size = columns.len();
-    let (mut lower, mut block) = (vec![0.0; size * size], Vec::with_capacity(ROWS.min(scales.len()) * size));
-    for (index, scales) in scales.chunks(ROWS).enumerate() {
-        block.clear();
-        columns.iter().for_each(|column| {
-            block.extend(column[index * ROWS..].iter().zip(scales).map(|(value, scale)| value * scale))
-        });
-        if size <= 24 {
-            // For a few columns plain dot products beat the setting up of a matrix product.
-            let column = |k: usize| &block[k * scales.len()..][..scales.len()];
-            (0..size).for_each(|a| {
-                (a..size).for_each(|b| lower[a * size + b] += pointproc_special::internal::dot(column(a), column(b)))
-            });
+    // For a few columns, dot products on a block in the first-level cache beat the setting up of a matrix product.
+    let (few, length) = (size <= 24, scales.len().next_multiple_of(8).clamp(8, if size <= 24 { 256 } else { 512 }));
+    let (mut lower, mut block) = (vec![0.0; size * size], vec![0.0; length * size]);
+    let mut lanes = vec![Lanes::default(); if few { size * size } else { 0 }];
+    for (index, scales) in scales.chunks(length).enumerate() {
+        for (out, column) in block.chunks_mut(length).zip(columns) {
+            multiply(out, &column[index * length..], scales);
+            out[scales.len()..].fill(0.0);
+        }
+        if few {
+            add_gram(&mut lanes, &block, size);
         } else {
-            let (rows, full) =
-                (MatRef::from_column_major_slice(&block, scales.len(), size), BlockStructure::Rectangular);
+            let (rows, full) = (MatRef::from_column_major_slice(&block, length, size), BlockStructure::Rectangular);
             let sum = MatMut::from_column_major_slice_mut(&mut lower, size, size);
             matmul(sum, BlockStructure::TriangularLower, Accum::Add, rows.transpose(), full, rows, full, 1.0, Par::Seq);
         }
     }
+    lower.iter_mut().zip(&lanes).for_each(|(sum, lanes)| *sum = lanes.total());
     (0..size * size).for_each(|at| target[at] -= lower[(at / size).min(at % size) * size + (at / size).max(at % size)]);
 }

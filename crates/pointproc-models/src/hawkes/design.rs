@@ -6,11 +6,11 @@
 use std::sync::OnceLock;
 
 use pointproc_core::{Events, Process, State, Trial};
-use pointproc_special::internal::{exp_in_place, exp_moments};
+use pointproc_special::internal::exp_moments;
 
 use super::response::{Columns, Request, respond};
-use super::state::{HawkesState, Span, exponential_span};
-use super::{Baseline, Hawkes, Kernel};
+use super::state::{HawkesState, Span};
+use super::{Baseline, Hawkes, Kernel, network};
 use crate::poisson::likelihoods::{product_moment, waves};
 use crate::{Periodic, Rate};
 
@@ -21,6 +21,15 @@ pub struct Feature {
     pub shapes: Vec<usize>,
     /// The value; then, if asked for, the derivative in each shape, and the lower triangle of the second derivatives.
     pub columns: Vec<Vec<f64>>,
+}
+
+/// What inhibition takes from a receiver, where max(0, ·) holds its intensity at zero.
+#[derive(Debug, Clone)]
+pub struct Silence {
+    /// For each column of each feature, its integral over the silent spans.
+    pub integrals: Vec<Vec<f64>>,
+    /// For each trial, the offsets at which the intensity passes through zero, and how steeply.
+    pub crossings: Vec<Vec<(f64, f64)>>,
 }
 
 /// Where the parameters lie among the values of the spec.
@@ -115,8 +124,18 @@ impl<'a> Design<'a> {
                 .into_iter()
                 .map(|columns| Feature { shapes: layout.baseline.clone(), columns })
                 .collect();
-            for (source, series) in series.iter().enumerate() {
-                part.extend(excitation(model, layout, receiver * model.channels() + source, series, request));
+            match model.kernel {
+                Kernel::Exponential(beta)
+                    if !integrated && model.productivity.is_none() && !trial.all_channels().is_empty() =>
+                {
+                    let responses = network::responses(trial, series.len(), beta, request);
+                    part.extend(
+                        responses.into_iter().map(|columns| Feature { shapes: layout.kernel.clone(), columns }),
+                    );
+                }
+                _ => part.extend(series.iter().enumerate().flat_map(|(source, series)| {
+                    excitation(model, layout, receiver * model.channels() + source, series, request)
+                })),
             }
             if let (Some(input), &Kernel::Laguerre(beta, _)) = (&model.input, &model.kernel) {
                 let sources: Vec<f64> = input.times.iter().map(|time| time - start).collect();
@@ -134,27 +153,64 @@ impl<'a> Design<'a> {
         features
     }
 
-    /// For each trial, the spans in which `receiver` would be negative with the given weights. `fades` caches what
-    /// depends on the shape parameters alone.
-    pub fn spans(
+    /// For each column of each feature of `receiver`, its integral over some stretches of each trial, which are given
+    /// by their two ends in turn.
+    pub fn integrals(
+        &self,
+        model: &Hawkes,
+        layout: &Layout,
+        receiver: usize,
+        ends: &[Vec<f64>],
+        derivatives: bool,
+    ) -> Vec<Vec<f64>> {
+        let ends: Vec<&[f64]> = ends.iter().map(Vec::as_slice).collect();
+        let integral = |column: &Vec<f64>| column.as_chunks().0.iter().map(|[from, to]| to - from).sum();
+        let antiderivatives = self.features(model, layout, receiver, &ends, true, derivatives);
+        antiderivatives.iter().map(|feature| feature.columns.iter().map(integral).collect()).collect()
+    }
+
+    /// Where `receiver` would be negative with the given weights. `fades` caches what depends on the shape parameters
+    /// alone.
+    pub fn silence(
         &self,
         model: &Hawkes,
         layout: &Layout,
         receiver: usize,
         weights: &[f64],
+        derivatives: bool,
         fades: &OnceLock<Vec<Vec<f64>>>,
-    ) -> Vec<Vec<Span>> {
+    ) -> Silence {
         let trials = self.events.trials();
         if let (Baseline::Constant(_), &Kernel::Exponential(beta), None) =
             (&model.baseline, &model.kernel, model.productivity)
         {
-            let fades = fades.get_or_init(|| trials.iter().map(|trial| gap_fades(trial, beta)).collect());
-            return trials
-                .iter()
-                .zip(fades)
-                .map(|(trial, fades)| exponential_spans(trial, fades, weights, beta))
-                .collect();
+            let fades = fades.get_or_init(|| trials.iter().map(|trial| network::gap_fades(trial, beta)).collect());
+            let mut silence = Silence { integrals: vec![vec![0.0; 3]; weights.len()], crossings: Vec::new() };
+            let add = if derivatives { network::silence::<3> } else { network::silence::<1> };
+            trials.iter().zip(fades).for_each(|(trial, fades)| add(trial, fades, weights, beta, &mut silence));
+            return silence;
         }
+        let spans = self.spans(model, layout, receiver, weights);
+        if spans.iter().all(Vec::is_empty) {
+            return Silence { integrals: Vec::new(), crossings: Vec::new() };
+        }
+        let ends: Vec<Vec<f64>> = spans.iter().map(|spans| spans.iter().flat_map(|span| span.ends).collect()).collect();
+        let crossings = |spans: &Vec<Span>| {
+            spans
+                .iter()
+                .flat_map(|span| span.ends.into_iter().zip(span.slopes))
+                .filter(|end| end.1.is_normal())
+                .collect()
+        };
+        Silence {
+            integrals: self.integrals(model, layout, receiver, &ends, derivatives),
+            crossings: spans.iter().map(crossings).collect(),
+        }
+    }
+
+    /// For each trial, the spans in which `receiver` would be negative with the given weights.
+    fn spans(&self, model: &Hawkes, layout: &Layout, receiver: usize, weights: &[f64]) -> Vec<Vec<Span>> {
+        let trials = self.events.trials();
         let (spec, mut values) = (model.to_spec(), model.to_spec().values());
         layout.rows[receiver].iter().zip(weights).for_each(|(&index, &weight)| values[index] = weight);
         let Ok(changed) = Hawkes::from_spec(&spec.with_values(&values)) else { return vec![Vec::new(); trials.len()] };
@@ -176,34 +232,6 @@ impl<'a> Design<'a> {
         };
         trials.iter().map(of_trial).collect()
     }
-}
-
-/// e^(−β·gap) for the gap before each event.
-fn gap_fades(trial: &Trial, beta: f64) -> Vec<f64> {
-    let mut fades = vec![0.0];
-    fades.extend(trial.all_offsets().windows(2).map(|pair| beta * (pair[0] - pair[1])));
-    exp_in_place(&mut fades);
-    fades
-}
-
-/// The spans of a constant baseline and one shared decay, at one multiply-add for each event.
-fn exponential_spans(trial: &Trial, fades: &[f64], weights: &[f64], beta: f64) -> Vec<Span> {
-    let (mu, times, mut level, mut spans) = (weights[0], trial.all_offsets(), 0.0, Vec::new());
-    for (index, (event, fade)) in trial.iter().zip(fades).enumerate() {
-        level = level * fade + weights[1 + event.channel];
-        if mu + level < 0.0 {
-            let mut span = exponential_span(
-                mu,
-                level,
-                beta,
-                event.offset,
-                times.get(index + 1).copied().unwrap_or(trial.window().length()),
-            );
-            span.ends[0] = span.ends[0].max(0.0);
-            spans.extend((span.ends[1] > span.ends[0]).then_some(span));
-        }
-    }
-    spans
 }
 
 /// The features of one source channel, one for each kernel term.

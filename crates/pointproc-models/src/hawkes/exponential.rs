@@ -9,6 +9,7 @@ use pointproc_core::internal::map_each;
 use pointproc_special::internal::{BLOCK, Lanes, block_sum_ln, exp, fma};
 use pointproc_special::vectorized;
 
+use super::response::shifted;
 use crate::likelihood::{Decaying, Derivatives, Likelihood, SAMPLE_BLOCK, TASK, sample_stride, total};
 
 /// The events of the stretch `(from, to]` of a trial.
@@ -48,9 +49,8 @@ fn segments(events: &Events, size: usize, stride: usize) -> Vec<Segment<'_>> {
 }
 
 /// (A, B, C) a time `wait` later.
-fn faded([a, b, c]: [f64; 3], beta: f64, wait: f64) -> [f64; 3] {
-    let fade = exp::<false>(-beta * wait);
-    [fade * a, fade * (b + wait * a), fade * (c + wait * (2.0 * b + wait * a))]
+fn faded(sums: [f64; 3], beta: f64, wait: f64) -> [f64; 3] {
+    shifted(sums, wait, exp::<false>(-beta * wait))
 }
 
 /// (A, B, C) at `at`, from those of `times` that still matter.
@@ -131,45 +131,106 @@ fn value<const F: bool>(segment: &Segment, entering: [f64; 3], ratio: f64, beta:
     [logs, spent(segment, beta, entering, [a + 1.0, 0.0, 0.0])[0]]
 }
 
+/// One step of the recursion in each lane: (A, B, C) at an event, from the sums just after the event before.
+#[inline(always)]
+fn step<const F: bool>([a, b, c]: [Lanes; 3], gap: Lanes, fade: Lanes) -> [Lanes; 3] {
+    let a = fade * a;
+    let (moved, b) = (gap * a, fade * b);
+    [a, b + moved, fade.fma::<F>(c, gap * (b + b + moved))]
+}
+
+/// The sums carried into each lane's stretch, from those that each leaves by itself. Kept out of line, as
+/// [`Lanes::total`] is.
+#[inline(never)]
+fn hand_on(mut sums: [Lanes; 3], ends: &[f64; 9], beta: f64, carried: &mut [f64; 3]) -> [Lanes; 3] {
+    for lane in 0..8 {
+        let inherited = faded(*carried, beta, ends[lane + 1] - ends[lane]);
+        for k in 0..3 {
+            (sums[k].0[lane], carried[k]) = (carried[k], inherited[k] + sums[k].0[lane]);
+        }
+    }
+    sums
+}
+
+/// Writes A, B and C at each event of a block, in no particular order. `now` and `carried` are the time of the event
+/// before and the sums just after it, and are moved on to the block's last.
+///
+/// Each lane takes an eighth of the block. A first run from nothing shows what each eighth hands on to the next.
+#[inline(always)]
+fn moments<const F: bool>(
+    block: &[f64],
+    beta: f64,
+    now: &mut f64,
+    carried: &mut [f64; 3],
+    out: &mut [[f64; BLOCK]; 3],
+) {
+    let (rows, one) = (block.len() / 8, Lanes::splat(1.0));
+    if rows > 0 {
+        // The gaps and their fades wait in the places of A and B.
+        let [firsts, seconds, thirds] = out;
+        let (gaps, fades) = (&mut firsts[..8 * rows], &mut seconds[..8 * rows]);
+        let ends: [f64; 9] = std::array::from_fn(|lane| if lane == 0 { *now } else { block[lane * rows - 1] });
+        thirds[0] = block[0] - *now;
+        thirds[1..].iter_mut().zip(&block[1..]).zip(block).for_each(|((gap, time), before)| *gap = time - before);
+        let eighths: [&[f64]; 8] = std::array::from_fn(|lane| &thirds[lane * rows..][..rows]);
+        for (row, gaps) in gaps.as_chunks_mut::<8>().0[..rows].iter_mut().enumerate() {
+            (0..8).for_each(|lane| gaps[lane] = eighths[lane][row]);
+        }
+        fades.iter_mut().zip(&*gaps).for_each(|(fade, gap)| *fade = exp::<F>(-beta * gap));
+        let (gaps, fades) = (gaps.as_chunks_mut::<8>().0, fades.as_chunks_mut::<8>().0);
+        let mut sums = [Lanes::default(); 3];
+        for (&gap, &fade) in gaps.iter().zip(&*fades) {
+            sums = step::<F>(sums, Lanes(gap), Lanes(fade));
+            sums[0] += one;
+        }
+        sums = hand_on(sums, &ends, beta, carried);
+        for ((gap, fade), third) in gaps.iter_mut().zip(fades).zip(thirds.as_chunks_mut::<8>().0) {
+            sums = step::<F>(sums, Lanes(*gap), Lanes(*fade));
+            (*gap, *fade, *third) = (sums[0].0, sums[1].0, sums[2].0);
+            sums[0] += one;
+        }
+        *now = ends[8];
+    }
+    for (index, &time) in block.iter().enumerate().skip(8 * rows) {
+        (*carried, *now) = (faded(*carried, beta, time - *now), time);
+        (0..3).for_each(|k| out[k][index] = carried[k]);
+        carried[0] += 1.0;
+    }
+}
+
+#[inline(always)]
+fn eights(values: &[f64]) -> impl Iterator<Item = Lanes> {
+    values.as_chunks().0.iter().copied().map(Lanes)
+}
+
 /// Over a segment, with u = μ/λ: Σ ln(λ/μ); ∫ A dt and its two derivatives; the sums of Au, Bu, Cu, A²u², ABu², B²u².
 ///
 /// The sums of u, u², Au² and Bu² follow from these, because u + ratio·Au = 1.
 #[inline(always)]
 fn derivatives<const F: bool>(segment: &Segment, entering: [f64; 3], ratio: f64, beta: f64) -> [f64; 10] {
-    let [mut gaps, mut rates, mut firsts, mut seconds, mut thirds] = [[0.0; BLOCK]; 5];
-    let (mut logs, mut last, mut sums) = (0.0, segment.from, [Lanes::default(); 6]);
-    let [mut a, mut b, mut c] = [entering[0] - 1.0, entering[1], entering[2]];
+    let (mut rates, mut all) = ([0.0; BLOCK], [[0.0; BLOCK]; 3]);
+    let (mut logs, mut last, mut carried, mut sums) = (0.0, segment.from, entering, [Lanes::default(); 6]);
     for block in segment.times.chunks(BLOCK) {
         let count = block.len().min(BLOCK);
-        fill_fades::<F>(block, last, beta, &mut gaps, &mut rates);
-        for index in 0..count {
-            let (fade, gap) = (rates[index], gaps[index]);
-            a = fma::<F>(fade, a, fade);
-            let step = gap * a;
-            b = fma::<F>(fade, b, step);
-            c = fma::<F>(fade, c, gap * fma::<F>(2.0, b, -step));
-            (firsts[index], seconds[index], thirds[index]) = (a, b, c);
-        }
-        last = block[count - 1];
+        moments::<F>(block, beta, &mut last, &mut carried, &mut all);
+        let [firsts, seconds, thirds] = &mut all;
         rates.iter_mut().zip(&firsts[..count]).for_each(|(rate, a)| *rate = fma::<F>(*a, ratio, 1.0));
         logs += block_sum_ln::<F>(&rates[..count]);
-        for index in 0..count.div_ceil(8) {
-            let u = Lanes::splat(1.0) / Lanes::load(&rates[..count], index, 1.0);
-            let (au, bu) =
-                (Lanes::load(&firsts[..count], index, 0.0) * u, Lanes::load(&seconds[..count], index, 0.0) * u);
-            let cu = Lanes::load(&thirds[..count], index, 0.0).fma::<F>(u, sums[2]);
-            sums = [
-                sums[0] + au,
-                sums[1] + bu,
-                cu,
-                au.fma::<F>(au, sums[3]),
-                au.fma::<F>(bu, sums[4]),
-                bu.fma::<F>(bu, sums[5]),
-            ];
+        // Zeros fill up the last eight, and add nothing.
+        let whole = count.next_multiple_of(8);
+        (count..whole).for_each(|at| (firsts[at], seconds[at], thirds[at], rates[at]) = (0.0, 0.0, 0.0, 1.0));
+        let [mut au, mut bu, mut cu, mut aa, mut ab, mut bb] = sums;
+        for ((rate, a), (b, c)) in eights(&rates[..whole]).zip(eights(firsts)).zip(eights(seconds).zip(eights(thirds)))
+        {
+            let u = Lanes::splat(1.0) / rate;
+            let (a, b) = (a * u, b * u);
+            (au, bu, cu) = (au + a, bu + b, c.fma::<F>(u, cu));
+            (aa, ab, bb) = (a.fma::<F>(a, aa), a.fma::<F>(b, ab), b.fma::<F>(b, bb));
         }
+        sums = [au, bu, cu, aa, ab, bb];
     }
     let ([g, g1, g2], [au, bu, cu, aa, ab, bb]) =
-        (spent(segment, beta, entering, [a + 1.0, b, c]), sums.each_ref().map(Lanes::total));
+        (spent(segment, beta, entering, carried), sums.each_ref().map(Lanes::total));
     [logs, g, g1, g2, au, bu, cu, aa, ab, bb]
 }
 

@@ -117,8 +117,15 @@ impl Kernel {
 
     /// A lag drawn from φ. The power kernel, which may have no finite mass, is cut off at `limit`; the others are not.
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn draw_lag(&self, pair: usize, term: usize, limit: f64, random: &mut Stream) -> f64 {
+        match *self {
+            Self::Exponential(beta) => Distribution::<f64>::sample(&Exp1, random) / beta,
+            _ => self.draw_any_lag(pair, term, limit, random),
+        }
+    }
+
+    fn draw_any_lag(&self, pair: usize, term: usize, limit: f64, random: &mut Stream) -> f64 {
         let mut exponential = || -> f64 { Exp1.sample(random) };
         match *self {
             Self::Laguerre(beta, _) => (0..=term).map(|_| exponential()).sum::<f64>() / beta,

@@ -7,20 +7,21 @@ mod input;
 mod kernel;
 mod memory;
 mod naming;
+mod network;
 mod response;
 mod state;
 mod theory;
 
 pub use baseline::Baseline;
-pub use design::{Design, Feature, Layout};
+pub use design::{Design, Feature, Layout, Silence};
 pub use exponential::ExponentialLikelihood;
 pub use kernel::Kernel;
+pub use network::{PairSums, pair_sums};
 use pointproc_core::internal::walk;
 use pointproc_core::{Events, Process, State, Stream, Window};
 use pointproc_distributions::internal::{finite, positive};
 use pointproc_special::internal::exp_moments;
 use rand_distr::{Distribution, Exp1};
-pub use state::Span;
 
 use self::input::Input;
 use self::state::HawkesState;

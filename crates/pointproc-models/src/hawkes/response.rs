@@ -33,7 +33,7 @@ impl Request<'_> {
     }
 
     /// For each target, the number of earlier sources.
-    fn ranks(&self) -> Vec<usize> {
+    pub(super) fn ranks(&self) -> Vec<usize> {
         if self.targets.len() * 16 < self.sources.len() {
             return self.targets.iter().map(|target| self.sources.partition_point(|source| source < target)).collect();
         }
@@ -99,7 +99,7 @@ pub(super) fn respond(kernel: &Kernel, pair: usize, request: Request) -> Vec<Col
 
 /// Moves the sums of weight·lagᵏ·e^(−β·lag) on by `wait`, whose fade is given.
 #[inline(always)]
-fn shifted<const M: usize>(mut sums: [f64; M], wait: f64, fade: f64) -> [f64; M] {
+pub(super) fn shifted<const M: usize>(mut sums: [f64; M], wait: f64, fade: f64) -> [f64; M] {
     for low in 1..M {
         (low..M).rev().for_each(|k| sums[k] += wait * sums[k - 1]);
     }

@@ -11,11 +11,11 @@ use crate::independent::add_bounds;
 
 /// A stretch, with no event inside, in which the intensity before max(0, ·) is negative.
 #[derive(Debug, Clone, Copy)]
-pub struct Span {
+pub(super) struct Span {
     /// The offsets of its two ends.
-    pub ends: [f64; 2],
+    pub(super) ends: [f64; 2],
     /// How steeply the intensity crosses zero at each end; infinite where it jumps across.
-    pub slopes: [f64; 2],
+    pub(super) slopes: [f64; 2],
 }
 
 /// The span that follows `now`, up to `until`, for the intensity mu + level·e^(−beta·wait) with mu + level < 0.

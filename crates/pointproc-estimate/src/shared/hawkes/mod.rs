@@ -5,9 +5,10 @@
 
 mod profile;
 mod row;
+mod screen;
 mod search;
 mod setup;
 
-pub(crate) use row::Row;
+pub(crate) use row::{Cache, Row};
 pub(crate) use search::{coarse_start, maximize};
 pub(crate) use setup::HawkesProblem;

@@ -1,12 +1,10 @@
 //! The Hawkes likelihood with the weights maximised out, and the uncertainty of all parameters.
 
-use std::sync::OnceLock;
-
 use pointproc_core::internal::map_indexed;
 use pointproc_models::Kernel;
 use pointproc_models::internal::Derivatives;
 
-use super::{HawkesProblem, Row};
+use super::{Cache, HawkesProblem, Row};
 use crate::shared::uncertainty::Covariance;
 use crate::solve::{Coordinate, Stop, ascent, linear};
 use crate::{Fit, FitError};
@@ -70,10 +68,10 @@ impl HawkesProblem<'_> {
                 || kernel.reach().min(events.longest()) * events.mean_rate() < 3000f64.max(1e8 / events.count() as f64)
         };
         let Some(model) = self.model(&from.values).filter(|model| affordable(model.kernel())) else { return point };
-        let fades = OnceLock::new();
+        let cache = Cache::default();
         let solve_row = |receiver: usize| {
             let (row, indices) = (
-                Row::new(self, &model, receiver, effort != Effort::Scan && count > 0, &fades),
+                Row::new(self, &model, receiver, effort != Effort::Scan && count > 0, &cache),
                 &self.layout.rows[receiver],
             );
             let coordinates = row.coordinates();

@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use pointproc_models::Hawkes;
 use pointproc_models::internal::{Derivatives, Feature};
-use pointproc_special::internal::{dot, sum_ln};
+use pointproc_models::{Hawkes, Kernel};
+use pointproc_special::internal::{add_scaled, dot, sum_ln};
 
 use super::HawkesProblem;
 use crate::solve::{Coordinate, Solution, linear, newton_within};
@@ -20,49 +20,48 @@ pub(crate) struct Row<'a> {
     pub(crate) integrals: Vec<Vec<f64>>,
     /// The shape parameters on which the features depend, if derivatives were asked for.
     pub(crate) shapes: Vec<usize>,
-    fades: &'a OnceLock<Vec<Vec<f64>>>,
+    cache: &'a Cache,
+}
+
+/// What the receivers of one model share.
+#[derive(Default)]
+pub(crate) struct Cache {
+    fades: OnceLock<Vec<Vec<f64>>>,
+    integrals: OnceLock<Vec<Vec<f64>>>,
 }
 
 /// Σ weight·column.
 fn combine<'c>(length: usize, terms: impl Iterator<Item = (f64, &'c Vec<f64>)>) -> Vec<f64> {
     let mut sums = vec![0.0; length];
     for (weight, column) in terms.filter(|term| term.0 != 0.0) {
-        sums.iter_mut().zip(column).for_each(|(sum, value)| *sum += weight * value);
+        add_scaled(&mut sums, weight, column);
     }
     sums
 }
 
-/// The integrals of all columns between pairs of points, from their antiderivatives there.
-fn between_pairs(features: &[Feature]) -> Vec<Vec<f64>> {
-    let integral = |column: &Vec<f64>| column.as_chunks().0.iter().map(|[from, to]| to - from).sum();
-    features.iter().map(|feature| feature.columns.iter().map(integral).collect()).collect()
-}
-
 impl<'a> Row<'a> {
-    /// `fades` is a cache that the receivers of one model share.
     pub(crate) fn new(
         problem: &'a HawkesProblem<'a>,
         model: &'a Hawkes,
         receiver: usize,
         derivatives: bool,
-        fades: &'a OnceLock<Vec<Vec<f64>>>,
+        cache: &'a Cache,
     ) -> Self {
         let (design, layout) = (&problem.design, &problem.layout);
-        let ends: Vec<[f64; 2]> = design.events().trials().iter().map(|trial| [0.0, trial.window().length()]).collect();
-        let integrals = between_pairs(&design.features(
-            model,
-            layout,
-            receiver,
-            &ends.iter().map(|ends| &ends[..]).collect::<Vec<_>>(),
-            true,
-            derivatives,
-        ));
+        let whole = || {
+            let windows = design.events().trials().iter().map(|trial| vec![0.0, trial.window().length()]);
+            design.integrals(model, layout, receiver, &windows.collect::<Vec<_>>(), derivatives)
+        };
+        let integrals = match model.kernel() {
+            Kernel::ExponentialPerPair(_) => whole(),
+            _ => cache.integrals.get_or_init(whole).clone(),
+        };
         let features = design.features(model, layout, receiver, &design.targets(receiver), false, derivatives);
         let mut shapes: Vec<usize> =
             features.iter().flat_map(|feature| feature.shapes.iter().copied()).filter(|_| derivatives).collect();
         shapes.sort_unstable();
         shapes.dedup();
-        Self { problem, model, receiver, features, integrals, shapes, fades }
+        Self { problem, model, receiver, features, integrals, shapes, cache }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -110,46 +109,28 @@ impl<'a> Row<'a> {
     /// Takes the spans that inhibition silences out of the `integrals`, and adds the curvature of their moving ends.
     fn silence(&self, weights: &[f64], shapes: &[usize], integrals: &mut [Vec<f64>], result: &mut Derivatives) {
         let (design, layout) = (&self.problem.design, &self.problem.layout);
-        let spans = design.spans(self.model, layout, self.receiver, weights, self.fades);
-        if spans.iter().all(Vec::is_empty) {
+        let derivatives = !shapes.is_empty();
+        let silence = design.silence(self.model, layout, self.receiver, weights, derivatives, &self.cache.fades);
+        for (whole, silent) in integrals.iter_mut().zip(&silence.integrals) {
+            whole.iter_mut().zip(silent).for_each(|(whole, silent)| *whole -= silent);
+        }
+        let count: usize = silence.crossings.iter().map(Vec::len).sum();
+        if count == 0 {
             return;
         }
-        let features_at = |points: Vec<Vec<f64>>, integrated| {
-            design.features(
-                self.model,
-                layout,
-                self.receiver,
-                &points.iter().map(|points| &points[..]).collect::<Vec<_>>(),
-                integrated,
-                !shapes.is_empty(),
-            )
-        };
-        let silent = between_pairs(&features_at(
-            spans.iter().map(|spans| spans.iter().flat_map(|span| span.ends).collect()).collect(),
-            true,
-        ));
-        integrals
-            .iter_mut()
-            .zip(silent)
-            .for_each(|(whole, silent)| whole.iter_mut().zip(silent).for_each(|(whole, silent)| *whole -= silent));
-        let crossings: Vec<Vec<(f64, f64)>> = spans
-            .iter()
-            .map(|spans| {
-                spans
-                    .iter()
-                    .flat_map(|span| span.ends.into_iter().zip(span.slopes))
-                    .filter(|end| end.1.is_normal())
-                    .collect()
-            })
-            .collect();
-        let scales: Vec<f64> = crossings.iter().flatten().map(|end| 1.0 / end.1.sqrt()).collect();
-        self.subtract_outer(
-            result,
-            &features_at(crossings.iter().map(|ends| ends.iter().map(|end| end.0).collect()).collect(), false),
-            weights,
-            shapes,
-            &scales,
-        );
+        // With many channels the crossings can outnumber the receiver's events a hundredfold. An even sample of them then
+        // stands for all; the value and the gradient stay exact.
+        let (stride, mut seen) = (count.div_ceil(self.count().max(20_000)), 0usize..);
+        let (mut points, mut scales) = (vec![Vec::new(); silence.crossings.len()], Vec::new());
+        for (points, crossings) in points.iter_mut().zip(&silence.crossings) {
+            for (&(offset, slope), _) in crossings.iter().zip(&mut seen).filter(|pair| pair.1 % stride == 0) {
+                points.push(offset);
+                scales.push((stride as f64 / slope).sqrt());
+            }
+        }
+        let points: Vec<&[f64]> = points.iter().map(Vec::as_slice).collect();
+        let features = design.features(self.model, layout, self.receiver, &points, false, derivatives);
+        self.subtract_outer(result, &features, weights, shapes, &scales);
     }
 
     /// The log-likelihood with its derivatives in the weights and then in `shapes`, which is empty or `self.shapes`.

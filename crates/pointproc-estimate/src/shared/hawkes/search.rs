@@ -7,6 +7,7 @@ use pointproc_special::internal::geometric_grid;
 
 use super::HawkesProblem;
 use super::profile::{Effort, Point};
+use super::screen::predicted_gains;
 use crate::error::needs;
 use crate::registry::Request;
 use crate::shared::decay::{peaks, vertex};
@@ -20,14 +21,32 @@ fn rough(f: Objective, coordinates: &[Coordinate], start: &[f64]) -> Solution {
     newton_within(f, coordinates, start, 1e-3, 40)
 }
 
-fn highest(points: impl IntoIterator<Item = Point>) -> Option<Point> {
-    points
-        .into_iter()
-        .filter(|point| point.profile.value.is_finite())
-        .max_by(|a, b| a.profile.value.total_cmp(&b.profile.value))
-}
-
 impl HawkesProblem<'_> {
+    /// Whether weights may be negative.
+    fn signed(&self) -> bool {
+        self.layout.rows.iter().flatten().any(|&at| self.coordinates[at].free && self.coordinates[at].lower < 0.0)
+    }
+
+    /// What a slow decay gains by chance, beyond the half for each weight that any decay gains.
+    ///
+    /// Slowly fading sums wander like random walks, and with signed weights they fit noise as in a spurious
+    /// regression. The formula matches fits to independent Poisson channels, 3 to 30 of them.
+    fn spurious_gain(&self, beta: f64) -> f64 {
+        let (events, channels) = (self.design.events(), self.layout.rows.len() as f64);
+        let stretches = beta * events.exposure() + (events.trials().len() - 1) as f64;
+        if channels > 1.0 && self.signed() { 0.5 * channels * channels / (1.0 + stretches / channels) } else { 0.0 }
+    }
+
+    /// The height by which rival maxima are ranked.
+    fn merit(&self, point: &Point) -> f64 {
+        let slowest = point.values[self.spec.range("beta")].iter().copied().reduce(f64::min);
+        (point.profile.value - slowest.map_or(0.0, |beta| self.spurious_gain(beta))).max(f64::NEG_INFINITY)
+    }
+
+    fn highest(&self, points: impl IntoIterator<Item = Point>) -> Option<Point> {
+        let possible = points.into_iter().filter(|point| point.profile.value.is_finite());
+        possible.max_by(|a, b| self.merit(a).total_cmp(&self.merit(b)))
+    }
     /// The maximum of the profile near `from`, and the iterations it took.
     fn climb(&self, from: Point, local: Local) -> (Point, usize) {
         let (start, best) = (self.shape_values(&from), RefCell::new(from));
@@ -46,10 +65,45 @@ impl HawkesProblem<'_> {
         (best.into_inner(), iterations)
     }
 
+    /// The time scales that a scan of the value at `index` tries.
+    fn grid(&self, index: usize) -> Vec<f64> {
+        let Coordinate { lower, upper, .. } = self.coordinates[index];
+        geometric_grid(lower, upper, 2 + ((upper / lower).ln() / 3f64.ln()) as usize)
+    }
+
+    /// A point near the highest maximum, found by the screen. `None` if the screen does not apply, or a scan is cheap.
+    fn screened(&self) -> Option<Point> {
+        let (events, weights) = (self.design.events(), self.layout.rows.iter().flatten());
+        let &[decay] = &self.shapes[..] else { return None };
+        let plain = self.spec.option("kernel") == Some("exp")
+            && self.free("beta") == [decay]
+            && self.layout.marks.is_none()
+            && weights.filter(|&&at| self.coordinates[at].free).count() == events.channels() * (events.channels() + 1);
+        if !plain || events.channels() < 3 || events.count() * events.channels().pow(2) < 200_000 {
+            return None;
+        }
+        let grid = self.grid(decay);
+        let mut gains = predicted_gains(events, &grid, self.signed());
+        gains.iter_mut().zip(&grid).for_each(|(gain, &beta)| *gain -= self.spurious_gain(beta));
+        // Chance alone gains a half for each weight. Of the rest, a rival peak must promise a third.
+        let excess = gains.iter().copied().fold(0.0, f64::max) - 0.5 * events.channels().pow(2) as f64;
+        let start = |at: usize| {
+            let mut values = self.unsolved(&Point::at(self.spec.values()));
+            values[decay] = grid[at] * (grid[1] / grid[0]).powf(vertex(&gains, at));
+            Point::at(values)
+        };
+        let mut starts: Vec<Point> =
+            peaks(&gains, 5.0 + excess.max(0.0) / 1.5).into_iter().take(3).map(start).collect();
+        if starts.len() == 1 {
+            starts.pop()
+        } else {
+            self.highest(starts.into_iter().map(|start| self.climb(start, &rough).0))
+        }
+    }
+
     /// The best points found by moving the values at `indices` together over all time scales.
     fn scan(&self, from: &Point, indices: &[usize]) -> Vec<Point> {
-        let Coordinate { lower, upper, .. } = self.coordinates[indices[0]];
-        let grid = geometric_grid(lower, upper, 2 + ((upper / lower).ln() / 3f64.ln()) as usize);
+        let grid = self.grid(indices[0]);
         let moved = |from: &Point, value: f64| {
             let mut point = from.clone();
             indices.iter().for_each(|&index| point.values[index] = value);
@@ -58,7 +112,7 @@ impl HawkesProblem<'_> {
         let points: Vec<Point> = pointproc_core::internal::map_each(grid.clone(), |value| {
             self.solve(&moved(&Point::at(self.unsolved(from)), value), Effort::Scan)
         });
-        let heights: Vec<f64> = points.iter().map(|point| point.profile.value.max(f64::NEG_INFINITY)).collect();
+        let heights: Vec<f64> = points.iter().map(|point| self.merit(point)).collect();
         let between = |at: usize| moved(&points[at], grid[at] * (grid[1] / grid[0]).powf(vertex(&heights, at)));
         let found: Vec<Point> = peaks(&heights, 3.0).into_iter().take(2).map(between).collect();
         if found.is_empty() { vec![from.clone()] } else { found }
@@ -96,7 +150,8 @@ impl HawkesProblem<'_> {
             if !sum && found.len() == 1 {
                 return found.remove(0);
             }
-            point = highest(found.into_iter().map(|start| self.climb(start, &rough).0).chain([point.clone()]))
+            point = self
+                .highest(found.into_iter().map(|start| self.climb(start, &rough).0).chain([point.clone()]))
                 .unwrap_or(point);
         }
         point
@@ -104,6 +159,9 @@ impl HawkesProblem<'_> {
 
     /// The same, from the first part of the events when that is long enough to decide.
     fn start(&self) -> Point {
+        if let Some(point) = self.screened() {
+            return point;
+        }
         let (events, weights) = (self.design.events(), self.layout.rows.len() * self.layout.rows[0].len());
         let fraction = (50.0 * weights as f64).max(6000.0) / events.count() as f64;
         let part = (fraction < 0.34 && self.layout.baseline.is_empty() && !self.shapes.is_empty())
