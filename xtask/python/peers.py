@@ -1,6 +1,6 @@
 """Times the quickest known Python peer for each workload, on inputs that `cargo xtask peers` wrote.
 
-Usage: peers.py FOLDER. Prints one JSON object: workload -> [[peer, seconds, answer], ...].
+Usage: peers.py FOLDER [WORKLOAD...]. Prints one JSON object: workload -> [[peer, seconds, answer], ...].
 """
 
 import json
@@ -145,6 +145,8 @@ def main() -> None:
     results: dict[str, list[Any]] = {}
     with redirect_stdout(sys.stderr):
         for name, peer, work in workloads():
+            if sys.argv[2:] and not name.startswith(tuple(sys.argv[2:])):
+                continue
             print(name, peer)
             results.setdefault(name, []).append([peer, *best_time(work)])
     print(json.dumps(results))

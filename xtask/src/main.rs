@@ -24,6 +24,11 @@ enum Task {
     Calibrate,
     /// Time the Python peers and this project on the same work into docs/performance.md
     Peers {
+        /// Only the workloads whose names start so, such as W2 or CSV; they are printed and nothing is written
+        only: Vec<String>,
+        /// Time this project alone, as for a profile
+        #[arg(long, conflicts_with = "json")]
+        alone: bool,
         /// Print the results as JSON, and write nothing
         #[arg(long)]
         json: bool,
@@ -34,7 +39,8 @@ fn main() -> std::process::ExitCode {
     let result = match Task::parse() {
         Task::Reproduce { paper, item, check } => reproduce::run(paper.as_deref(), item.as_deref(), check),
         Task::Calibrate => calibrate::run(),
-        Task::Peers { json } => peers::run(json),
+        Task::Peers { only, alone: true, .. } => peers::alone(&only),
+        Task::Peers { only, json, .. } => peers::run(&only, json),
     };
     result.map_or_else(
         |error| {

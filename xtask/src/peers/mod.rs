@@ -27,16 +27,31 @@ fn best_time(work: &Work) -> Result<(f64, f64)> {
     Ok(best)
 }
 
-pub fn run(as_json: bool) -> Result<()> {
+/// Prints our times on one thread and on all.
+pub fn alone(only: &[String]) -> Result<()> {
+    let one = rayon::ThreadPoolBuilder::new().num_threads(1).build()?;
+    for load in workloads::prepare(&path("target/peers"), only)? {
+        let (alone, (together, answer)) = (one.install(|| best_time(&load.work))?.0, best_time(&load.work)?);
+        println!(
+            "{}: {} ms, {} ms on all threads; {answer}",
+            load.title,
+            digits(1e3 * alone, 3),
+            digits(1e3 * together, 3)
+        );
+    }
+    Ok(())
+}
+
+pub fn run(only: &[String], as_json: bool) -> Result<()> {
     let (folder, script) = (path("target/peers"), path("xtask/python/peers.py"));
     let python = || Command::new(folder.join("venv/bin/python"));
     if !folder.join("venv").exists() {
         output(Command::new("python3").args(["-m", "venv"]).arg(folder.join("venv")))?;
     }
     output(python().args(["-m", "pip", "install", "--quiet", "-r"]).arg(script.with_file_name("requirements.txt")))?;
-    let all = workloads::prepare(&folder)?;
+    let all = workloads::prepare(&folder, only)?;
     let theirs: Value =
-        serde_json::from_str(&output(python().env("OPENBLAS_NUM_THREADS", "1").arg(&script).arg(&folder))?)?;
+        serde_json::from_str(&output(python().env("OPENBLAS_NUM_THREADS", "1").arg(&script).arg(&folder).args(only))?)?;
     let (one, widest) = (rayon::ThreadPoolBuilder::new().num_threads(1).build()?, InstructionSet::current());
 
     let (mut rows, mut records, mut agreed) = (Vec::new(), Vec::new(), true);
@@ -77,10 +92,12 @@ pub fn run(as_json: bool) -> Result<()> {
             "all_threads_seconds": together, "target": load.target, "met": met, "agrees": agrees,
         }));
     }
+    let head = "workload | peer | its ms | one thread | all threads | AVX2 | scalar | target | answers";
     if as_json {
         println!("{:#}", Value::from(records));
+    } else if !only.is_empty() {
+        print!("{}", table(head, rows));
     } else {
-        let head = "workload | peer | its ms | one thread | all threads | AVX2 | scalar | target | answers";
         let (file, [open, close]) = (path("docs/performance.md"), ["<!-- peers -->\n", "<!-- end -->"]);
         let page = std::fs::read_to_string(&file)?;
         let (before, after) =

@@ -80,8 +80,11 @@ fn mino_gaps() -> Result<f64> {
     Ok(gaps.iter().sum::<f64>() / 1e6)
 }
 
-pub fn prepare(folder: &Path) -> Result<Vec<Workload>> {
+/// The workloads whose keys start with one of `only`, or all if that is empty.
+pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
     use Agreement::{NoLower, OtherProblem, Within};
+    let wanted = |key: &str| only.is_empty() || only.iter().any(|start| key.starts_with(start));
+    std::fs::create_dir_all(folder)?;
     let long = save(folder, "long", simulate(&*hawkes(1)?, 8e5, 1, 0)?)?;
     let short = save(folder, "short", simulate(&*hawkes(1)?, 8e3, 1, 0)?)?;
     let ten = save(folder, "ten", simulate(&*hawkes(10)?, 8e3, 1, 0)?)?;
@@ -89,9 +92,12 @@ pub fn prepare(folder: &Path) -> Result<Vec<Workload>> {
     let wavy = save(folder, "wavy", simulate(&*periodic(438.7)?, 10.0, 1, 0)?)?;
     let mino = model("mino", "mu=100,alpha=1,beta=500")?;
     let mino = save(folder, "mino", Simulation::new(&*mino, Window::new(0.0, 1e6)?).count(20_000).run()?)?;
-    let (csv, rows) = (folder.join("times.csv"), simulate(&*model("poisson", "rate=1")?, 1e7, 1, 0)?);
-    let lines = rows.trials()[0].offsets().iter().map(|time| format!("{time}\n"));
-    std::fs::write(&csv, std::iter::once("time\n".into()).chain(lines).collect::<String>())?;
+    let csv = folder.join("times.csv");
+    if wanted("CSV") && !csv.exists() {
+        let rows = simulate(&*model("poisson", "rate=1")?, 1e7, 1, 0)?;
+        let lines = rows.trials()[0].offsets().iter().map(|time| format!("{time}\n"));
+        std::fs::write(&csv, std::iter::once("time\n".into()).chain(lines).collect::<String>())?;
+    }
 
     let (truth, plain, sliding) = ([0.5, 1.2, 2.0], FitOptions::new, SynchronyOptions::new);
     let value = on(&long, move |events| Ok(ExponentialLikelihood::new(events).value(&truth)));
@@ -138,5 +144,5 @@ pub fn prepare(folder: &Path) -> Result<Vec<Workload>> {
         agreement,
         work,
     };
-    Ok(all.map(load).into())
+    Ok(all.map(load).into_iter().filter(|load| wanted(load.peer_key)).collect())
 }
