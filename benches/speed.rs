@@ -1,13 +1,15 @@
-//! The vector kernels against plain loops, and whole analyses at several sizes.
+//! The vector kernels and shortcuts against plain loops, two threads against one, and whole analyses at several sizes.
 
 use std::time::Duration;
 
 use criterion::Criterion;
 use pointproc::estimate::{FitOptions, fit};
+use pointproc::hypothesis::synchrony::{SynchronyOptions, synchrony};
 use pointproc::hypothesis::{TestOptions, check_fit};
+use pointproc::io::{ReadOptions, read_from};
 use pointproc::models::internal::{ExponentialLikelihood, Gaps, Likelihood, MinoLikelihood};
 use pointproc::models::{Model, Spec};
-use pointproc::simulate::Simulation;
+use pointproc::simulate::{Method, Simulation};
 use pointproc::special::InstructionSet;
 use pointproc::{AnalyzeOptions, Events, Window, analyze};
 
@@ -69,12 +71,68 @@ fn workflows(bench: &mut Criterion) {
             b.iter(|| fit("hawkes", &events, &FitOptions::new()).unwrap())
         });
     }
+}
+
+/// The same work on one thread and on two, beside a plain loop that shows what the machine can give.
+fn threads(bench: &mut Criterion) {
+    let hawkes = model("hawkes", "mu=0.5,alpha=1.2,beta=2");
     let events = draw(&*hawkes, 800.0);
     let found = fit("hawkes", &events, &FitOptions::new()).unwrap();
-    for threads in [1, 2] {
+    let trials = |model: &dyn Model, end, count| {
+        Simulation::new(model, Window::new(0.0, end).unwrap()).trials(count).run().unwrap()
+    };
+    let spikes = trials(&*model("poisson", "rate=[30,30,30,30]"), 2.0, 100);
+    let sliding = SynchronyOptions::new().window(0.1).resamples(999);
+    let spin = || (0..2_000_000).fold(0.5f64, |x, _| std::hint::black_box(x).cos());
+    let works: [(&str, &(dyn Fn() + Sync)); 4] = [
+        ("loop", &|| assert!(matches!(rayon::join(spin, spin), (0.7.., 0.7..)))),
+        ("bootstrap", &|| drop(check_fit(&found, &events, &TestOptions::new()).unwrap())),
+        ("permutations", &|| drop(synchrony(&spikes, 0.005, &sliding).unwrap())),
+        ("trials", &|| drop(trials(&*hawkes, 800.0, 1000))),
+    ];
+    for ((name, work), threads) in works.into_iter().flat_map(|work| [(work, 1), (work, 2)]) {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let work = || check_fit(&found, &events, &TestOptions::new()).unwrap();
-        bench.bench_function(&format!("bootstrap/{threads}"), |b| b.iter(|| pool.install(work)));
+        bench.bench_function(&format!("threads/{name}/{threads}"), |b| b.iter(|| pool.install(work)));
+    }
+}
+
+/// The sum over all earlier events that defines the ETAS intensity, and the sum of its logarithms.
+fn plain_etas(events: &Events, [mu, k, c, p, alpha]: [f64; 5]) -> f64 {
+    let all: Vec<_> = events.trials()[0]
+        .iter()
+        .map(|event| (event.offset, k * (alpha * (event.mark.unwrap() - 3.0)).exp()))
+        .collect();
+    let rate =
+        |at: usize| mu + all[..at].iter().map(|&(time, weight)| weight * (all[at].0 - time + c).powf(-p)).sum::<f64>();
+    (0..all.len()).map(|at| rate(at).ln()).sum()
+}
+
+/// Each shortcut beside the plain way to the same answer, on one thread.
+fn shortcuts(bench: &mut Criterion) {
+    let one = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    let mut time = |name: &str, work: &(dyn Fn() -> f64 + Sync)| {
+        bench.bench_function(name, |b| b.iter(|| one.install(work)));
+    };
+    let etas = model("etas", "mu=1,k=0.02,c=0.01,alpha=1,p=1.3,m0=3");
+    let quakes = Simulation::new(&*etas, Window::new(0.0, 1e9).unwrap()).count(10_000).run().unwrap();
+    time("etas/plain", &|| plain_etas(&quakes, [1.0, 0.02, 0.01, 1.3, 1.0]));
+    time("etas/quick", &|| etas.log_likelihood(&quakes));
+
+    let network = model("hawkes", &format!("mu={:?},alpha={:?},beta=2", [0.5; 10], [[0.12; 10]; 10]));
+    let (spikes, held) = (draw(&*network, 8e3), |beta: f64| FitOptions::new().fix_values("beta", &[beta]));
+    let height = |options: &FitOptions| fit("hawkes", &spikes, options).unwrap().log_likelihood();
+    time("screen/plain", &|| (-8..10).map(|power| height(&held(3f64.powi(power)))).fold(f64::MIN, f64::max));
+    time("screen/quick", &|| height(&FitOptions::new()));
+    for (name, method) in [("cluster/plain", Method::Thinning), ("cluster/quick", Method::Cluster)] {
+        let simulation = || Simulation::new(&*network, Window::new(0.0, 8e4).unwrap()).method(method);
+        time(name, &|| simulation().run().unwrap().count() as f64);
+    }
+
+    // A space as the separator keeps a file off the bulk path.
+    for (name, separator) in [("csv/plain", ' '), ("csv/quick", ',')] {
+        let rows = (1..1_000_000).map(|row| format!("{}{separator}{}\n", f64::from(row) / 7.0, row % 5));
+        let text = format!("time{separator}channel\n{}", rows.collect::<String>());
+        time(name, &|| read_from(text.as_bytes(), name, &ReadOptions::new()).unwrap().events.exposure());
     }
 }
 
@@ -83,5 +141,7 @@ fn main() {
     let mut bench =
         Criterion::default().sample_size(10).warm_up_time(brief).measurement_time(brief).configure_from_args();
     kernels(&mut bench);
+    shortcuts(&mut bench);
+    threads(&mut bench);
     workflows(&mut bench);
 }

@@ -125,6 +125,17 @@ fn the_screen_for_many_channels_finds_the_highest_maximum() {
 }
 
 #[test]
+fn independent_channels_get_no_extreme_decay_and_a_warning() {
+    let warned = |fit: &Fit| fit.notes().iter().any(|note| note.contains("may be independent"));
+    let steady = Spec::new("poisson").parse(&format!("rate={:?}", [1; 20])).unwrap();
+    let fitted = fit("hawkes", &simulate(&steady, 1000.0, 1), &FitOptions::new()).unwrap();
+    let beta = fitted.estimate("beta").unwrap().value;
+    assert!(warned(&fitted) && (0.02..1000.0).contains(&beta), "{beta} {:?}", fitted.notes());
+    let linked = simulate(&hawkes("exp", "constant", "mu=[1,1],alpha=[[0,1],[0,0]],beta=4"), 1000.0, 1);
+    assert!(!warned(&fit("hawkes", &linked, &FitOptions::new()).unwrap()));
+}
+
+#[test]
 fn profile_intervals_end_where_the_deviance_says() {
     let events = simulate(&Spec::new("mino").parse("mu=2.4,alpha=-0.9,beta=10").unwrap(), 200.0, 3);
     let free = fit("mino", &events, &FitOptions::new()).unwrap();

@@ -96,7 +96,7 @@ fn layouts_keep_channels_trials_and_units_that_never_failed() {
     assert_eq!(shape(with("a,b\n1,2\n3,\n4,\n", options().layout(Layout::Wide)).unwrap()), (vec![3, 1], 1, 4.0));
     assert_eq!(shape(with("1 2 4\n3\n", options().layout(Layout::TrialRows)).unwrap()), (vec![4], 2, 8.0));
     assert_eq!(
-        shape(with("2 1 4 0\n1 3 0 0\n", options().layout(Layout::Matrix).channels(2)).unwrap()),
+        shape(with("2 1 4 0\n1 3 0 0\n", options().layout(Layout::Matrix).trials(1)).unwrap()),
         (vec![2, 1], 1, 4.0)
     );
     assert_eq!(shape(with(long, options().filters(vec![("neuron".into(), "x".into())])).unwrap()), (vec![3], 2, 8.0));

@@ -35,7 +35,13 @@ pub fn heatmap(title: &str, axes: [&str; 2], names: &[String], values: &[f64]) -
         );
         body += &rectangle(x, y, width, width, &colour(value));
         if count <= 7 {
-            body += &text(x + cell / 2.0, y + cell / 2.0 + 4.0, "middle", "", &format!("{value:.2}"));
+            body += &text(
+                x + cell / 2.0,
+                y + cell / 2.0 + 4.0,
+                "middle",
+                "",
+                &format!("{value:.2}").replace("-0.00", "0.00"),
+            );
         }
     }
     for (index, name) in names.iter().enumerate().step_by(count.div_ceil(12)) {

@@ -7,7 +7,7 @@ use super::{SIZES, Share};
 use crate::common::{Result, digits, moments, replicate, table};
 
 /// The microseconds of fitting that one case may cost, by the estimator's own reckoning.
-const BUDGET: f64 = 5e6;
+const BUDGET: f64 = 1e7;
 
 struct Line {
     text: String,
@@ -84,7 +84,7 @@ pub fn report() -> Result<String> {
 fn maximum_likelihood_covers_the_truth_and_reaches_the_bound() {
     for estimator in estimators().iter().filter(|estimator| estimator.method() == "newton") {
         for model in estimator.models() {
-            for line in case(estimator, model, 10_000, 4e7).unwrap() {
+            for line in case(estimator, model, 10_000, BUDGET).unwrap() {
                 assert!(line.efficiency <= 1.15, "{}", line.text);
                 assert!(!line.coverage.misses(0.93, 0.97) && line.failed.value == 0.0, "{}", line.text);
             }

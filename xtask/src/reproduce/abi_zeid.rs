@@ -3,10 +3,11 @@
 use std::f64::consts::TAU;
 
 use pointproc::estimate::intensity::{CircularOptions, Curve, Folded, circular};
+use pointproc::models::Model;
 use pointproc::plot::Figure;
 use pointproc::special::internal::integrate;
 
-use super::compare::{Ours, against};
+use super::compare::{Claim, Ours, against};
 use super::{Content, Effort, Item, curve, zip};
 use crate::common::{Result, model, replicate, simulate};
 
@@ -23,7 +24,11 @@ pub const ITEMS: &[Item] = &[
         caption: "The true intensity.",
         compute: |_| {
             let figure = Figure::new("The true intensity", "day of the year", "events a day");
-            Ok(Content::Figures(vec![figure.line("truth", curve(0.0, 365.0, truth))]))
+            let process = process()?;
+            let rate = process.as_rate().ok_or("the process is not Poisson")?;
+            let drawn = || curve(0.0, 365.0, |day| rate.rate(0.0, day));
+            let claim = Claim::follows("0.01·exp(2 sin(2πt/365 + 1))", drawn().map(|(day, rate)| (rate, truth(day))));
+            Ok(Content::Figures(vec![figure.line("truth", drawn())], vec![claim]))
         },
     },
     Item { id: "figure-8", caption: "15 years, prior mean known.", compute: |_| figures(15.0, true) },
@@ -36,11 +41,19 @@ fn truth(day: f64) -> f64 {
     0.01 * (2.0 * (TAU * day / 365.0 + 1.0).sin()).exp()
 }
 
+fn process() -> Result<Box<dyn Model>> {
+    model("periodic", &format!("period=365,a0={},cos1={},sin1={}", 0.01f64.ln(), 2.0 * 1f64.sin(), 2.0 * 1f64.cos()))
+}
+
+/// The true mean rate in each bin.
+fn means(bins: usize) -> Vec<f64> {
+    let width = 365.0 / bins as f64;
+    (0..bins).map(|bin| integrate(bin as f64 * width, (bin + 1) as f64 * width, 1, truth) / width).collect()
+}
+
 fn estimate(years: f64, bins: usize, known: bool, seed: u64) -> Result<Curve> {
-    let parameters = format!("period=365,a0={},cos1={},sin1={}", 0.01f64.ln(), 2.0 * 1f64.sin(), 2.0 * 1f64.cos());
-    let (events, width) = (simulate(&*model("periodic", &parameters)?, 365.0 * years, 1, seed)?, 365.0 / bins as f64);
-    let means = (0..bins).map(|bin| integrate(bin as f64 * width, (bin + 1) as f64 * width, 1, truth) / width);
-    let options = if known { CircularOptions::new().prior_rates(means.collect()) } else { CircularOptions::new() };
+    let events = simulate(&*process()?, 365.0 * years, 1, seed)?;
+    let options = if known { CircularOptions::new().prior_rates(means(bins)) } else { CircularOptions::new() };
     Ok(circular(&Folded::new(&events, 365.0, 0.0, bins)?, &options)?.curve)
 }
 
@@ -54,12 +67,21 @@ fn variances(effort: Effort) -> Result<Content> {
 }
 
 fn figures(years: f64, known: bool) -> Result<Content> {
+    let mut claims = Vec::new();
     let panel = |bins: usize| {
         let found = estimate(years, bins, known, 0)?;
+        let inside = means(bins)
+            .into_iter()
+            .enumerate()
+            .filter(|&(bin, rate)| (found.lower[bin]..found.upper[bin]).contains(&rate));
+        let share = inside.count() as f64 / bins as f64;
+        let holds = share > 0.95 - 4.0 * (0.95 * 0.05 / bins as f64).sqrt();
+        claims.push(Claim::simulated(format!("The band holds the truth in 95% of {bins} bins"), share, holds));
         Ok(Figure::new(&format!("{years} years, {bins} bins"), "day of the year", "events a day")
             .band("95% band", (0..found.time.len()).map(|bin| (found.time[bin], found.lower[bin], found.upper[bin])))
             .points("estimate", zip(&found.time, &found.value))
             .reference("truth", curve(0.0, 365.0, truth)))
     };
-    Ok(Content::Figures([12, 26].map(panel).into_iter().collect::<Result<_>>()?))
+    let panels = [12, 26].map(panel).into_iter().collect::<Result<_>>()?;
+    Ok(Content::Figures(panels, claims))
 }

@@ -5,7 +5,7 @@ use pointproc::estimate::FitOptions;
 use pointproc::estimate::internal::{MeanCount, fit_reduced, sandwich_errors};
 use pointproc::plot::Figure;
 
-use super::compare::{Ours, against};
+use super::compare::{Claim, Ours, against};
 use super::{Content, Effort, Item, curve, zip};
 use crate::common::{Result, model, simulate};
 
@@ -21,15 +21,24 @@ pub const ITEMS: &[Item] = &[
     },
     Item {
         id: "figure-mean",
-        caption: "The mean count of 100 paths against the true cumulative intensity.",
+        caption: "The paper describes its simulation without a figure, so this one and the next are ours. The mean count of 100 paths against the true cumulative intensity.",
         compute: mean_count,
     },
     Item { id: "figure-convergence", caption: "The estimates as n grows.", compute: convergence },
 ];
 
+fn reached(n: f64, effort: Effort) -> f64 {
+    if effort.divisor > 1 { n.min(1e5) } else { n }
+}
+
+/// The asymptotic standard errors, times √n.
+fn unit_errors() -> Result<Vec<f64>> {
+    Ok(sandwich_errors(&*model("jump", "gamma=2,omega=3,psi=1")?, Window::new(0.0, 1.0)?, 3))
+}
+
 /// Estimates from `n` paths. Their superposition is one Poisson process with n times the rate, drawn in pieces.
 fn estimate(n: f64, effort: Effort) -> Result<Vec<f64>> {
-    let n = if effort.divisor > 1 { n.min(1e5) } else { n };
+    let n = reached(n, effort);
     let (mut counts, piece) = (MeanCount::new(Window::new(0.0, 1.0)?, n, 31 * 1024), n.min(1e5));
     let process = model("jump", &format!("gamma={},omega=3,psi=1,base={piece}", 2.0 * piece))?;
     for part in 0..(n / piece) as u64 {
@@ -39,9 +48,9 @@ fn estimate(n: f64, effort: Effort) -> Result<Vec<f64>> {
 }
 
 fn table(effort: Effort) -> Result<Content> {
-    let errors = sandwich_errors(&*model("jump", "gamma=2,omega=3,psi=1")?, Window::new(0.0, 1.0)?, 3);
+    let errors = unit_errors()?;
     against("ba-table", 1, |key| {
-        if effort.divisor > 1 && key[0] > 1e5 {
+        if reached(key[0], effort) < key[0] {
             return Ok(Vec::new());
         }
         let ours = |(value, error): (f64, &f64)| Ours::new(value, error * (2.0 / key[0]).sqrt());
@@ -61,9 +70,12 @@ fn mean_count(_: Effort) -> Result<Content> {
         out[0]
     };
     let figure = Figure::new("Cumulative intensity", "time", "mean count");
-    Ok(Content::Figures(vec![
-        figure.line("100 paths", curve(0.0, 1.0, seen)).reference("truth", curve(0.0, 1.0, expected)),
-    ]))
+    let gap = curve(0.0, 1.0, |t| (seen(t) - expected(t)).abs()).fold(0.0, |gap, point| point.1.max(gap));
+    let errors = gap / (expected(1.0) / 100.0).sqrt();
+    Ok(Content::Figures(
+        vec![figure.line("100 paths", curve(0.0, 1.0, seen)).reference("truth", curve(0.0, 1.0, expected))],
+        vec![Claim::simulated("The widest gap is under 4 standard errors of the final count", errors, errors < 4.0)],
+    ))
 }
 
 fn convergence(effort: Effort) -> Result<Content> {
@@ -73,5 +85,8 @@ fn convergence(effort: Effort) -> Result<Content> {
             .line("estimate", zip(&x, &found.iter().map(|values| values[k]).collect::<Vec<_>>()))
             .reference("truth", x.map(|x| (x, TRUTH[k])))
     };
-    Ok(Content::Figures(["γ", "ω", "ψ"].into_iter().enumerate().map(panel).collect()))
+    let (errors, n) = (unit_errors()?, reached(SIZES[6], effort));
+    let worst = (0..3).map(|k| (found[6][k] - TRUTH[k]).abs() * n.sqrt() / errors[k]).fold(0.0, f64::max);
+    let claim = Claim::simulated("The last estimates are within 4 standard errors of the truth", worst, worst < 4.0);
+    Ok(Content::Figures(["γ", "ω", "ψ"].into_iter().enumerate().map(panel).collect(), vec![claim]))
 }

@@ -1,14 +1,18 @@
 //! Chevallier (2013): the Gaussian test of coincidences, under independence and under Hawkes dependence.
 
+use std::sync::OnceLock;
+
+use pointproc::Events;
 use pointproc::hypothesis::synchrony::{Method, SynchronyOptions, SynchronyTest, poisson_moments, synchrony};
 use pointproc::models::{Model, Spec};
 use pointproc::plot::Figure;
 use pointproc::special::internal::{normal_sf, sorted};
 
+use super::compare::Claim;
 use super::{Content, Effort, Item, curve};
 use crate::common::{Result, model, replicate, simulate};
 
-const DELTA: f64 = 0.02;
+const DELTAS: [f64; 3] = [0.005, 0.01, 0.02];
 const WINDOW: f64 = 0.1;
 const RATES: [f64; 3] = [30.0, 40.0, 25.0];
 const CHAIN: [[usize; 2]; 2] = [[0, 1], [1, 2]];
@@ -21,61 +25,67 @@ pub const ITEMS: &[Item] = &[
     Item {
         id: "figure-4",
         caption: "Three independent Poisson neurons at 30, 40 and 25 Hz, δ = 0.02 s, 100 trials of 0.1 s: the count \
-            standardised by its true moments, over 5,000 runs. The report overlays ten such curves; we draw one.",
-        compute: |effort| null_law(100, true, effort.runs(5000)),
+            standardised by its true moments. Each of the ten curves is from 5,000 runs.",
+        compute: |effort| null_law(100, true, effort),
     },
     Item {
         id: "figure-5",
-        caption: "As Figure 4, with estimated rates.",
-        compute: |effort| null_law(100, false, effort.runs(5000)),
+        caption: "As Figure 4, with estimated rates, and the p-values.",
+        compute: |effort| null_law(100, false, effort),
     },
     Item {
         id: "figure-6",
-        caption: "As Figure 4, with 5,000 trials, and a fifth of the report's runs.",
-        compute: |effort| null_law(5000, true, effort.runs(1000)),
+        caption: "As Figure 4, with 5,000 trials and one curve.",
+        compute: |effort| null_law(5000, true, effort),
     },
     Item {
         id: "figure-7",
-        caption: "As Figure 6, with estimated rates.",
-        compute: |effort| null_law(5000, false, effort.runs(1000)),
+        caption: "As Figure 5, with 5,000 trials and one curve.",
+        compute: |effort| null_law(5000, false, effort),
     },
     Item {
         id: "figure-9",
-        caption: "Four neurons at 12 Hz. A spike of 1 adds 30 Hz to 2 for 10 ms, and one of 2 does so to 3. Sorted \
-            p-values of 500 runs; a curve under the diagonal means that dependence is found. Our permutation \
-            test, with 199 permutations, is drawn beside the report's Gaussian one.",
-        compute: |effort| p_values(&*hawkes(CHAIN)?, LINKED, effort),
+        caption: "Four neurons at 12 Hz, 100 trials. A spike of 1 adds 30 Hz to 2 for 10 ms, and one of 2 does so to 3. \
+            Sorted p-values of 200 runs at each δ; a curve under the diagonal means that dependence is found. Our \
+            permutation test, with 199 permutations, is drawn beside the report's Gaussian one. The claims concern \
+            the Gaussian test at 5%, with δ = 0.01 s.",
+        compute: |effort| p_values(&*hawkes(CHAIN)?, LINKED, &[], effort),
     },
     Item {
         id: "figure-10",
         caption: "As Figure 9, for pairs with the independent neuron 4.",
-        compute: |effort| p_values(&*hawkes(CHAIN)?, PAIRED_WITH_FOURTH, effort),
+        compute: |effort| p_values(&*hawkes(CHAIN)?, PAIRED_WITH_FOURTH, PAIRED_WITH_FOURTH, effort),
     },
     Item {
         id: "figure-11",
         caption: "As Figure 9, for larger groups with neuron 4.",
-        compute: |effort| p_values(&*hawkes(CHAIN)?, GROUPS_WITH_FOURTH, effort),
+        compute: |effort| p_values(&*hawkes(CHAIN)?, GROUPS_WITH_FOURTH, &[&[0, 2, 3]], effort),
     },
     Item {
         id: "figure-13",
         caption: "As Figure 9, but 1 and 2 both excite 3.",
-        compute: |effort| p_values(&*hawkes(CONVERGENT)?, LINKED, effort),
+        compute: |effort| p_values(&*hawkes(CONVERGENT)?, LINKED, &[&[0, 1]], effort),
     },
     Item {
         id: "figure-14",
         caption: "As Figure 13, for pairs with neuron 4.",
-        compute: |effort| p_values(&*hawkes(CONVERGENT)?, PAIRED_WITH_FOURTH, effort),
+        compute: |effort| p_values(&*hawkes(CONVERGENT)?, PAIRED_WITH_FOURTH, PAIRED_WITH_FOURTH, effort),
     },
     Item {
         id: "figure-15",
         caption: "As Figure 13, for larger groups with neuron 4.",
-        compute: |effort| p_values(&*hawkes(CONVERGENT)?, GROUPS_WITH_FOURTH, effort),
+        compute: |effort| p_values(&*hawkes(CONVERGENT)?, GROUPS_WITH_FOURTH, &[&[0, 1, 3]], effort),
     },
     Item {
         id: "figure-16",
         caption: "Neuron 3 gains 600 Hz only while 1 and 2 have both fired in the last 10 ms.",
         compute: |effort| {
-            p_values(&*model("bi-dependent", "mu=[12,12,12],edges=[0.01],triples=[[0,1,2]],g=600")?, LINKED, effort)
+            p_values(
+                &*model("bi-dependent", "mu=[12,12,12],edges=[0.01],triples=[[0,1,2]],g=600")?,
+                LINKED,
+                &[&[0, 1]],
+                effort,
+            )
         },
     },
 ];
@@ -86,56 +96,92 @@ fn hawkes(links: [[usize; 2]; 2]) -> Result<Box<dyn Model>> {
     Ok(Spec::new("hawkes").with_option("kernel", "step").parse(&text)?.build()?)
 }
 
-fn tested(
-    process: &dyn Model,
-    (method, trials): (Method, usize),
-    seed: u64,
-    group: &[&[usize]],
-) -> Result<Vec<Option<SynchronyTest>>> {
-    let options = SynchronyOptions::new().method(method).resamples(199).seed(!seed).max_order(process.channels());
-    let results = synchrony(&simulate(process, WINDOW, trials, seed)?, DELTA, &options)?.results;
-    Ok(group.iter().map(|&channels| results.iter().find(|test| *test.channels == *channels).cloned()).collect())
+fn tested(events: &Events, method: Method, delta: f64, seed: u64) -> Result<Vec<SynchronyTest>> {
+    let options = SynchronyOptions::new().method(method).resamples(199).seed(!seed).max_order(events.channels());
+    Ok(synchrony(events, delta, &options)?.results)
 }
 
-fn null_law(trials: usize, known: bool, runs: usize) -> Result<Content> {
+/// For each run under independence: the statistic with true moments, that with estimated ones, and the p-value.
+/// Two figures share each set of runs.
+fn null_runs(trials: usize, runs: usize) -> Result<&'static [[f64; 3]]> {
+    static DONE: [OnceLock<Vec<[f64; 3]>>; 2] = [OnceLock::new(), OnceLock::new()];
+    let done = &DONE[usize::from(trials > 100)];
+    if let Some(done) = done.get() {
+        return Ok(done);
+    }
     let (process, m) = (model("poisson", &format!("rate={RATES:?}"))?, trials as f64);
-    let (mean, variance) = poisson_moments(&RATES, WINDOW, DELTA);
-    let values = sorted(replicate(runs, |seed| {
-        let test = tested(&*process, (Method::Gaussian, trials), seed, &[&[0, 1, 2]])?
-            .remove(0)
-            .ok_or("the triple was not tested")?;
-        Ok(if known { (test.observed - m * mean) / (m * variance).sqrt() } else { test.statistic })
-    })?);
-    let (n, normal) = (runs as f64, |x: f64| (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt());
-    let width = 1.06 * n.powf(-0.2);
-    let smoothed = |x: f64| values.iter().map(|value| normal((x - value) / width)).sum::<f64>() / (n * width);
-    Ok(Content::Figures(vec![
-        Figure::new(&format!("Distribution function, {trials} trials"), "statistic", "probability")
-            .line("simulated", curve(-4.0, 4.0, |x| values.partition_point(|&value| value <= x) as f64 / n))
-            .reference("standard normal", curve(-4.0, 4.0, |x| normal_sf(-x))),
-        Figure::new(&format!("Density, {trials} trials"), "statistic", "density")
-            .line("simulated", curve(-4.0, 4.0, smoothed))
-            .reference("standard normal", curve(-4.0, 4.0, normal)),
-    ]))
+    let (mean, variance) = poisson_moments(&RATES, WINDOW, DELTAS[2]);
+    let values = replicate(runs, |seed| {
+        let tests = tested(&simulate(&*process, WINDOW, trials, seed)?, Method::Gaussian, DELTAS[2], seed)?;
+        let test = tests.iter().find(|test| test.channels.len() == 3).ok_or("the triple was not tested")?;
+        Ok([(test.observed - m * mean) / (m * variance).sqrt(), test.statistic, test.p_value])
+    })?;
+    Ok(done.get_or_init(|| values))
 }
 
-fn p_values(process: &dyn Model, groups: &[&[usize]], effort: Effort) -> Result<Content> {
-    let run = |design| Ok((design, replicate(effort.runs(500), |seed| tested(process, design, seed, groups))?));
-    let all = [(Method::Gaussian, 100), (Method::Gaussian, 500), (Method::Permutation, 100)]
-        .map(run)
-        .into_iter()
-        .collect::<Result<Vec<_>>>()?;
-    let panel = |(place, group): (usize, &&[usize])| {
-        let names: Vec<usize> = group.iter().map(|channel| channel + 1).collect();
-        let mut figure = Figure::new(&format!("Neurons {names:?}"), "share of runs", "p-value");
-        for ((method, trials), runs) in &all {
-            let p = sorted(runs.iter().map(|tests| tests[place].as_ref().map_or(1.0, |test| test.p_value)).collect());
-            figure = figure.line(
-                &format!("{method:?}, {trials} trials"),
-                curve(0.0, 1.0, |x| p[(x * (p.len() - 1) as f64) as usize]),
-            );
-        }
-        figure.reference("independence", [(0.0, 0.0), (1.0, 1.0)])
+/// The share of the sorted values that are at most `x`.
+fn share_up_to(values: &[f64], x: f64) -> f64 {
+    values.partition_point(|&value| value <= x) as f64 / values.len() as f64
+}
+
+fn null_law(trials: usize, known: bool, effort: Effort) -> Result<Content> {
+    let (curves, runs) = (if trials > 100 { 1 } else { 10 }, effort.runs(5000));
+    let all = null_runs(trials, curves * runs)?;
+    let column = |runs: &[[f64; 3]], at: usize| sorted(runs.iter().map(|run| run[at]).collect());
+    let (n, normal) = (runs as f64, |x: f64| (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt());
+    let (width, pooled) = (1.06 * n.powf(-0.2), column(all, usize::from(!known)));
+    let mut density = Figure::new(&format!("Density, {trials} trials"), "statistic", "density");
+    let axis = if known { "statistic" } else { "p-value" };
+    let mut law = Figure::new(&format!("Distribution function, {trials} trials"), axis, "probability");
+    let mut distance = 0.0;
+    for (index, part) in all.chunks(runs).enumerate() {
+        let (values, p) = (column(part, usize::from(!known)), column(part, 2));
+        let label = if index == 0 { "simulated (each colour)" } else { "" };
+        let smoothed = |x: f64| values.iter().map(|value| normal((x - value) / width)).sum::<f64>() / (n * width);
+        density = density.line(label, curve(-4.0, 4.0, smoothed));
+        let (low, high, shown) = if known { (-4.0, 4.0, &values) } else { (0.0, 1.0, &p) };
+        law = law.line(label, curve(low, high, |x| share_up_to(shown, x)));
+        let target = |x: f64| if curves > 1 { share_up_to(&pooled, x) } else { normal_sf(-x) };
+        distance = values.iter().map(|&x| (share_up_to(&values, x) - target(x)).abs()).fold(distance, f64::max);
+    }
+    let density = density.reference("standard normal", curve(-4.0, 4.0, normal));
+    let figures = if known {
+        vec![law.reference("standard normal", curve(-4.0, 4.0, |x| normal_sf(-x))), density]
+    } else {
+        vec![density, law.reference("uniform", [(0.0, 0.0), (1.0, 1.0)])]
     };
-    Ok(Content::Figures(groups.iter().enumerate().map(panel).collect()))
+    let text = if curves > 1 { "The curves agree with each other" } else { "The law is the standard normal" };
+    let claim =
+        Claim::simulated(format!("{text}; ours is Kolmogorov's distance"), distance, distance < 1.95 / n.sqrt());
+    Ok(Content::Figures(figures, vec![claim]))
+}
+
+/// Sorted p-values for each group. The report finds dependence in all but those in `free`.
+fn p_values(process: &dyn Model, groups: &[&[usize]], free: &[&[usize]], effort: Effort) -> Result<Content> {
+    let designs: Vec<_> =
+        DELTAS.map(|delta| (Method::Gaussian, delta)).into_iter().chain([(Method::Permutation, DELTAS[1])]).collect();
+    let runs = replicate(effort.runs(200), |seed| {
+        let events = simulate(process, WINDOW, 100, seed)?;
+        designs.iter().map(|&(method, delta)| tested(&events, method, delta, seed)).collect::<Result<Vec<_>>>()
+    })?;
+    let panel = |group: &&[usize]| {
+        let names: Vec<usize> = group.iter().map(|channel| channel + 1).collect();
+        let of = |design: usize| {
+            let found = runs.iter().map(|run| run[design].iter().find(|test| *test.channels == **group));
+            sorted(found.map(|test| test.map_or(1.0, |test| test.p_value)).collect())
+        };
+        let mut figure = Figure::new(&format!("Neurons {names:?}"), "share of runs", "p-value");
+        for (design, (method, delta)) in designs.iter().enumerate() {
+            let p = of(design);
+            let quantiles = curve(0.0, 1.0, |x| p[(x * (p.len() - 1) as f64) as usize]);
+            figure = figure.line(&format!("{method:?}, δ = {delta}"), quantiles);
+        }
+        let (rejected, independent) = (share_up_to(&of(1), 0.05), free.contains(group));
+        let level = (rejected - 0.05).abs() <= 4.0 * (0.05 * 0.95 / runs.len() as f64).sqrt();
+        let text = format!("{names:?} is rejected in {} 5% of runs", if independent { "about" } else { "more than" });
+        let claim = Claim::simulated(text, rejected, if independent { level } else { !level && rejected > 0.05 });
+        (figure.reference("independence", [(0.0, 0.0), (1.0, 1.0)]), claim)
+    };
+    let (figures, claims) = groups.iter().map(panel).unzip();
+    Ok(Content::Figures(figures, claims))
 }

@@ -33,6 +33,39 @@ pub struct Row {
     ours: Ours,
 }
 
+const VERDICTS: [&str; 3] = ["exact", "within Monte Carlo error", "differs"];
+
+/// What a paper reads from a figure, put as a number that can be checked.
+pub struct Claim {
+    text: String,
+    ours: String,
+    verdict: &'static str,
+}
+
+impl Claim {
+    /// A claim about a simulation, with our measure of it.
+    pub fn simulated(text: impl Into<String>, ours: f64, holds: bool) -> Self {
+        Self { text: text.into(), ours: digits(ours, 3), verdict: VERDICTS[if holds { 1 } else { 2 }] }
+    }
+
+    /// That a curve follows a formula, to nine digits.
+    pub fn follows(text: &str, pairs: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        let holds = pairs.into_iter().all(|(ours, formula)| (ours - formula).abs() <= 1e-9 * formula.abs() + 1e-12);
+        Self {
+            text: format!("The curves follow {text}"),
+            ours: "-".into(),
+            verdict: VERDICTS[if holds { 0 } else { 2 }],
+        }
+    }
+}
+
+pub fn judge(claims: &[Claim]) -> String {
+    table(
+        "claim | ours | verdict",
+        claims.iter().map(|claim| format!("{} | {} | {}", claim.text, claim.ours, claim.verdict)),
+    )
+}
+
 impl Row {
     fn verdict(&self) -> &'static str {
         let (mantissa, exponent) = self.published.split_once('e').unwrap_or((&self.published, "0"));
@@ -40,9 +73,9 @@ impl Row {
         let last_digit = 10f64.powi(exponent.parse().unwrap_or(0) - decimals);
         let gap = (self.ours.value - self.published.parse().unwrap_or(f64::NAN)).abs();
         match gap < last_digit + 4.0 * self.ours.error {
-            true if self.ours.error == 0.0 => "exact",
-            true => "within Monte Carlo error",
-            false => "differs",
+            true if self.ours.error == 0.0 => VERDICTS[0],
+            true => VERDICTS[1],
+            false => VERDICTS[2],
         }
     }
 }
@@ -66,8 +99,8 @@ pub fn against(file: &str, keys: usize, ours: impl Fn(&[f64]) -> Result<Vec<Ours
 }
 
 pub fn render(rows: &[Row]) -> String {
-    let tally = ["exact", "within Monte Carlo error", "differs"]
-        .map(|verdict| format!("{verdict}: {}", rows.iter().filter(|row| row.verdict() == verdict).count()));
+    let tally =
+        VERDICTS.map(|verdict| format!("{verdict}: {}", rows.iter().filter(|row| row.verdict() == verdict).count()));
     let line = |row: &Row| {
         let Row { setting, quantity, published, ours } = row;
         // As many digits as the Monte Carlo error leaves meaningful.

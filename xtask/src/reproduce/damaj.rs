@@ -10,7 +10,7 @@ use pointproc::special::{gamma_star, internal::integrate};
 use pointproc::{Events, Window};
 use rand::RngExt;
 
-use super::compare::{Ours, against};
+use super::compare::{Claim, Ours, against};
 use super::{Content, Effort, Item, curve};
 use crate::common::{Result, model, moments, replicate, simulate};
 
@@ -52,13 +52,14 @@ pub const ITEMS: &[Item] = &[
     },
     Item { id: "figure-III.1", caption: "One path of an excited Mino process.", compute: |_| path(1.0) },
     Item { id: "figure-III.2", caption: "One path of an inhibited Mino process.", compute: |_| path(-0.5) },
-    Item { id: "figure-III.3", caption: "The density of the gaps.", compute: |_| law("density", Mino::pdf) },
-    Item { id: "figure-III.4", caption: "Their distribution function.", compute: |_| law("probability", Mino::cdf) },
-    Item { id: "figure-III.5", caption: "Their hazard.", compute: |_| law("hazard", Mino::hazard) },
+    Item { id: "figure-III.3", caption: "The density of the gaps.", compute: |_| law("density", Mino::pdf, 0) },
+    Item { id: "figure-III.4", caption: "Their distribution function.", compute: |_| law("probability", Mino::cdf, 1) },
+    Item { id: "figure-III.5", caption: "Their hazard.", compute: |_| law("hazard", Mino::hazard, 2) },
     Item { id: "figure-III.6", caption: "The function Γ*.", compute: star },
     Item {
         id: "figure-IV.1",
-        caption: "The printed statistic along one Poisson path of rate 1, at β = 1/2.",
+        caption: "The printed statistic along one Poisson path of rate 1, at β = 1/2. The thesis swaps the hypotheses, and takes a Δ \
+            that stays above the critical value as support for Poisson. On a Poisson path it mostly stays below.",
         compute: statistic,
     },
 ];
@@ -134,7 +135,7 @@ fn search(table: usize, effort: Effort) -> Result<Content> {
 }
 
 fn power_law(_: Effort) -> Result<Content> {
-    let mut figure = Figure::new("Power-law intensity", "time", "intensity");
+    let (mut figure, mut pairs) = (Figure::new("Power-law intensity", "time", "intensity"), Vec::new());
     for (shape, scale) in [(0.5, 1.0), (1.0, 1.0), (1.5, 1.0), (2.0, 2.0), (3.0, 2.0)] {
         let process = model("power-law", &format!("shape={shape},scale={scale}"))?;
         let rate = |t: f64| {
@@ -144,8 +145,9 @@ fn power_law(_: Effort) -> Result<Content> {
             out[0]
         };
         figure = figure.line(&format!("shape {shape}, scale {scale}"), curve(0.03, 3.0, rate));
+        pairs.extend(curve(0.03, 3.0, rate).map(|(t, rate)| (rate, shape / scale * (t / scale).powf(shape - 1.0))));
     }
-    Ok(Content::Figures(vec![figure]))
+    Ok(Content::Figures(vec![figure], vec![Claim::follows("(β/α)(t/α)^(β−1)", pairs)]))
 }
 
 fn path(alpha: f64) -> Result<Content> {
@@ -157,21 +159,42 @@ fn path(alpha: f64) -> Result<Content> {
         last = next;
     }
     let figure = Figure::new(&format!("Mino intensity: μ = 100, α = {alpha}, β = 250"), "time", "intensity");
-    Ok(Content::Figures(vec![figure.line("intensity", points).points("events", times.iter().map(|&t| (t, 0.0)))]))
+    let pairs = curve(0.0, 0.1, |t| law.hazard(t)).map(|(t, ours)| (ours, printed_law(alpha, 250.0, t)[2]));
+    Ok(Content::Figures(
+        vec![figure.line("intensity", points).points("events", times.iter().map(|&t| (t, 0.0)))],
+        vec![Claim::follows("μ(1 + αe^(−βt)) after each event", pairs)],
+    ))
 }
 
-fn law(name: &str, f: fn(&Mino, f64) -> f64) -> Result<Content> {
-    let mut figure = Figure::new(&format!("Mino law at μ = 100: {name}"), "gap", name);
+/// The density, distribution function and hazard at μ = 100, straight from the formulas.
+fn printed_law(alpha: f64, beta: f64, t: f64) -> [f64; 3] {
+    let hazard = 100.0 * (1.0 + alpha * (-beta * t).exp());
+    let survival = (-100.0 * (t + alpha / beta * (1.0 - (-beta * t).exp()))).exp();
+    [hazard * survival, 1.0 - survival, hazard]
+}
+
+fn law(name: &str, f: fn(&Mino, f64) -> f64, formula: usize) -> Result<Content> {
+    let (mut figure, mut pairs) = (Figure::new(&format!("Mino law at μ = 100: {name}"), "gap", name), Vec::new());
     for (alpha, beta) in [(-1.0, 50.0), (-0.5, 100.0), (0.0, 100.0), (1.0, 100.0), (3.0, 500.0)] {
         let law = Mino::new(100.0, alpha, beta)?;
         figure = figure.line(&format!("α {alpha}, β {beta}"), curve(0.0, 0.05, |t| f(&law, t)));
+        pairs.extend(curve(0.0, 0.05, |t| f(&law, t)).map(|(t, ours)| (ours, printed_law(alpha, beta, t)[formula])));
     }
-    Ok(Content::Figures(vec![figure]))
+    Ok(Content::Figures(vec![figure], vec![Claim::follows("the formula of the thesis", pairs)]))
 }
 
 fn star(_: Effort) -> Result<Content> {
     let add = |figure: Figure, a: f64| figure.line(&format!("a = {a}"), curve(0.0, 2.0, |x| gamma_star(a, x)));
-    Ok(Content::Figures(vec![[0.5, 1.0, 2.0, 3.0].into_iter().fold(Figure::new("Γ*(x; a)", "x", "Γ*"), add)]))
+    let orders = [0.5, 1.0, 2.0, 3.0];
+    // Putting z = u² makes the integrand smooth.
+    let defined = |a: f64, x: f64| integrate(0.0, x.sqrt(), 4, |u| 2.0 * u.powf(2.0 * a - 1.0) * (u * u).exp());
+    let pairs = orders
+        .into_iter()
+        .flat_map(|a| curve(0.01, 2.0, move |x| gamma_star(a, x)).map(move |(x, ours)| (ours, defined(a, x))));
+    Ok(Content::Figures(
+        vec![orders.into_iter().fold(Figure::new("Γ*(x; a)", "x", "Γ*"), add)],
+        vec![Claim::follows("the integral of z^(a−1)·e^z from 0 to x", pairs)],
+    ))
 }
 
 fn statistic(_: Effort) -> Result<Content> {
@@ -181,6 +204,8 @@ fn statistic(_: Effort) -> Result<Content> {
         let fraction = (step + 2) as f64 / 100.0;
         Ok((1000.0 * fraction, test("mino-printed")?.run(&events.truncated(fraction)?, &options)?.statistic))
     })?;
+    let above = points.iter().filter(|point| point.1 > 1.645).count() as f64 / points.len() as f64;
+    let claim = Claim::simulated("Δ lies above 1.645 for every T; ours is the share of T", above, above == 1.0);
     let figure = Figure::new("The statistic Δ as the window grows", "T", "Δ").line("Δ", points);
-    Ok(Content::Figures(vec![figure.reference("5% critical value", [(0.0, 1.645), (1000.0, 1.645)])]))
+    Ok(Content::Figures(vec![figure.reference("5% critical value", [(0.0, 1.645), (1000.0, 1.645)])], vec![claim]))
 }

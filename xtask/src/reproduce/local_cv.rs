@@ -6,6 +6,7 @@ use pointproc::plot::Figure;
 use pointproc::{Events, Window};
 use rand::RngExt;
 
+use super::compare::Claim;
 use super::{Content, Effort, Item, curve, zip};
 use crate::common::Result;
 
@@ -17,22 +18,22 @@ pub const ITEMS: &[Item] = &[
     Item {
         id: "figure-2",
         caption: "The paper's bandwidth, 1.335.",
-        compute: |_| estimate(Bandwidth::Fixed(1.335), "h = 1.335"),
+        compute: |_| estimate(Bandwidth::Fixed(1.335), "h = 1.335", 0.0..1.0, 5.0),
     },
     Item {
         id: "figure-3",
         caption: "Too wide: the dip is blurred, and both ends sag.",
-        compute: |_| estimate(Bandwidth::Fixed(20.0), "h = 20"),
+        compute: |_| estimate(Bandwidth::Fixed(20.0), "h = 20", 2.0..f64::INFINITY, 1.335),
     },
     Item {
         id: "figure-4",
         caption: "Too narrow: mostly noise.",
-        compute: |_| estimate(Bandwidth::Fixed(0.1), "h = 0.1"),
+        compute: |_| estimate(Bandwidth::Fixed(0.1), "h = 0.1", 2.0..f64::INFINITY, 1.335),
     },
     Item {
         id: "figure-5",
-        caption: "Local bandwidths, with ε = 1.5.",
-        compute: |_| estimate(Bandwidth::Local, "local h"),
+        caption: "Local bandwidths, with ε = 1.5. The paper finds little difference from Figure 2.",
+        compute: |_| estimate(Bandwidth::Local, "local h", 0.5..2.0, 1.335),
     },
 ];
 
@@ -60,12 +61,28 @@ fn criterion(_: Effort) -> Result<Content> {
     let widths: Vec<f64> = curve(0.1, 5.0, |h| h).map(|(h, _)| h).collect();
     let scores = cross_validation(&stand_in()?.0, &options(), &widths);
     let figure = Figure::new("Cross-validation, simulated stand-in", "bandwidth h", "CV(h)");
-    Ok(Content::Figures(vec![figure.line("criterion", zip(&widths, &scores))]))
+    let best = (0..widths.len()).min_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0);
+    let claim =
+        Claim::simulated("The minimum lies inside the range, at this h", widths[best], (1..120).contains(&best));
+    Ok(Content::Figures(vec![figure.line("criterion", zip(&widths, &scores))], vec![claim]))
 }
 
-fn estimate(bandwidth: Bandwidth, label: &str) -> Result<Content> {
+/// The integrated squared error, away from the ends.
+fn error(events: &Events, truth: &[(f64, f64)], bandwidth: Bandwidth) -> Result<f64> {
+    let found = kernel_intensity(events, &options().bandwidth(bandwidth))?;
+    let at = |t: f64| found.value[found.time.partition_point(|&time| time < t)];
+    Ok(truth[50..750].iter().map(|&(t, rate)| 0.2 * (at(t) - rate).powi(2)).sum())
+}
+
+/// The paper finds `bandwidth` better than `rival`, worse, or much the same. `wanted` puts that as a ratio of errors.
+fn estimate(bandwidth: Bandwidth, label: &str, wanted: std::ops::Range<f64>, rival: f64) -> Result<Content> {
     let (events, truth) = stand_in()?;
     let found = kernel_intensity(&events, &options().bandwidth(bandwidth))?;
     let figure = Figure::new(&format!("Intensity, {label}, simulated stand-in"), "position", "intensity");
-    Ok(Content::Figures(vec![figure.line("estimate", zip(&found.time, &found.value)).reference("truth", truth)]))
+    let ratio = error(&events, &truth, bandwidth)? / error(&events, &truth, Bandwidth::Fixed(rival))?;
+    let text = format!("The squared error over that of h = {rival} is from {} to {}", wanted.start, wanted.end);
+    Ok(Content::Figures(
+        vec![figure.line("estimate", zip(&found.time, &found.value)).reference("truth", truth)],
+        vec![Claim::simulated(text, ratio, wanted.contains(&ratio))],
+    ))
 }

@@ -21,7 +21,7 @@ pub struct Item {
 
 pub enum Content {
     Table(Vec<compare::Row>),
-    Figures(Vec<Figure>),
+    Figures(Vec<Figure>, Vec<compare::Claim>),
 }
 
 /// The snapshot tests run a fiftieth of the replications, and at least four.
@@ -60,21 +60,18 @@ pub fn run(paper: Option<&str>, only: Option<&str>, check: bool) -> Result<()> {
         let stored = |file: &str| std::fs::read_to_string(path("docs/papers").join(file)).unwrap_or_default();
         let (mut page, mut files) = (preface.to_owned(), Vec::new());
         for item in items.iter().filter(|item| only.is_none_or(|only| only == item.id)) {
-            eprintln!("{name} {}", item.id);
             let body = match (item.compute)(Effort { divisor: 1 })? {
                 Content::Table(rows) => compare::render(&rows),
-                Content::Figures(figures) => {
+                Content::Figures(figures, claims) => {
                     files.push((format!("{name}-{}.svg", item.id), panels(&figures)));
-                    format!("![{}]({name}-{}.svg)\n", figures[0].title(), item.id)
+                    format!("![{}]({name}-{}.svg)\n\n{}", figures[0].title(), item.id, compare::judge(&claims))
                 }
             };
             let section = format!("\n## {}\n\n{}\n\n{body}", item.id, item.caption);
             if check && !stored(&format!("{name}.md")).contains(&section) {
                 drifted.push(format!("{name} {}", item.id));
             }
-            if only.is_some() {
-                print!("{section}");
-            }
+            print!("{}", section.replacen("## ", &format!("## {name} "), 1));
             (page, found) = (page + &section, true);
         }
         if check {
@@ -119,8 +116,13 @@ mod tests {
         for (name, _, items) in PAPERS {
             let show = |item: &Item| match (item.compute)(Effort { divisor: 50 }).unwrap() {
                 Content::Table(rows) => format!("# {}\n{}", item.id, compare::render(&rows)),
-                Content::Figures(figures) => {
-                    format!("# {}\n{}", item.id, figures.iter().map(numbers).collect::<String>())
+                Content::Figures(figures, claims) => {
+                    format!(
+                        "# {}\n{}{}",
+                        item.id,
+                        figures.iter().map(numbers).collect::<String>(),
+                        compare::judge(&claims)
+                    )
                 }
             };
             insta::assert_snapshot!(name, items.iter().map(show).collect::<String>());

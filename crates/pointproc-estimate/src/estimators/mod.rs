@@ -2,6 +2,8 @@
 
 mod bfgs;
 mod damage_gibbs;
+#[cfg(test)]
+mod example;
 mod hawkes_em;
 mod least_squares;
 mod mcmc;

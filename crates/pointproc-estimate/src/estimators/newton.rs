@@ -12,7 +12,7 @@ pub(super) const ESTIMATOR: Estimator = Estimator {
     method: "newton",
     models: &["poisson", "log-linear", "mino", "gamma-renewal", "weibull-renewal", "birth", "hawkes", "etas"],
     summary: "maximum likelihood by Newton-Raphson, after a search over all time scales",
-    cost: 10.0,
+    cost: 2.5,
     example: None,
     fit,
 };

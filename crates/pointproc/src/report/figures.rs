@@ -147,8 +147,8 @@ pub(super) fn gaps(data: &Dataset, candidates: &[Candidate]) -> Figure {
             .collect::<Vec<_>>()
     };
     let rates: Vec<f64> = channels.iter().map(Events::mean_rate).collect();
-    let chance =
-        curve(&|gap| rates.iter().map(|rate| rate * rate * (-rate * gap).exp()).sum::<f64>() / data.events.mean_rate());
+    let total: f64 = rates.iter().sum();
+    let chance = curve(&|gap| rates.iter().map(|rate| rate * rate * (-rate * gap).exp()).sum::<f64>() / total);
     let laws = candidates.iter().filter_map(|candidate| Some((candidate.name, candidate.fit.model().as_renewal()?)));
     laws.fold(
         figure.y_range(0.0, top).bars("observed", width, bars).reference("pure chance", chance),

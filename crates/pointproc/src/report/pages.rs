@@ -1,7 +1,8 @@
 //! The pages of `analyze`, `synchrony` and `forecast`.
 
-use pointproc_hypothesis::synchrony::Synchrony;
+use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
+use pointproc_models::Units;
 
 use super::figures::{self, curve_figure, fit_figure, forecast_figure, synchrony_figure};
 use super::html::Page;
@@ -28,6 +29,35 @@ impl<'a> Source<'a> {
 }
 
 const RASTER: &str = "Each stroke is one event.";
+
+const WINDOWS: &str =
+    "A bar marks the time in which those channels coincide more, or less, than independent ones would.";
+
+/// A first look at synchrony, with a δ of about a tenth of a channel's mean gap and a window of a tenth of a trial.
+fn add_synchrony(page: &mut Page, data: &Dataset) {
+    const TITLE: &str = "Firing together";
+    let (events, channels) = (&data.events, data.events.channels());
+
+    if channels > 12 || events.count() * channels > 500_000 {
+        return page
+            .section(TITLE, "There are too many events or channels for a quick look. Run the synchrony command.");
+    }
+    let window = events.longest() / 10.0;
+    let reach = (0.1 * channels as f64 / events.mean_rate()).min(window / 10.0);
+    let power = 10f64.powf(reach.log10().floor());
+    let delta = (power * (reach / power).floor()).max(events.resolution().unwrap_or(0.0));
+    match synchrony(events, delta, &SynchronyOptions::new().window(window)) {
+        Ok(result) => {
+            let (delta, window) = (data.axis.duration(delta), data.axis.duration(window));
+            let found = synchrony_verdict(&result, data, 0.05).join(" ");
+            page.section(TITLE, &format!("{found} Events within {delta} count as together, in windows of {window}. The synchrony command lets you choose both."));
+            if result.results.iter().any(|test| test.rejected) {
+                page.figures(&[(synchrony_figure(data, &result), WINDOWS)]);
+            }
+        }
+        Err(reason) => page.section(TITLE, &format!("Not tested: {reason}.")),
+    }
+}
 
 /// The report of an analysis.
 pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
@@ -62,6 +92,9 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     }
     page.section("The events", "");
     page.figures(&shown);
+    if data.events.channels() > 1 {
+        add_synchrony(&mut page, data);
+    }
     page.section("The models", "Best first. A model less than 4 behind is as good as the best; one more than 10 behind is clearly worse. The check asks whether the model could have produced these events.");
     page.table(&model_table(analysis));
     page.section(
@@ -98,13 +131,7 @@ pub fn synchrony_page(source: Source, result: &Synchrony, level: f64) -> String 
     )
     .replace(">excites (", ">too many (")
     .replace(">inhibits (", ">too few (");
-    let mut shown = vec![
-        (figures::raster(data).svg(), RASTER),
-        (
-            synchrony_figure(data, result),
-            "A bar marks the time in which those channels coincide more, or less, than independent ones would.",
-        ),
-    ];
+    let mut shown = vec![(figures::raster(data).svg(), RASTER), (synchrony_figure(data, result), WINDOWS)];
     shown.extend(
         links
             .iter()

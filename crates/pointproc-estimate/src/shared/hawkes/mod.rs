@@ -3,6 +3,7 @@
 //! For fixed shape parameters the likelihood is concave in the weights and splits by receiving channel (`row`). What
 //! is left is a search over the few shape parameters (`search`), on a profile with exact derivatives (`profile`).
 
+mod chance;
 mod profile;
 mod row;
 mod screen;

@@ -22,31 +22,6 @@ fn rough(f: Objective, coordinates: &[Coordinate], start: &[f64]) -> Solution {
 }
 
 impl HawkesProblem<'_> {
-    /// Whether weights may be negative.
-    fn signed(&self) -> bool {
-        self.layout.rows.iter().flatten().any(|&at| self.coordinates[at].free && self.coordinates[at].lower < 0.0)
-    }
-
-    /// What a slow decay gains by chance, beyond the half for each weight that any decay gains.
-    ///
-    /// Slowly fading sums wander like random walks, and with signed weights they fit noise as in a spurious
-    /// regression. The formula matches fits to independent Poisson channels, 3 to 30 of them.
-    fn spurious_gain(&self, beta: f64) -> f64 {
-        let (events, channels) = (self.design.events(), self.layout.rows.len() as f64);
-        let stretches = beta * events.exposure() + (events.trials().len() - 1) as f64;
-        if channels > 1.0 && self.signed() { 0.5 * channels * channels / (1.0 + stretches / channels) } else { 0.0 }
-    }
-
-    /// The height by which rival maxima are ranked.
-    fn merit(&self, point: &Point) -> f64 {
-        let slowest = point.values[self.spec.range("beta")].iter().copied().reduce(f64::min);
-        (point.profile.value - slowest.map_or(0.0, |beta| self.spurious_gain(beta))).max(f64::NEG_INFINITY)
-    }
-
-    fn highest(&self, points: impl IntoIterator<Item = Point>) -> Option<Point> {
-        let possible = points.into_iter().filter(|point| point.profile.value.is_finite());
-        possible.max_by(|a, b| self.merit(a).total_cmp(&self.merit(b)))
-    }
     /// The maximum of the profile near `from`, and the iterations it took.
     fn climb(&self, from: Point, local: Local) -> (Point, usize) {
         let (start, best) = (self.shape_values(&from), RefCell::new(from));
@@ -130,7 +105,7 @@ impl HawkesProblem<'_> {
         values
     }
 
-    fn free(&self, name: &str) -> Vec<usize> {
+    pub(super) fn free(&self, name: &str) -> Vec<usize> {
         self.spec.range(name).filter(|&index| self.coordinates[index].free).collect()
     }
 
@@ -168,14 +143,9 @@ impl HawkesProblem<'_> {
             .then(|| events.truncated(fraction).ok())
             .flatten();
         let early = part.as_ref().filter(|part| part.count() > 1000).and_then(|part| {
-            let (problem, counts) = (self.on(part), part.channel_counts());
+            let problem = self.on(part);
             let point = problem.explore();
-            let poisson: f64 = counts
-                .iter()
-                .filter(|&&count| count > 0)
-                .map(|&count| count as f64 * ((count as f64 / part.exposure()).ln() - 1.0))
-                .sum();
-            (point.profile.value - poisson > 30.0 + weights as f64)
+            (point.profile.value - problem.steady_height() > 30.0 + weights as f64)
                 .then(|| Point::at(self.unsolved(&problem.climb(point, &rough).0)))
         });
         early.unwrap_or_else(|| self.explore())
@@ -265,6 +235,9 @@ pub(crate) fn maximize(request: &Request, local: Local) -> Result<Fit, FitError>
         point = problem.solve(&Point::at(point.values), Effort::Full);
     }
     let mut fit = problem.finish(&point, iterations)?;
+    if problem.links_look_like_chance(&point) {
+        fit.notes.push("Taken together, the links gain no more than chance would. The channels may be independent, and the strongest link and the decay then mean nothing.".into());
+    }
     if let Some(penalty) = request.options.penalty {
         needs(penalty >= 0.0 && penalty.is_finite(), "the L1 penalty", "a finite value of at least 0")?;
         // The shapes stay at their unpenalised estimates, so that a weight's branching ratio is a fixed multiple of it.
