@@ -1,10 +1,24 @@
 //! Any bytes give events, a model or an error, and never a panic.
 #![no_main]
 
-use pointproc_io::{ReadOptions, model_from_json, read_from};
+use pointproc_io::{Layout, ReadOptions, model_from_json, read_from};
+
+/// The length of the input picks the options, so that the input itself stays a plain file.
+fn options(length: usize) -> ReadOptions {
+    let options = ReadOptions::new().skip_bad_rows(length % 2 == 1);
+    match length / 2 % 10 {
+        0 => options.layout(Layout::Wide),
+        1 => options.layout(Layout::TrialRows),
+        2 => options.layout(Layout::Matrix).trials(1),
+        3 => options.gaps(true),
+        4 => options.time("1".to_owned()).observed("2".to_owned()),
+        5 => options.time("1".to_owned()).mark("2".to_owned()).start("1".to_owned()),
+        _ => options,
+    }
+}
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Ok(data) = read_from(bytes, "fuzz", &ReadOptions::new()) {
+    if let Ok(data) = read_from(bytes, "fuzz", &options(bytes.len())) {
         assert!(data.events.trials().iter().flat_map(|trial| trial.iter()).all(|event| event.offset.is_finite()));
     }
     if let Ok(file) = model_from_json(&String::from_utf8_lossy(bytes)) {

@@ -17,6 +17,7 @@ impl Progress {
     }
 
     /// Computes `task(0)` to `task(count − 1)`, on threads when the `parallel` feature is on, and reports each.
+    #[doc(hidden)]
     pub fn map<T: Send>(&self, stage: &str, count: usize, task: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
         let Some(callback) = &self.0 else { return map_indexed(count, task) };
         let done = AtomicUsize::new(0);

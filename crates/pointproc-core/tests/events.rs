@@ -30,7 +30,7 @@ fn tie_rules() {
     let tied = events(&[1.0, 2.0, 2.0, 4.0]).unwrap();
     assert_eq!(tied.clone().resolve_ties(Ties::Merge, 1).unwrap().trials()[0].offsets(), [1.0, 2.0, 4.0]);
     assert_eq!(tied.clone().resolve_ties(Ties::Keep, 1).unwrap().tie_count(), 1);
-    assert_eq!(tied.resolve_ties(Ties::Error, 1), Err(EventsError::Ties { count: 1, time: 2.0 }));
+    assert!(matches!(tied.resolve_ties(Ties::Error, 1), Err(EventsError::Ties { count: 1, time: 2.0, .. })));
 
     let window = Window::new(0.0, 2.0).unwrap();
     let across = Trial::from_events(window, [Event::new(1.0, 0, None), Event::new(1.0, 1, None)]).unwrap();

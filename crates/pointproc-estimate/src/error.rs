@@ -11,12 +11,15 @@ pub enum FitError {
     #[error(
         "too few events: {found} in the window, and at least {needed} are needed; give more data or a simpler model"
     )]
+    #[non_exhaustive]
     TooFew { found: usize, needed: usize },
     #[error("the {model} model has no method '{method}'; its methods: {known}")]
+    #[non_exhaustive]
     Method { model: String, method: String, known: String },
     #[error("{what} needs {needs}")]
     Unsuited { what: String, needs: &'static str },
     #[error("channel {channel} (counted from 1): {source}")]
+    #[non_exhaustive]
     Channel { channel: usize, source: Box<FitError> },
     #[error("no parameters were found under which these events are possible; check the window and any fixed values")]
     Impossible,

@@ -4,17 +4,21 @@
 #[allow(missing_docs, reason = "each message says what its variant and fields mean")]
 pub enum TestError {
     #[error("there is no test named '{name}'; choose from {known}")]
+    #[non_exhaustive]
     Unknown { name: String, known: String },
     #[error("too few events: it has {found} to work with, and needs {needed}")]
+    #[non_exhaustive]
     TooFew { found: usize, needed: usize },
     #[error("it needs {0}")]
     Needs(&'static str),
     #[error("{name} is {value}, but it must be {domain}")]
+    #[non_exhaustive]
     Setting { name: &'static str, value: f64, domain: &'static str },
     #[error(
         "{subsets:.0} subsets of channels in {windows:.0} window(s) are more than the {limit} tests that can be made; lower \
          --max-order, widen --step or select fewer channels"
     )]
+    #[non_exhaustive]
     TooMany { subsets: f64, windows: f64, limit: usize },
     #[error("the number of coincidences exceeds 2^128; use a smaller delta or fewer channels")]
     Overflow,

@@ -253,6 +253,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
             .and_then(|setting| setting.1.parse().ok())
     };
     let (trials, channels) = (options.trials.or(stated("trials")), options.channels.or(stated("channels")));
+    records.notes.extend(records.trials.oddity().into_iter().chain(records.channels.oddity()));
     records.trials.arrange(trials)?;
     records.channels.arrange(channels)?;
     let mut events = windowed(times, sorted, step, &mut records, options)?;

@@ -142,12 +142,14 @@ impl Axis {
     }
 
     /// The start of some cycle.
+    #[doc(hidden)]
     pub fn cycle_start(&self, cycle: Cycle) -> Option<f64> {
         self.number(epoch() + if cycle == Cycle::Week { 4 } else { 0 }.days())
     }
 
     /// The starts of the `bins` parts of every calendar year that `window` touches, and the end of the last.
     /// Twelve bins are the months.
+    #[doc(hidden)]
     pub fn year_edges(&self, window: Window, bins: usize) -> Option<Vec<f64>> {
         let first_of =
             |year: i16, month: usize| self.number(jiff::civil::Date::new(year, month as i8, 1).ok()?.at(0, 0, 0, 0));
@@ -163,6 +165,7 @@ impl Axis {
     }
 
     /// Up to six round dates between two times, with short labels; `None` for bare numbers.
+    #[doc(hidden)]
     pub fn ticks(&self, from: f64, to: f64) -> Option<Vec<(f64, String)>> {
         let (first, days) = (self.civil(from)?, (to - from) * self.unit?.seconds() / 86_400.0);
         let pick = |steps: &[i64], length: f64| steps.iter().copied().find(|&step| step as f64 * 5.0 >= length);

@@ -26,6 +26,7 @@ pub enum Cause {
     Io(#[from] std::io::Error),
     /// Rows count the lines of the file, from 1.
     #[error("row {row}, column {column}: '{value}' {fault}; correct it, or leave such rows out with --skip-bad-rows")]
+    #[non_exhaustive]
     Cell { row: u64, column: String, value: String, fault: &'static str },
     /// The file can be read in more than one way.
     #[error("{0}")]
@@ -37,6 +38,7 @@ pub enum Cause {
     #[error("{0}")]
     Option(String),
     #[error("it passes the limit of {limit} {what}; is it a file of events?")]
+    #[non_exhaustive]
     Limit { what: &'static str, limit: u64 },
     #[error("there are no events in it{0}")]
     NoEvents(&'static str),

@@ -26,7 +26,8 @@ fn rising(row: &Row, skip: usize) -> Option<usize> {
 fn matrix_start(table: &Table) -> Option<usize> {
     let fits = |first: usize, row: &Row| {
         row.len() == table.sample[0].len()
-            && numbers::number(row.cell(first), Decimal::Point) == rising(row, first + 1).map(|used| used as f64)
+            && rising(row, first + 1)
+                .is_some_and(|used| numbers::number(row.cell(first), Decimal::Point) == Some(used as f64))
     };
     (0..2).find(|&first| {
         table.width() > first + 2 && table.sample.len() > 1 && table.sample.iter().all(|row| fits(first, row))

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::Cause;
 use crate::clock::Clock;
-use crate::error::within;
+use crate::error::{quoted, within};
 use crate::table::decode;
 
 /// The labels of channels or trials, numbered as they appear, and the number of each record's label.
@@ -44,6 +44,17 @@ impl Labels {
         let number = self.number(label)?;
         self.of_record.resize(total, number);
         Ok(())
+    }
+
+    /// A warning about a word among labels that are otherwise numbers, which is most often a missing value.
+    pub(crate) fn oddity(&self) -> Option<String> {
+        let words: Vec<&String> = self.names.iter().filter(|name| !name.parse().is_ok_and(f64::is_finite)).collect();
+        let word = words.first().filter(|_| 2 * words.len() < self.names.len())?;
+        Some(format!(
+            "Most {} are numbered, but one is labelled '{}'. It counts as one of its own.",
+            self.limit.1,
+            quoted(word)
+        ))
     }
 
     /// Puts the labels in their natural order, and adds unused ones until there are `wanted`.

@@ -72,12 +72,12 @@ impl Row {
     /// Whether it is a rule, or a row of units, such as may stand under a header.
     fn is_subheading(&self) -> bool {
         const UNITS: &str = "ns us µs ms s sec seconds min minutes h hr hrs hours d days weeks y yr years utc";
-        let rule = |cell: &[u8]| cell.iter().all(|byte| b"-=:+| ".contains(byte));
+        let rule = |cell: &[u8]| !cell.is_empty() && cell.iter().all(|byte| b"-=:+| ".contains(byte));
         let unit = |cell: &[u8]| {
             matches!(cell, [b'(', .., b')'] | [b'[', .., b']'])
                 || UNITS.split(' ').any(|unit| unit.as_bytes().eq_ignore_ascii_case(cell))
         };
-        self.values() == 0 && (self.cells().any(unit) || (self.cells().all(rule) && self.bytes.len() >= 3))
+        self.values() == 0 && self.cells().any(|cell| unit(cell) || rule(cell))
     }
 
     /// The number of cells that hold a number or a date.

@@ -50,6 +50,7 @@ fn every_container_gives_the_same_times() {
         ",time\n0,4.5\n1,3.75\n2,1.25\n3,0.5\n",
         "time\tremark\n3.75\ta\n0.5\tb\n4.5\tc\n1.25\td\n",
         "time,load\ns,kN\n0.5,1\n1.25,1\n3.75,2\n4.5,1\n",
+        "id,remark,onset\n,a,0.5\n,b,1.25\n,c,3.75\n,d,4.5\n",
         "onset\n[h]\n0.5\n1.25\n3.75\n4.5\n",
         "```csv\ntime\n0.5\n1.25\n3.75\n4.5\n```\n",
         "| time | note |\n| ---: | --- |\n| 0.5 | a |\n| 1.25 | b |\n| 3.75 | c |\n| 4.5 | d |\n",
@@ -100,13 +101,14 @@ fn layouts_keep_channels_trials_and_units_that_never_failed() {
         (vec![2, 1], 1, 4.0)
     );
     assert_eq!(shape(with(long, options().filters(vec![("neuron".into(), "x".into())])).unwrap()), (vec![3], 2, 8.0));
+    assert!(plain("time,trial\n1,1\n2,2\n3,NaN\n").unwrap().notes.iter().any(|note| note.contains("labelled 'NaN'")));
     let counted = with("date,n\n2020-01-01,2\n2020-01-02,0\n2020-01-03,3\n", ReadOptions::new().count("n".to_owned()));
     assert_eq!(shape(counted.unwrap()), (vec![5], 1, 3.0));
 }
 
 #[test]
 fn a_bad_row_stops_the_run_or_is_counted() {
-    for value in ["NaN", "inf", "soon"] {
+    for value in ["NaN", "inf", "soon", "#DIV/0!", "\"\""] {
         let file = format!("time\n1\n2\n{value}\n4\n");
         let error = plain(&file).unwrap_err();
         assert!(

@@ -10,16 +10,20 @@ pub enum ModelError {
     #[error("there is no {what} named '{name}'; choose from {known}")]
     Unknown { what: String, name: String, known: String },
     #[error("the {model} model needs the parameter {name}; add {name}=VALUE")]
+    #[non_exhaustive]
     Missing { model: String, name: String },
     #[error("{name} has {found} values, but it must be {wanted}")]
     Shape { name: String, found: usize, wanted: String },
     #[error("cannot read '{text}'; write parameters as name=1.5,list=[1,2],matrix=[[1,2],[3,4]], each name once")]
+    #[non_exhaustive]
     Syntax { text: String },
     #[error("the model has {model} channel(s) and the events have {events}; give parameters for each channel")]
+    #[non_exhaustive]
     Channels { model: usize, events: usize },
     #[error("the model needs a mark, such as a magnitude, for each event; name their column with --mark")]
     NeedsMarks,
     #[error("an event has the mark {mark}, below the threshold m0 = {threshold}; leave such events out, or lower m0")]
+    #[non_exhaustive]
     BelowThreshold { mark: f64, threshold: f64 },
     #[error("tied times give gaps of zero, for which a renewal likelihood is unbounded; use --ties dither or merge")]
     Ties,

@@ -43,6 +43,7 @@ pub trait Model: Process + Debug {
 
     /// For a model that changes over its window: the same changes with `factor` times as many events.
     /// A stationary model gives `None`, since a shorter window serves it as well.
+    #[doc(hidden)]
     fn diluted(&self, _factor: f64) -> Option<Box<dyn Model>> {
         None
     }

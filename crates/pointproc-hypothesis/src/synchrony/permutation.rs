@@ -2,6 +2,7 @@
 //!
 //! The coincidences of every combination of trials are counted once, so a permutation is only a sum of look-ups.
 
+use pointproc_core::internal::map_indexed;
 use pointproc_core::{Stream, stream};
 use pointproc_special::internal::sorted;
 use rand::seq::SliceRandom;
@@ -93,12 +94,16 @@ fn resample_subset(plan: &Plan, trains: &[Vec<&[f64]>], tally: &mut Tally, rando
 pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String) {
     let size = plan.lengths.len();
     let tabulated = (size * size) as f64 <= MOST_CELLS;
-    let (mut random, mut order, mut shared) =
-        (stream(plan.options.seed, u64::MAX - 2), (0..size as u32).collect::<Vec<_>>(), Vec::new());
-    for _ in 0..if tabulated && plan.tests() > 8 { SHARED } else { 0 } {
-        order.shuffle(&mut random);
-        shared.extend(order.iter().zip(0..).map(|(column, row)| row * size as u32 + column));
-    }
+    let batch = |batch: usize| {
+        let mut random = stream(plan.options.seed, u64::MAX - 2 - batch as u64);
+        let (mut order, mut cells) = ((0..size as u32).collect::<Vec<_>>(), Vec::new());
+        for _ in (batch..SHARED).step_by(8) {
+            order.shuffle(&mut random);
+            cells.extend(order.iter().zip(0..).map(|(column, row)| row * size as u32 + column));
+        }
+        cells
+    };
+    let shared = map_indexed(if tabulated && plan.tests() > 8 { 8 } else { 0 }, batch).concat();
     let orders: f64 = (1..=size.min(20)).map(|k| k as f64).product();
     if orders < 2.0 * plan.tests() as f64 / plan.options.level {
         notes.push(format!("{size} trials have only {orders} orders, too few for one pair alone to pass the threshold. Consider the jitter method."));

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use pointproc_core::Events;
+use pointproc_core::internal::map_each;
 
 use super::count::Counter;
 use super::{SynchronyOptions, Verdict};
@@ -80,7 +81,7 @@ impl<'a> Plan<'a> {
             counter: Counter::new(options.coincidence, delta, largest.min(1e12 * delta)),
             resolution: events.resolution(),
             pooled: if options.method == super::Method::Permutation {
-                trains.iter().map(pool).collect()
+                map_each(trains.iter().collect(), pool)
             } else {
                 Vec::new()
             },

@@ -6,9 +6,14 @@ use crate::error::quoted;
 use crate::table::{Hints, Row, Rows, Table, decode};
 use crate::{Cause, Decimal, Layout, ReadOptions, dates, numbers};
 
-/// The text of a comment line. The fence around a block pasted from Markdown counts as one.
+/// The text of a comment line. The fence around a block pasted from Markdown counts as one; a spreadsheet's error value
+/// does not.
 fn comment(line: &[u8]) -> Option<&[u8]> {
+    const ERRORS: [&str; 7] = ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"];
     let line = line.trim_ascii_start();
+    if line.starts_with(b"#") && ERRORS.iter().any(|error| line.starts_with(error.as_bytes())) {
+        return None;
+    }
     ["#", "% ", "//", "\"# ", "```"].iter().find_map(|mark| line.strip_prefix(mark.as_bytes()))
 }
 
@@ -132,6 +137,10 @@ impl Rows for Text<'_> {
             }
             if line.starts_with(b"sep=") && row.number == 1 {
                 continue;
+            }
+            // This is how a missing value is written in a file of one column. It must not pass for an empty row.
+            if line == b"\"\"" && self.width == 1 {
+                return row.push(line).map(|()| true);
             }
             if !split(line, self.separator, row)? {
                 let (mut joined, first) = (line.to_vec(), row.number);

@@ -121,6 +121,7 @@ impl Hawkes {
     }
 
     /// Whether the process is a sum of clusters: no inhibition and no exogenous input.
+    #[doc(hidden)]
     pub fn is_branching(&self) -> bool {
         self.input.is_none() && self.alpha.iter().all(|&alpha| alpha >= 0.0)
     }
