@@ -186,15 +186,11 @@ fn failures_are_reported() {
     assert!(matches!(Simulation::of_process(&lying, window(10.0)).run(), Err(SimulateError::Bound { .. })));
     let exploding = hawkes("sum-exp", "constant", "mu=1,alpha=[3,1],beta=[2,2]");
     for method in [Method::Cluster, Method::Thinning] {
-        assert_eq!(
-            Simulation::new(&*exploding, window(100.0)).method(method).cap(5000).run(),
-            Err(SimulateError::Cap { cap: 5000 })
-        );
+        let stopped = Simulation::new(&*exploding, window(100.0)).method(method).cap(5000).run();
+        assert!(matches!(stopped, Err(SimulateError::Cap { cap: 5000, .. })));
     }
-    assert_eq!(
-        Simulation::new(&Hawkes::exponential(1.0, 3.0, 2.0).unwrap(), window(100.0)).run(),
-        Err(SimulateError::Cap { cap: 1_000_000 })
-    );
+    let stopped = Simulation::new(&Hawkes::exponential(1.0, 3.0, 2.0).unwrap(), window(100.0)).run();
+    assert!(matches!(stopped, Err(SimulateError::Cap { cap: 1_000_000, .. })));
     for method in [Method::Auto, Method::Thinning] {
         let fading = Simulation::new(&LogLinear::new(0.0, -1.0).unwrap(), window(1.0)).method(method).count(100).run();
         assert!(matches!(fading, Err(SimulateError::DiedOut { wanted: 100, .. })));
