@@ -23,5 +23,5 @@ pub use work::Progress;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::process::walk;
-    pub use crate::work::{map_each, map_indexed};
+    pub use crate::work::{beside, map_each, map_indexed};
 }

@@ -54,3 +54,14 @@ pub fn map_each<I: Send, T: Send>(items: Vec<I>, task: impl Fn(I) -> T + Sync + 
     }
     items.into_iter().map(task).collect()
 }
+
+/// The result of `spread`, which may use every thread. One of them first runs `serial`.
+pub fn beside<T: Send>(serial: impl FnOnce() + Send, spread: impl FnOnce() -> T + Send) -> T {
+    #[cfg(feature = "parallel")]
+    return rayon::join(serial, spread).1;
+    #[cfg(not(feature = "parallel"))]
+    {
+        serial();
+        spread()
+    }
+}

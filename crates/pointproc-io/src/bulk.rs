@@ -3,10 +3,11 @@
 //! It only ever agrees with the reading of single rows. At a line that needs more thought, such as a quote, a comment
 //! or a bad value, it stops and leaves that line to them.
 
-use pointproc_core::internal::map_each;
+use pointproc_core::internal::{beside, map_each};
 
 use crate::clock::{Clock, Content};
 use crate::columns::Columns;
+use crate::digits::plain_decimal;
 use crate::records::Records;
 use crate::table::Table;
 use crate::{Cause, Decimal, numbers};
@@ -65,14 +66,20 @@ impl Shape<'_> {
             && self.columns.channel.or(self.columns.trial).or(self.columns.mark).is_none()
         {
             // A lone number ends where its line does, so the line need not be searched for first.
-            while let Ok((time, length)) = fast_float2::parse_partial::<f64, _>(&piece[run.bytes..]) {
-                run.bytes += match piece[run.bytes + length..] {
-                    [b'\n', ..] if time.is_finite() => length + 1,
-                    [b'\r', b'\n', ..] if time.is_finite() => length + 2,
-                    _ => break,
-                };
+            let line = |text: &[u8], (time, length): (f64, usize)| match text[length..] {
+                [b'\n', ..] if time.is_finite() => Some((time, length + 1)),
+                [b'\r', b'\n', ..] if time.is_finite() => Some((time, length + 2)),
+                _ => None,
+            };
+            let mut rest = piece;
+            while let Some((time, length)) = plain_decimal(rest)
+                .and_then(|found| line(rest, found))
+                .or_else(|| line(rest, fast_float2::parse_partial(rest).ok()?))
+            {
                 run.times.push(time);
+                rest = &rest[length..];
             }
+            run.bytes = piece.len() - rest.len();
             return run;
         }
         let unquoted = &piece[..memchr::memchr(b'"', piece).unwrap_or(piece.len())];
@@ -101,6 +108,10 @@ pub(crate) fn read(
     if special || records.clock.content != Content::Numbers {
         return Ok(());
     }
+    // The times of one stretch of text wait to be copied until the threads are busy with the next.
+    let (mut times, mut waiting) = (std::mem::take(records.clock.numbers()), Vec::new());
+    let copy =
+        |times: &mut Vec<f64>, waiting: &mut Vec<Vec<f64>>| waiting.drain(..).for_each(|part| times.extend(part));
     while let Some((mut text, separator)) = table.lines_ahead()? {
         let mut pieces = Vec::new();
         while !text.is_empty() {
@@ -109,14 +120,15 @@ pub(crate) fn read(
         }
         let shape = Shape { columns, clock: &records.clock, marks, separator, width };
         let (mut bytes, mut lines, mut whole) = (0, 0, true);
-        for (length, run) in map_each(pieces, |piece| (piece.len(), shape.run(piece))) {
-            for (total, [channel, trial]) in (records.clock.len() + 1..).zip(run.labels) {
+        let parse = || map_each(pieces, |piece| (piece.len(), shape.run(piece)));
+        for (length, run) in beside(|| copy(&mut times, &mut waiting), parse) {
+            for (total, [channel, trial]) in (times.len() + lines + 1..).zip(run.labels) {
                 columns.channel.map_or(Ok(()), |_| records.channels.assign(channel, total))?;
                 columns.trial.map_or(Ok(()), |_| records.trials.assign(trial, total))?;
             }
-            records.clock.extend(&run.times);
             records.marks.extend(run.marks);
             (bytes, lines, whole) = (bytes + run.bytes, lines + run.times.len(), run.bytes == length);
+            waiting.push(run.times);
             if !whole {
                 break;
             }
@@ -126,5 +138,7 @@ pub(crate) fn read(
             break;
         }
     }
+    copy(&mut times, &mut waiting);
+    *records.clock.numbers() = times;
     Ok(())
 }

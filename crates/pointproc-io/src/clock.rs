@@ -122,9 +122,9 @@ impl Clock {
         self.content == Content::Numbers && self.decimal == Decimal::Point && self.origin == 0
     }
 
-    /// Takes in finite times that [`number`](Self::number) gave.
-    pub(crate) fn extend(&mut self, times: &[f64]) {
-        self.numbers.extend_from_slice(times);
+    /// The times so far, to which finite ones that [`number`](Self::number) gave may be added.
+    pub(crate) fn numbers(&mut self) -> &mut Vec<f64> {
+        &mut self.numbers
     }
 
     /// Takes in `copies` of the time in `cell`, with the time of day from another cell, or says what is wrong with it.

@@ -8,6 +8,7 @@ mod clock;
 mod columns;
 mod container;
 mod dates;
+mod digits;
 mod error;
 mod layouts;
 mod model_file;

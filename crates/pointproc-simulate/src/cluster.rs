@@ -3,7 +3,7 @@
 //! The window is cut into slabs. Each draws its immigrants and their descendants from a stream of its own, and hands
 //! on those that fall later, so slabs run on separate threads and the output can be streamed.
 
-use pointproc_core::internal::map_indexed;
+use pointproc_core::internal::{beside, map_indexed};
 use pointproc_core::{Event, Process, Stream, stream};
 use pointproc_models::Hawkes;
 use rand::RngExt;
@@ -15,7 +15,7 @@ use crate::source::{Batch, Job, Source};
 /// The mean number of immigrants in a slab.
 const SLAB: f64 = 4096.0;
 /// Slabs that are made together. It is fixed, so that nothing depends on the number of threads.
-const ROUND: usize = 32;
+const ROUND: usize = 16;
 
 pub(crate) struct Clusters<'a> {
     offspring: Offspring<'a>,
@@ -25,6 +25,16 @@ pub(crate) struct Clusters<'a> {
     made: usize,
     /// Points whose descendants are drawn, and whose slab is still to come.
     pending: Vec<Point>,
+    /// The slabs of the last round, which are joined while the next ones grow.
+    grown: Vec<Slab>,
+}
+
+/// The points of a slab's clusters.
+struct Slab {
+    end: f64,
+    /// Those up to its end, in order.
+    own: Batch,
+    later: Vec<Point>,
 }
 
 impl<'a> Clusters<'a> {
@@ -45,7 +55,15 @@ impl<'a> Clusters<'a> {
             return Err(SimulateError::Cap { cap: job.cap });
         }
         let job = Job { start: job.start, from: job.from, to: job.to, past: None, seed: job.seed, cap: job.cap };
-        Ok(Self { offspring, job, slabs: 1 + (immigrants / SLAB) as usize, done: 0, made: pending.len(), pending })
+        Ok(Self {
+            offspring,
+            job,
+            slabs: 1 + (immigrants / SLAB) as usize,
+            done: 0,
+            made: pending.len(),
+            pending,
+            grown: Vec::new(),
+        })
     }
 
     fn edge(&self, slab: usize) -> f64 {
@@ -77,8 +95,7 @@ impl<'a> Clusters<'a> {
         }
     }
 
-    /// The points of a slab's clusters: those inside it, in order, and those later.
-    fn grow(&self, slab: usize) -> Option<(Batch, Vec<Point>)> {
+    fn grow(&self, slab: usize) -> Option<Slab> {
         let (mut random, mut points, end) = (
             stream(self.job.seed, 1 + slab as u64),
             Vec::with_capacity(self.made / self.done.max(1) * 5 / 4),
@@ -95,7 +112,7 @@ impl<'a> Clusters<'a> {
                         later.push(points.swap_remove(index));
                     }
                 }
-                (sort(&points, self.edge(slab), end, self.offspring.model.channels()), later)
+                Slab { end, own: sort(&points, self.edge(slab), end, self.offspring.model.channels()), later }
             })
     }
 }
@@ -137,25 +154,38 @@ fn sort(points: &[Point], from: f64, to: f64, channels: usize) -> Batch {
     }
 }
 
+impl Slab {
+    /// Appends its own points to `batch`, merged with those of `pending` that fall in it, and hands on the later ones.
+    fn join(self, pending: &mut Vec<Point>, batch: &mut Batch, channels: usize) {
+        let mut arrivals: Vec<Point> = pending.extract_if(.., |point| point.offset <= self.end).collect();
+        arrivals.sort_by(|a, b| a.offset.total_cmp(&b.offset));
+        pending.extend(self.later);
+        let (own, mut copied) = (self.own, 0);
+        for point in arrivals {
+            let earlier = own.offsets[copied..].iter().take_while(|&&offset| offset < point.offset).count();
+            batch.append(&own, copied..copied + earlier);
+            batch.push(Event::new(point.offset, point.channel as usize, point.mark()), channels);
+            copied += earlier;
+        }
+        batch.append(&own, copied..own.offsets.len());
+    }
+}
+
 impl Source for Clusters<'_> {
     fn fill(&mut self, batch: &mut Batch) -> Result<bool, SimulateError> {
         let (first, last, channels) = (self.done, (self.done + ROUND).min(self.slabs), self.offspring.model.channels());
-        for (slab, grown) in (first..).zip(map_indexed(last - first, |index| self.grow(first + index))) {
-            let ((own, later), end) = (grown.ok_or(SimulateError::Cap { cap: self.job.cap })?, self.edge(slab + 1));
-            self.made += own.offsets.len() + later.len();
-            let mut arrivals: Vec<Point> = self.pending.extract_if(.., |point| point.offset <= end).collect();
-            arrivals.sort_by(|a, b| a.offset.total_cmp(&b.offset));
-            self.pending.extend(later);
-            let mut copied = 0;
-            for point in arrivals {
-                let earlier = own.offsets[copied..].iter().take_while(|&&offset| offset < point.offset).count();
-                batch.append(&own, copied..copied + earlier);
-                batch.push(Event::new(point.offset, point.channel as usize, point.mark()), channels);
-                copied += earlier;
-            }
-            batch.append(&own, copied..own.offsets.len());
+        let (mut pending, earlier) = (std::mem::take(&mut self.pending), std::mem::take(&mut self.grown));
+        let grow = || map_indexed(last - first, |index| self.grow(first + index));
+        let grown = match earlier.is_empty() {
+            true => grow(),
+            false => beside(|| earlier.into_iter().for_each(|slab| slab.join(&mut pending, batch, channels)), grow),
+        };
+        self.grown = grown.into_iter().collect::<Option<_>>().ok_or(SimulateError::Cap { cap: self.job.cap })?;
+        self.made += self.grown.iter().map(|slab| slab.own.offsets.len() + slab.later.len()).sum::<usize>();
+        if last == self.slabs {
+            self.grown.drain(..).for_each(|slab| slab.join(&mut pending, batch, channels));
         }
-        self.done = last;
-        Ok(self.done < self.slabs)
+        (self.pending, self.done) = (pending, last);
+        Ok(last < self.slabs)
     }
 }
