@@ -119,7 +119,7 @@ impl<'a> Clusters<'a> {
 
 /// Sorts points that lie in `[from, to]`: into equal cells by counting, and then within the cells.
 fn sort(points: &[Point], from: f64, to: f64, channels: usize) -> Batch {
-    let cells = 4 * points.len();
+    let cells = 2 * points.len();
     let scale = cells as f64 / (to - from);
     let cell = |point: &Point| (((point.offset - from) * scale) as u32).min(cells as u32);
     let (places, mut ends): (Vec<u32>, _) = (points.iter().map(cell).collect(), vec![0u32; cells + 2]);

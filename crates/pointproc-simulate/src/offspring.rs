@@ -3,9 +3,10 @@
 use pointproc_core::{Process, Stream};
 use pointproc_models::{Hawkes, Kernel};
 use pointproc_special::regularized_upper_gamma;
-use rand::RngExt;
-use rand_distr::weighted::WeightedAliasIndex;
+use rand::{Rng, RngExt};
 use rand_distr::{Distribution, Poisson};
+
+use crate::alias::Alias;
 
 /// An event. Its mark is NaN for an unmarked process, which keeps it small.
 #[derive(Debug, Clone, Copy, Default)]
@@ -51,7 +52,7 @@ struct Brood {
     /// The chances of at most 0, 1, 2 and 3 children, when nothing scales the mean.
     steps: [f64; 4],
     /// Chooses among receivers and kernel terms.
-    table: Option<WeightedAliasIndex<f64>>,
+    table: Option<Alias>,
 }
 
 pub(crate) struct Offspring<'a> {
@@ -80,7 +81,7 @@ impl<'a> Offspring<'a> {
             Brood {
                 mean,
                 steps: [0.0, 1.0, 2.0, 3.0].map(|count| regularized_upper_gamma(count + 1.0, mean)),
-                table: (masses.len() > 1).then(|| WeightedAliasIndex::new(masses).ok()).flatten(),
+                table: (masses.len() > 1 && mean > 0.0).then(|| Alias::new(&masses)),
             }
         };
         Self { model, broods: (0..channels).map(brood).collect(), entries, truncated }
@@ -114,7 +115,8 @@ impl<'a> Offspring<'a> {
     #[inline(always)]
     fn child(&self, parent: Point, [after, end]: [f64; 2], random: &mut Stream, out: &mut Vec<Point>) {
         let source = parent.channel as usize;
-        let (receiver, term) = self.entries[self.broods[source].table.as_ref().map_or(0, |table| table.sample(random))];
+        let (receiver, term) =
+            self.entries[self.broods[source].table.as_ref().map_or(0, |table| table.choose(random.next_u64()))];
         let lag =
             self.model.kernel().draw_lag(receiver * self.broods.len() + source, term, end - parent.offset, random);
         if parent.offset + lag > after && parent.offset + lag <= end {
