@@ -19,13 +19,15 @@ pub fn fma<const F: bool>(a: f64, b: f64, c: f64) -> f64 {
     if F { a.mul_add(b, c) } else { a * b + c }
 }
 
+/// Horner's rule on the even and the odd terms apart, which halves the chain of dependent operations. `N` is even.
 #[inline(always)]
 fn polynomial<const F: bool, const N: usize>(x: f64, coefficients: [f64; N]) -> f64 {
-    let mut sum = coefficients[N - 1];
-    for index in (0..N - 1).rev() {
-        sum = fma::<F>(sum, x, coefficients[index]);
+    let (square, mut even, mut odd) = (x * x, coefficients[N - 2], coefficients[N - 1]);
+    for pair in (0..N / 2 - 1).rev() {
+        even = fma::<F>(even, square, coefficients[2 * pair]);
+        odd = fma::<F>(odd, square, coefficients[2 * pair + 1]);
     }
-    sum
+    fma::<F>(odd, x, even)
 }
 
 /// `(eˣ, 1 − eˣ)` for `x ≤ 700`, each to a few units in the last place.
