@@ -11,8 +11,8 @@ fn options(length: usize) -> ReadOptions {
         1 => options.layout(Layout::TrialRows),
         2 => options.layout(Layout::Matrix).trials(1),
         3 => options.gaps(true),
-        4 => options.time("1".to_owned()).observed("2".to_owned()),
-        5 => options.time("1".to_owned()).mark("2".to_owned()).start("1".to_owned()),
+        4 => options.time("1").observed("2"),
+        5 => options.time("1").mark("2").start("1"),
         _ => options,
     }
 }

@@ -112,9 +112,9 @@ impl Input {
             .pool(self.pool)
             .skip_bad_rows(self.skip_bad_rows);
         given!(flags.seed(session.global.seed);
-            time: self.time.clone(), channel: self.channel.clone(), trial: self.trial.clone(), mark: self.mark.clone(),
-            observed: self.observed.clone(), count: self.count.clone(), start: self.start.clone(), end: self.end.clone(),
-            unit: self.unit, ties: self.ties, resolution: self.resolution, sheet: self.sheet.clone(),
+            time: self.time.as_deref(), channel: self.channel.as_deref(), trial: self.trial.as_deref(), mark: self.mark.as_deref(),
+            observed: self.observed.as_deref(), count: self.count.as_deref(), start: self.start.as_deref(), end: self.end.as_deref(),
+            unit: self.unit, ties: self.ties, resolution: self.resolution, sheet: self.sheet.as_deref(),
             date_order: self.date_order, decimal: self.decimal, layout: self.layout, trials: self.trials, channels: self.channels,
         )
     }

@@ -22,6 +22,7 @@ pub use work::Progress;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::options::Name;
     pub use crate::process::walk;
     pub use crate::work::{beside, map_each, map_indexed};
 }

@@ -41,3 +41,21 @@ macro_rules! options {
     (@type $given:ty) => { $given };
     (@type $given:ty, $stored:ty) => { $stored };
 }
+
+/// An optional name, which a builder method can set from a `&str`.
+#[derive(Debug, Clone)]
+pub struct Name(pub Option<String>);
+
+impl From<&str> for Name {
+    fn from(name: &str) -> Self {
+        Self(Some(name.to_owned()))
+    }
+}
+
+impl std::ops::Deref for Name {
+    type Target = Option<String>;
+
+    fn deref(&self) -> &Option<String> {
+        &self.0
+    }
+}

@@ -1,4 +1,5 @@
 use pointproc_core::Progress;
+use pointproc_core::internal::Name;
 use pointproc_models::{ModelError, Parameter, Spec};
 
 /// How the 95% intervals of a maximum-likelihood fit are made.
@@ -52,22 +53,6 @@ pointproc_core::options! {
     }
 }
 
-/// An optional name, which a builder method can set from a `&str`.
-#[derive(Debug, Clone)]
-pub(crate) struct Name(Option<String>);
-
-impl From<&str> for Name {
-    fn from(name: &str) -> Self {
-        Self(Some(name.to_owned()))
-    }
-}
-
-impl Name {
-    pub(crate) fn get(&self) -> Option<&str> {
-        self.0.as_deref()
-    }
-}
-
 impl FitOptions {
     /// Also holds the parameters in text such as `beta=2,alpha[0][1]=0`.
     pub fn fix(mut self, text: &str) -> Result<Self, ModelError> {
@@ -90,7 +75,7 @@ impl FitOptions {
         let shape = channels.map_or(&[][..], Parameter::shape);
         self.kernel = Name(spec.option("kernel").map(str::to_owned));
         self.baseline = Name(spec.option("baseline").map(str::to_owned));
-        self.terms = shape.last().copied().filter(|_| self.kernel.get().is_some() && shape.len() % 2 == 1);
+        self.terms = shape.last().copied().filter(|_| self.kernel.as_deref().is_some() && shape.len() % 2 == 1);
         self.order = Some(spec.parameters().iter().filter(|parameter| parameter.name().starts_with("cos")).count())
             .filter(|&order| order > 0);
         self.per_pair = spec.option("kernel") == Some("exp") && spec.range("beta").len() > 1;

@@ -84,7 +84,7 @@ impl Request<'_> {
         })?;
         let is_hawkes = matches!(self.model, "hawkes" | "etas");
         let hawkes_options =
-            options.kernel.get().or(options.baseline.get()).is_some() || options.per_pair || options.marked;
+            options.kernel.as_deref().or(options.baseline.as_deref()).is_some() || options.per_pair || options.marked;
         needs(is_hawkes || !hawkes_options, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
         enough(events.count(), 2)?;
         let mut fit = if events.channels() > 1 && family.is_per_channel() {
@@ -147,5 +147,5 @@ fn annotate(fit: &mut Fit, events: &Events) {
 /// Fails on an unknown model or method, on too few events, and on events that the model cannot have produced. A search
 /// that does not converge is no failure: the [`Fit`] says so.
 pub fn fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
-    Request { model, events, options, warm: None }.run(options.method.get())
+    Request { model, events, options, warm: None }.run(options.method.as_deref())
 }

@@ -133,8 +133,8 @@ fn windowed(
         (options.end.is_none() && setting("end").as_deref() == Some("last"), records.clock.origin());
     let limit = |name: &str, text: Option<String>| text.map(|text| records.clock.limit(name, &text)).transpose();
     let (start, end) = (
-        limit("--start", options.start.clone().or(setting("start")))?,
-        limit("--end", options.end.clone().or(setting("end").filter(|end| end != "last")))?,
+        limit("--start", options.start.0.clone().or(setting("start")))?,
+        limit("--end", options.end.0.clone().or(setting("end").filter(|end| end != "last")))?,
     );
     let (first, last) = extent(&times, sorted);
     let from_zero =

@@ -1,4 +1,5 @@
 use pointproc_core::Ties;
+use pointproc_core::internal::Name;
 
 use crate::Unit;
 
@@ -42,25 +43,25 @@ pointproc_core::options! {
     /// The settings of [`read`](crate::read). A column is given by its name or by its number, counted from 1.
     pub struct ReadOptions {
         /// The column of times.
-        time: String => Option<String> = None,
+        time: &str => Name = Name(None),
         /// The column of channel labels.
-        channel: String => Option<String> = None,
+        channel: &str => Name = Name(None),
         /// The column of trial labels.
-        trial: String => Option<String> = None,
+        trial: &str => Name = Name(None),
         /// The column of marks.
-        mark: String => Option<String> = None,
+        mark: &str => Name = Name(None),
         /// The column that is 0 in a row that ends a trial's observation, and 1 for an event.
-        observed: String => Option<String> = None,
+        observed: &str => Name = Name(None),
         /// The column that says how many events a row stands for.
-        count: String => Option<String> = None,
+        count: &str => Name = Name(None),
         /// Pairs of a column and a value. A row must match each column, by any of the values given for it.
         filters: Vec<(String, String)> = Vec::new(),
         /// The values are the gaps between events.
         gaps: bool = false,
         /// The window's start, spelled as in the file.
-        start: String => Option<String> = None,
+        start: &str => Name = Name(None),
         /// The window's end, spelled as in the file.
-        end: String => Option<String> = None,
+        end: &str => Name = Name(None),
         /// The unit in which dates are measured.
         unit: Unit = Unit::Day,
         /// The rule for ties.
@@ -70,7 +71,7 @@ pointproc_core::options! {
         /// The seed for dithering.
         seed: u64 = 0,
         /// The sheet of a workbook, by name or number.
-        sheet: String => Option<String> = None,
+        sheet: &str => Name = Name(None),
         /// The order of day and month. By default the whole column settles it.
         date_order: DateOrder => Option<DateOrder> = None,
         /// The decimal mark. By default the first rows settle it.

@@ -89,7 +89,7 @@ fn epoch_nanoseconds_keep_their_last_digit() {
 #[test]
 fn layouts_keep_channels_trials_and_units_that_never_failed() {
     let shape = |data: Dataset| (data.events.channel_counts(), data.events.trials().len(), data.events.exposure());
-    let options = || ReadOptions::new().start("0".to_owned());
+    let options = || ReadOptions::new().start("0");
     let fleet = "system,time,event\na,2,1\na,5,0\nb,7,0\nc,1,1\nc,3,1\nc,4,0\n";
     assert_eq!(shape(plain(fleet).unwrap()), (vec![3], 3, 16.0));
     let long = "time,neuron,trial\n1,x,1\n2,y,1\n3,x,2\n4,x,2\n";
@@ -102,7 +102,7 @@ fn layouts_keep_channels_trials_and_units_that_never_failed() {
     );
     assert_eq!(shape(with(long, options().filters(vec![("neuron".into(), "x".into())])).unwrap()), (vec![3], 2, 8.0));
     assert!(plain("time,trial\n1,1\n2,2\n3,NaN\n").unwrap().notes.iter().any(|note| note.contains("labelled 'NaN'")));
-    let counted = with("date,n\n2020-01-01,2\n2020-01-02,0\n2020-01-03,3\n", ReadOptions::new().count("n".to_owned()));
+    let counted = with("date,n\n2020-01-01,2\n2020-01-02,0\n2020-01-03,3\n", ReadOptions::new().count("n"));
     assert_eq!(shape(counted.unwrap()), (vec![5], 1, 3.0));
 }
 

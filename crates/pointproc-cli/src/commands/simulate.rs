@@ -58,7 +58,7 @@ pub fn run(args: &Args, session: &Session) -> Result<(), Failure> {
     if session.global.json {
         return usage("simulate writes CSV, so --json does not apply");
     }
-    let options = given!(ReadOptions::new().seed(session.global.seed); time: args.time.clone(), mark: args.mark.clone(), end: args.start.clone());
+    let options = given!(ReadOptions::new().seed(session.global.seed); time: args.time.as_deref(), mark: args.mark.as_deref(), end: args.start.as_deref());
     let mut history = args.history.as_ref().map(|path| read(path, &options)).transpose()?;
     let Some(model) = args.choice.given(history.as_ref())? else {
         return usage("give --model with --param, or --model-file; `pointproc models` lists the parameters");

@@ -49,7 +49,7 @@ fn gram(events: &Events, edges: &[f64]) -> Vec<f64> {
 }
 
 fn fit(request: &Request) -> Result<Fit, FitError> {
-    let options = request.options.clone().kernel(request.options.kernel.get().unwrap_or("step"));
+    let options = request.options.clone().kernel(request.options.kernel.as_deref().unwrap_or("step"));
     let problem = HawkesProblem::new(&Request { options: &options, ..*request }, false)?;
     let plain = problem.spec.option("baseline") == Some("constant") && !options.marked && options.penalty.is_none();
     let edges = problem.spec.get("edges").filter(|_| plain);

@@ -14,8 +14,8 @@ use crate::solve::Coordinate;
 /// Whether a Hawkes fit is the plain one-channel exponential one, which has a likelihood kernel of its own.
 pub(crate) fn is_plain_hawkes(request: &Request) -> bool {
     let (events, options) = (request.events, request.options);
-    let plain = options.kernel.get().is_none_or(|name| name == "exp")
-        && options.baseline.get().is_none_or(|name| name == "constant");
+    let plain = options.kernel.as_deref().is_none_or(|name| name == "exp")
+        && options.baseline.as_deref().is_none_or(|name| name == "constant");
     let extras = options.marked
         || options.penalty.is_some()
         || options.inhibition == Some(true)

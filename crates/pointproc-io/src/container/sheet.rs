@@ -71,7 +71,7 @@ pub(super) fn table(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'stat
     let (names, mut hints) = (book.sheet_names(), Hints::default());
     let known = listed(names.iter().map(|name| format!("'{}'", quoted(name))));
     let mut wanted: Vec<&String> = names.iter().collect();
-    if let Some(given) = &options.sheet {
+    if let Some(given) = options.sheet.as_deref() {
         let numbered = || names.get(given.parse::<usize>().ok()?.checked_sub(1)?);
         let found = names.iter().find(|name| name.trim().eq_ignore_ascii_case(given.trim())).or_else(numbered);
         wanted =

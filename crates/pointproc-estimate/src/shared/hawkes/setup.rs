@@ -28,7 +28,7 @@ pub(crate) struct HawkesProblem<'a> {
 
 fn baseline(events: &Events, options: &FitOptions) -> Result<Baseline, FitError> {
     let (mu, span) = (vec![1.0; events.channels()], events.span());
-    Ok(match options.baseline.get().unwrap_or("constant") {
+    Ok(match options.baseline.as_deref().unwrap_or("constant") {
         "constant" => Baseline::Constant(mu),
         "log-linear" => Baseline::LogLinear(mu, 0.0),
         "periodic" => {
@@ -109,11 +109,11 @@ fn mark_law(events: &Events, options: &FitOptions) -> Result<(f64, f64), FitErro
 fn template(request: &Request) -> Result<Spec, FitError> {
     let (events, options, etas) = (request.events, request.options, request.model == "etas");
     needs(
-        !etas || options.kernel.get().is_none_or(|name| name == "power"),
+        !etas || options.kernel.as_deref().is_none_or(|name| name == "power"),
         "etas",
         "the power kernel; for others use hawkes with --marked",
     )?;
-    let kernel = kernel(if etas { "power" } else { options.kernel.get().unwrap_or("exp") }, events, options)?;
+    let kernel = kernel(if etas { "power" } else { options.kernel.as_deref().unwrap_or("exp") }, events, options)?;
     let (terms, weights) = (kernel.terms(), events.channels().pow(2) * kernel.terms());
     needs(
         weights <= MOST_WEIGHTS && events.channels() * terms <= 2000,
