@@ -195,6 +195,17 @@ fn jump_start(reduced: &MeanCount, options: &FitOptions) -> Result<(Spec, Vec<Co
     Ok((spec.with_values(&best.ok_or(FitError::Impossible)?.1), coordinates))
 }
 
+/// The breaks that leave no piece shorter than two cells. The grid cannot tell the rate of such a piece.
+fn visible(breaks: impl Iterator<Item = f64>, reduced: &MeanCount) -> Vec<f64> {
+    let (least, mut last) = (4.0 * reduced.time(0), reduced.window.start());
+    let apart = |&time: &f64| {
+        let keep = time - last >= least && reduced.window.end() - time >= least;
+        last = if keep { time } else { last };
+        keep
+    };
+    breaks.filter(apart).collect()
+}
+
 fn conclude(reduced: &MeanCount, spec: &Spec, coordinates: &[Coordinate]) -> Result<Fit, FitError> {
     let solution = reduced.minimize(spec, coordinates, &spec.values());
     let mut fit = Fit::new(&spec.with_values(&solution.values), |index| coordinates[index].free, 0.0)?;
@@ -232,11 +243,8 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         "piecewise" => {
             let timeline = Timeline::new(events);
             let found = || {
-                timeline
-                    .partition(options.penalty.unwrap_or(default_penalty(events)))
-                    .windows(3)
-                    .map(|around| timeline.time(around[1]))
-                    .collect()
+                let edges = timeline.partition(options.penalty.unwrap_or(default_penalty(events)));
+                visible(edges.windows(3).map(|around| timeline.time(around[1])), &reduced)
             };
             let breaks = options.given("breaks").map_or_else(found, <[f64]>::to_vec);
             let rates = timeline
@@ -265,4 +273,19 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         );
     }
     Ok(fit)
+}
+
+#[test]
+fn a_burst_too_short_for_the_grid_gets_no_piece() {
+    let burst = (1..=8).map(|index| 1e-3 * f64::from(index));
+    let steady = (1..=900).map(|index| f64::from(index.min(600)) / 15.0 + f64::from(index.max(600) - 600) / 5.0);
+    let events = Events::from_times(Window::new(0.0, 100.0).unwrap(), burst.chain(steady).collect()).unwrap();
+    let breaks = |options: FitOptions| {
+        let found = crate::fit("piecewise", &events, &options).unwrap();
+        assert!(found.converged());
+        found.model().spec().get("breaks").unwrap().to_vec()
+    };
+    assert_eq!(breaks(FitOptions::new()).len(), 2);
+    let found = breaks(FitOptions::new().method("min-distance"));
+    assert!(found.len() == 1 && (found[0] - 40.0).abs() < 1.0, "{found:?}");
 }
