@@ -58,7 +58,7 @@ impl Model for Independent {
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {
         format!(
-            "The {} channels ignore each other. In the first: {}",
+            "It treats each of the {} channels on its own. In the first: {}",
             self.parts.len(),
             self.parts[0].describe(window, units)
         )

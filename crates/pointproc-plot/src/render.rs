@@ -7,7 +7,17 @@ use crate::svg::{INK, WIDTH, document, heading, rectangle, text};
 
 const COLOURS: [&str; 7] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555"];
 const PLOT_HEIGHT: f64 = 210.0;
-const LETTER: f64 = 6.8;
+
+/// The width of a label, in the widest font that a system is likely to put in Helvetica's place.
+fn width_of(label: &str) -> f64 {
+    let letter = |letter: char| match letter {
+        'i' | 'j' | 'l' | ' ' | '.' | ',' | ':' => 4.2,
+        'f' | 'r' | 't' | '-' | '(' | ')' => 5.2,
+        'm' | 'w' | 'M' | 'W' | '%' => 12.5,
+        _ => 8.3,
+    };
+    label.chars().map(letter).sum()
+}
 
 /// The elements of one series. `place` maps a point into a plot area of that size.
 fn draw(series: &Series, colour: &str, place: &dyn Fn((f64, f64)) -> (f64, f64), size: (f64, f64)) -> String {
@@ -38,7 +48,9 @@ fn draw(series: &Series, colour: &str, place: &dyn Fn((f64, f64)) -> (f64, f64),
         Style::Segments => path(&joined(2), stroke(colour, ((origin.1 - unit.1) * 0.7).clamp(1.5, 9.0).round(), "")),
         Style::Points => path(&|_, x, y| format!("M{x:.1} {y:.1}h0"), stroke(colour, 4.5, r#"stroke-linecap="round""#)),
         Style::Raster => {
-            let height = ((origin.1 - unit.1) * 0.8).clamp(1.0, 10.0);
+            // A lone row on the axis is a rug, whose height owes nothing to the scale.
+            let rug = origin.1 >= size.1 && series.points.iter().all(|point| point.1 == 0.0);
+            let height = if rug { 10.0 } else { ((origin.1 - unit.1) * 0.8).clamp(1.0, 10.0) };
             path(
                 &|_, x, y| format!("M{x:.1} {:.1}v{height:.1}", y.min(size.1 - height / 2.0) - height / 2.0),
                 stroke(colour, 0.7, ""),
@@ -75,9 +87,7 @@ impl Figure {
     fn body(&self) -> (String, f64) {
         let ranges = [self.range(0), self.range(1)];
         let [x_ticks, y_ticks] = [0, 1].map(|axis| self.ticks[axis].clone().unwrap_or_else(|| ticks(ranges[axis])));
-        let longest = |ticks: &[(f64, String)]| {
-            ticks.iter().map(|tick| tick.1.chars().count()).max().unwrap_or(1) as f64 * LETTER
-        };
+        let longest = |ticks: &[(f64, String)]| ticks.iter().map(|tick| width_of(&tick.1)).fold(0.0, f64::max);
         let (left, top) = (32.0 + longest(&y_ticks).clamp(20.0, 130.0), 34.0);
         let size = (WIDTH - left - 18.0, PLOT_HEIGHT);
         let share = |axis: usize, value: f64| (value - ranges[axis].0) / (ranges[axis].1 - ranges[axis].0);
@@ -90,7 +100,7 @@ impl Figure {
         }
         let stride = (x_ticks.len() as f64 * (longest(&x_ticks) + 8.0) / size.0).ceil().max(1.0) as usize;
         for (value, label) in x_ticks.iter().step_by(stride) {
-            let (x, half) = (left + place((*value, 0.0)).0, label.chars().count() as f64 * LETTER / 2.0);
+            let (x, half) = (left + place((*value, 0.0)).0, width_of(label) / 2.0);
             body += &(rectangle(x - 0.5, top + size.1, 1.0, 4.0, INK)
                 + &text(x.min(WIDTH - half - 2.0), top + size.1 + 18.0, "middle", "", label));
         }
@@ -108,7 +118,7 @@ impl Figure {
                 _ => (*colours.next().unwrap_or(&INK), 3.5),
             };
             body += &draw(series, colour, &place, size);
-            let width = 34.0 + series.label.chars().count() as f64 * LETTER * 0.95;
+            let width = 31.0 + width_of(&series.label);
             if !series.label.is_empty() {
                 pen = if pen.0 + width > WIDTH + 8.0 && pen.0 > 12.0 { (12.0, pen.1 + 18.0) } else { pen };
                 legend += &(rectangle(pen.0, pen.1 - 4.5 - swatch / 2.0, 16.0, swatch, colour)

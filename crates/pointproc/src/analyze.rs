@@ -1,4 +1,4 @@
-use pointproc_core::Progress;
+use pointproc_core::{Progress, Ties};
 use pointproc_estimate::intensity::{Curve, KernelOptions, kernel_intensity};
 use pointproc_estimate::{Fit, FitError, Intervals};
 use pointproc_hypothesis::{Check, TestOptions, TestResult, check_fit, tests};
@@ -76,7 +76,9 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
         return Err(FitError::Impossible);
     }
 
-    let (pooled, mut results) = ((events.channels() > 1).then(|| events.pooled()), Vec::new());
+    // Channels that share a clock tick become ties once they are pooled.
+    let untied = || events.pooled().resolve_ties(Ties::Dither, options.seed).unwrap_or_else(|_| events.pooled());
+    let (pooled, mut results) = ((events.channels() > 1).then(untied), Vec::new());
     let defaults: Vec<_> = tests().iter().filter(|test| !test.needs_rate()).collect();
     for (test, result) in defaults.iter().zip(
         options

@@ -105,3 +105,17 @@ fn an_explosive_model_gives_a_capped_forecast_with_a_warning() {
     let found = forecast(Predictor::Given(&*wild), &events, 100.0, &ForecastOptions::new()).unwrap();
     assert!(found.capped > 0 && !found.notes.is_empty() && found.expected.is_finite());
 }
+
+#[test]
+fn channels_that_share_a_clock_tick_are_still_tested_together() {
+    let events = draw(&*model("poisson", "rate=1"), 300.0, 0);
+    let rows = events.trials()[0].offsets().iter().enumerate().map(|(index, time)| match index % 20 {
+        0 => format!("{time},a\n{time},b\n"),
+        other => format!("{time},{}\n", ["a", "b"][other % 2]),
+    });
+    let text = format!("time,channel\n{}", rows.collect::<String>());
+    let data = read_from(text.as_bytes(), "ticks", &ReadOptions::new().channel("channel")).unwrap();
+    assert!(data.events.tie_count() == 0 && data.events.pooled().tie_count() > 0);
+    let found = analyze(&data, &ranking_only()).unwrap();
+    assert!(found.skipped.iter().all(|(_, reason)| !reason.contains("--ties")), "{:?}", found.skipped);
+}

@@ -80,7 +80,11 @@ fn estimate(bandwidth: Bandwidth, label: &str, wanted: std::ops::Range<f64>, riv
     let found = kernel_intensity(&events, &options().bandwidth(bandwidth))?;
     let figure = Figure::new(&format!("Intensity, {label}, simulated stand-in"), "position", "intensity");
     let ratio = error(&events, &truth, bandwidth)? / error(&events, &truth, Bandwidth::Fixed(rival))?;
-    let text = format!("The squared error over that of h = {rival} is from {} to {}", wanted.start, wanted.end);
+    let range = match wanted.end {
+        f64::INFINITY => format!("above {}", wanted.start),
+        end => format!("from {} to {end}", wanted.start),
+    };
+    let text = format!("The squared error over that of h = {rival} is {range}");
     Ok(Content::Figures(
         vec![figure.line("estimate", zip(&found.time, &found.value)).reference("truth", truth)],
         vec![Claim::simulated(text, ratio, wanted.contains(&ratio))],

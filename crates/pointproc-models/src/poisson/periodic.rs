@@ -165,9 +165,10 @@ impl Model for Periodic {
     fn describe(&self, window: Window, units: &dyn Units) -> String {
         let cycle = || (0..730).map(|k| self.period * f64::from(k) / 730.0).map(|t| (self.rate(window.start(), t), t));
         let (high, peak) = cycle().fold((0.0, 0.0), |best, next| if next.0 > best.0 { next } else { best });
+        let period = units.duration(self.period);
         format!(
             "Events come independently at a rate that repeats every {}, between {} and {}. The first peak is near {}.",
-            units.duration(self.period),
+            period.strip_prefix("1 ").unwrap_or(&period),
             units.rate(cycle().map(|point| point.0).fold(high, f64::min)),
             units.rate(high),
             units.time(window.start() + peak)

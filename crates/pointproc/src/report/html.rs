@@ -25,7 +25,10 @@ code { background: #f3f3f3; padding: .5rem; display: block; font-size: .9rem }
 pub(super) struct Page(String);
 
 fn each(tag: &str, texts: &[String]) -> String {
-    texts.iter().map(|text| format!("<{tag}>{}</{tag}>", escape(text))).collect()
+    // No-break spaces keep "p = 0.48" and "< 0.0001" on one line.
+    let whole =
+        |text: &str| text.replace("p = ", "p\u{a0}=\u{a0}").replace("p < ", "p\u{a0}< ").replace("< 0", "<\u{a0}0");
+    texts.iter().map(|text| format!("<{tag}>{}</{tag}>", escape(&whole(text)))).collect()
 }
 
 impl Page {

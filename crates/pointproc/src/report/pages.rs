@@ -152,14 +152,20 @@ pub fn synchrony_page(source: Source, result: &Synchrony, level: f64) -> String 
     page.finish(&data.notes, source.command)
 }
 
-/// The report of a forecast. `basis` are paragraphs on the model behind it, and `above` is the mark asked about.
+/// The report of a forecast. `basis` are paragraphs on the model behind it: the first joins the verdict, and the others
+/// follow the figure. `above` is the mark asked about.
 pub fn forecast_page(source: Source, forecast: &Forecast, basis: &[String], above: Option<f64>) -> String {
+    let (standing, details) = basis.split_at(basis.len().min(1));
     let mut page = source
-        .page("Forecast for", &[&forecast_verdict(forecast, source.data, above), basis, &forecast.notes].concat());
+        .page("Forecast for", &[&forecast_verdict(forecast, source.data, above), standing, &forecast.notes].concat());
     page.section("The outlook", &format!("From {} simulated futures.", forecast.paths));
     page.figures(&[(
         forecast_figure(source.data, forecast),
         "The band holds nine in ten of the simulated futures at each time.",
     )]);
+    if !details.is_empty() {
+        page.section("Notes on the model", "");
+        page.list(details);
+    }
     page.finish(&source.data.notes, source.command)
 }

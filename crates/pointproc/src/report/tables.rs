@@ -250,10 +250,15 @@ pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>)
     } else {
         String::new()
     };
+    let range = format!("events from {from} to {to}. Nine times in ten the count lies between {low} and {high}");
     let mut paragraphs = vec![
-        format!(
-            "Expect about {expected} events from {from} to {to}. Nine times in ten the count lies between {low} and {high}; the median is {median}."
-        ),
+        if forecast.expected > 2.0 * median + 2.0 {
+            format!(
+                "Expect about {median} {range}. The first figure is the median, since a few runaway futures pull the mean up to {expected}."
+            )
+        } else {
+            format!("Expect about {expected} {range}; the median is {median}.")
+        },
         format!("The chance of at least one is {}.", chance(forecast.probability_at_least_one)),
         format!(
             "The wait for the next event is at most {} half of the time.{date} Nine times in ten it lies between {} and {}.",
@@ -262,9 +267,7 @@ pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>)
             wait(late)
         ),
     ];
-    if forecast.expected > 2.0 * median + 2.0 {
-        paragraphs[0] += " A few runaway futures pull the mean up, so the median is the better guide.";
-    }
+
     paragraphs.extend(
         above
             .zip(forecast.probability_above)
