@@ -42,7 +42,9 @@ fn kernels(bench: &mut Criterion) {
     let (first, second) = (ExponentialLikelihood::new(&clustered), MinoLikelihood::new(Gaps::new(&renewed)));
     let one = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
     for set in [InstructionSet::Scalar, InstructionSet::Avx2, InstructionSet::Avx512] {
-        let set = InstructionSet::limit(set);
+        if InstructionSet::limit(set) != set {
+            break;
+        }
         for (name, likelihood, process) in [("hawkes", &first as &dyn Likelihood, &*hawkes), ("mino", &second, &*mino)]
         {
             bench.bench_function(&format!("{name}/value/{set:?}"), |b| {
