@@ -24,6 +24,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let error = (rate / events.exposure()).sqrt();
     fit.estimates[0].standard_error = Some(error);
     fit.estimates[0].interval = Some([rate - Z_95 * error, rate + Z_95 * error]);
+    fit.interval_method = "wald";
     Ok(fit)
 }
 
