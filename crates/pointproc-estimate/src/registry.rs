@@ -139,6 +139,13 @@ fn annotate(fit: &mut Fit, events: &Events) {
             fit.notes
                 .push("The branching ratio is 1 or more: left to run, this process would grow without limit.".into());
         }
+        if ratio.is_infinite() {
+            fit.notes.push(
+                "The ratio is infinite: the kernel fades too slowly (p ≤ 1), or large marks add too much. \
+                 The number that each event is said to trigger counts lags up to the window's length only."
+                    .into(),
+            );
+        }
     }
 }
 

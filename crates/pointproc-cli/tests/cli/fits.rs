@@ -60,6 +60,15 @@ fn a_saved_fit_gives_the_same_likelihood() {
 }
 
 #[test]
+fn an_infinite_branching_ratio_is_explained() {
+    let desk = Desk::new();
+    let words = |line: &str| desk.text(line).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert!(words("fit ridgecrest.csv --mark M --model etas").contains("The ratio is infinite"));
+    let steep = words("fit ridgecrest.csv --mark M --model etas --fix alpha=2.3");
+    assert!(steep.contains("at the lowest magnitude") && !steep.contains("about inf"), "{steep}");
+}
+
+#[test]
 fn a_closing_row_and_a_given_end_agree() {
     let desk = Desk::new();
     desk.write("closed.csv", "time,event\n1,1\n3,1\n4,1\n8,1\n10,0\n");

@@ -169,13 +169,13 @@ impl Hawkes {
     }
 
     fn describe_links(&self, window: Window) -> String {
-        let (channels, links) = (self.channels(), self.offspring_within(window.length()));
+        let (channels, (links, whose)) = (self.channels(), self.quoted_offspring(window.length()));
         let strongest = (0..links.len())
             .filter(|at| at / channels != at % channels)
             .max_by(|&a, &b| links[a].abs().total_cmp(&links[b].abs()));
         let at = strongest.unwrap_or(0);
         format!(
-            "Events change the rates of later ones. The strongest link between channels: each event of the {} channel {} about {} events of the {}.",
+            "Events change the rates of later ones. The strongest link between channels: each event of the {} channel {} about {} events of the {} {whose}.",
             ordinal(at % channels + 1),
             if links[at] < 0.0 { "suppresses" } else { "triggers" },
             significant(links[at].abs(), 2),
@@ -213,7 +213,8 @@ impl Model for Hawkes {
         if self.channels() > 1 {
             return self.describe_links(window);
         }
-        let offspring = self.offspring_within(window.length())[0];
+        let (links, whose) = self.quoted_offspring(window.length());
+        let offspring = links[0];
         let (factor, rate) = self.background(0);
         let background = units.rate(factor * rate.cumulative(window.start(), window.length()) / window.length());
         if offspring == 0.0 {
@@ -229,7 +230,7 @@ impl Model for Hawkes {
         });
         let (offspring, delay) = (significant(offspring.abs(), 2), units.duration(self.median_delay(window.length())));
         format!(
-            "{effect} about {offspring} on average, half of them within {delay}. The background rate is {background}.{growth}"
+            "{effect} about {offspring} {whose}, half of them within {delay}. The background rate is {background}.{growth}"
         )
     }
 

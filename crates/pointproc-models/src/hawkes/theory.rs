@@ -34,28 +34,38 @@ impl Hawkes {
         self.productivity.map_or(1.0, |law| law.decay() / (law.decay() - law.alpha).max(0.0))
     }
 
-    fn offspring(&self, lag: f64, weight: impl Fn(f64) -> f64) -> Vec<f64> {
+    fn offspring(&self, lag: f64, mark_weight: f64, weight: impl Fn(f64) -> f64) -> Vec<f64> {
         let of_pair = |(pair, alpha): (usize, &[f64])| -> f64 {
             let terms = alpha.iter().map(|&alpha| weight(alpha)).enumerate().filter(|term| term.1 != 0.0);
-            terms.map(|(term, alpha)| alpha * self.kernel.integral(pair, term, lag) * self.mean_weight()).sum()
+            terms.map(|(term, alpha)| alpha * self.kernel.integral(pair, term, lag) * mark_weight).sum()
         };
         self.alpha.chunks(self.kernel.terms()).enumerate().map(of_pair).collect()
     }
 
     /// The mean number of events that one event of j directly triggers in i within `lag`, by rows i.
     pub fn offspring_within(&self, lag: f64) -> Vec<f64> {
-        self.offspring(lag, |alpha| alpha)
+        self.offspring(lag, self.mean_weight(), |alpha| alpha)
+    }
+
+    /// The offspring to quote in a description, and the words that say whose they are. Where the mean over the marks
+    /// is infinite, they are those of an event at the threshold.
+    pub(super) fn quoted_offspring(&self, lag: f64) -> (Vec<f64>, &'static str) {
+        if self.mean_weight().is_finite() {
+            (self.offspring_within(lag), "on average")
+        } else {
+            (self.offspring(lag, 1.0, |alpha| alpha), "at the lowest magnitude")
+        }
     }
 
     /// The spectral radius of the matrix of mean offspring, counting excitation only. Below 1 the process is stable.
     /// It is infinite for a power kernel with p ≤ 1.
     pub fn branching_ratio(&self) -> f64 {
-        spectral_radius(self.offspring(f64::INFINITY, |alpha| alpha.max(0.0)), self.channels())
+        spectral_radius(self.offspring(f64::INFINITY, self.mean_weight(), |alpha| alpha.max(0.0)), self.channels())
     }
 
     pub(super) fn is_subcritical(&self) -> bool {
         // A row sum bounds the spectral radius, and costs far less.
-        let matrix = self.offspring(f64::INFINITY, |alpha| alpha.max(0.0));
+        let matrix = self.offspring(f64::INFINITY, self.mean_weight(), |alpha| alpha.max(0.0));
         matrix.chunks(self.channels()).all(|row| row.iter().sum::<f64>() < 1.0)
             || spectral_radius(matrix, self.channels()) < 1.0
     }
