@@ -75,7 +75,7 @@ impl FitOptions {
         let shape = channels.map_or(&[][..], Parameter::shape);
         self.kernel = Name(spec.option("kernel").map(str::to_owned));
         self.baseline = Name(spec.option("baseline").map(str::to_owned));
-        self.terms = shape.last().copied().filter(|_| self.kernel.as_deref().is_some() && shape.len() % 2 == 1);
+        self.terms = shape.last().copied().filter(|_| self.kernel.is_some() && shape.len() % 2 == 1);
         self.order = Some(spec.parameters().iter().filter(|parameter| parameter.name().starts_with("cos")).count())
             .filter(|&order| order > 0);
         self.per_pair = spec.option("kernel") == Some("exp") && spec.range("beta").len() > 1;

@@ -84,7 +84,7 @@ impl Request<'_> {
         })?;
         let is_hawkes = matches!(self.model, "hawkes" | "etas");
         let hawkes_options =
-            options.kernel.as_deref().or(options.baseline.as_deref()).is_some() || options.per_pair || options.marked;
+            options.kernel.is_some() || options.baseline.is_some() || options.per_pair || options.marked;
         needs(is_hawkes || !hawkes_options, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
         enough(events.count(), 2)?;
         let mut fit = if events.channels() > 1 && family.is_per_channel() {

@@ -57,15 +57,20 @@ impl Hawkes {
         }
     }
 
+    /// The mean offspring over all lags, with inhibition left out.
+    fn excitation_matrix(&self) -> Vec<f64> {
+        self.offspring(f64::INFINITY, self.mean_weight(), |alpha| alpha.max(0.0))
+    }
+
     /// The spectral radius of the matrix of mean offspring, counting excitation only. Below 1 the process is stable.
     /// It is infinite for a power kernel with p ≤ 1.
     pub fn branching_ratio(&self) -> f64 {
-        spectral_radius(self.offspring(f64::INFINITY, self.mean_weight(), |alpha| alpha.max(0.0)), self.channels())
+        spectral_radius(self.excitation_matrix(), self.channels())
     }
 
     pub(super) fn is_subcritical(&self) -> bool {
         // A row sum bounds the spectral radius, and costs far less.
-        let matrix = self.offspring(f64::INFINITY, self.mean_weight(), |alpha| alpha.max(0.0));
+        let matrix = self.excitation_matrix();
         matrix.chunks(self.channels()).all(|row| row.iter().sum::<f64>() < 1.0)
             || spectral_radius(matrix, self.channels()) < 1.0
     }
