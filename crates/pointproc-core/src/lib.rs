@@ -2,9 +2,11 @@
 
 mod error;
 mod events;
+mod keywords;
 mod options;
 mod process;
 mod random;
+mod serial;
 mod ties;
 mod trial;
 mod window;
@@ -12,6 +14,7 @@ mod work;
 
 pub use error::EventsError;
 pub use events::Events;
+pub use keywords::{Form, Keyword, Keywords};
 pub use process::{Bound, Process, State, log_likelihood, replay, residuals};
 pub use random::{Stream, stream, subseed};
 pub use ties::Ties;
@@ -22,7 +25,13 @@ pub use work::Progress;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::keywords::{Field, Slot, Visit, Word};
     pub use crate::options::Name;
     pub use crate::process::walk;
     pub use crate::work::{beside, map_each, map_indexed};
+
+    /// Adapters for serde.
+    pub mod serial {
+        pub use crate::serial::*;
+    }
 }

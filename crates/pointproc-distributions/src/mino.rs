@@ -154,9 +154,9 @@ impl GapLaw for Mino {
             if self.decays_slowly() || self.mu < 1e-100 * self.beta {
                 block.fill_with(|| self.sample(random));
             } else if self.alpha >= 0.0 {
-                vectorized!(fill_excited(self, random, block));
+                vectorized!(fill_excited([self.mu, self.alpha, self.beta], random, block));
             } else {
-                vectorized!(fill_inhibited(self, random, block));
+                vectorized!(fill_inhibited([self.mu, self.alpha, self.beta], random, block));
             }
         }
     }

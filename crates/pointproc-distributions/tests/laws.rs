@@ -3,13 +3,9 @@
 use pointproc_distributions::*;
 use pointproc_special::InstructionSet;
 use pointproc_special::internal::{integrate, kolmogorov_sf, sorted};
+use pointproc_testkit::close;
 use rand::distr::Distribution;
 use rand::{SeedableRng, rngs::Xoshiro256PlusPlus};
-
-#[track_caller]
-fn close(found: f64, wanted: f64, tolerance: f64) {
-    assert!((found - wanted).abs() <= tolerance * wanted.abs(), "{found:e} is not {wanted:e}");
-}
 
 /// About 60 Kolmogorov-Smirnov tests at 1e-5 each: a right sampler fails this file once in 1,600 seeds.
 fn battery(law: impl GapLaw + Distribution<f64>) {
@@ -25,6 +21,9 @@ fn battery(law: impl GapLaw + Distribution<f64>) {
         close(law.hazard(t) * law.survival(t), law.pdf(t), 1e-10);
         close(integrate(law.quantile(0.9 * p), t, 400, |t| law.pdf(t)), 0.1 * p, 1e-8);
     }
+    let far = law.quantile(0.999);
+    let peak = law.peak_hazard(0.0, far);
+    assert!((1..=1000).all(|step| law.hazard(far * f64::from(step) / 1000.0) <= peak * (1.0 + 1e-9)), "{law:?}");
     assert_eq!((law.pdf(-1.0), law.cdf(-1.0), law.survival(f64::INFINITY)), (0.0, 0.0, 0.0));
     let mut random = Xoshiro256PlusPlus::seed_from_u64(1);
     let mut samples = vec![(0..20_001).map(|_| law.sample(&mut random)).collect::<Vec<_>>()];
@@ -51,6 +50,12 @@ fn every_law_passes_the_battery() {
     for shape in [0.5, 4.0] {
         battery(Gamma::from_shape_scale(shape, 2.0).unwrap());
         battery(Weibull::from_shape_scale(shape, 2.0).unwrap());
+    }
+    for spread in [0.05, 1.0] {
+        battery(Lognormal::from_mu_sigma(-3.0, spread).unwrap());
+    }
+    for shape in [0.02, 2.0, 900.0] {
+        battery(InverseGaussian::from_mean_shape(2.0, shape).unwrap());
     }
 }
 

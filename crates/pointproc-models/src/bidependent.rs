@@ -4,7 +4,19 @@ use pointproc_core::{Bound, Process, State, Window};
 use pointproc_distributions::internal::{finite, non_negative, require};
 
 use crate::spec::{ascending, each, sized};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "bi-dependent",
+    kind: Kind::Excitation,
+    formula: "a step-kernel Hawkes process in which each row [i, j, k] of triples adds g(lag of i, lag of j) to channel k",
+    parameters: "mu, edges, triples, g, alpha=0",
+    per_channel: false,
+    build: |spec| Ok(Box::new(BiDependent::from_spec(spec)?)),
+    likelihood: None,
+    example: |n| ("mu=[12,12,12],edges=[0.01],triples=[[0,1,2]],g=[600]".into(), n / 44.64),
+};
 
 /// Chevallier's bi-dependent Hawkes process (2013, Definition III.10), in which a pair of events drives a channel.
 ///

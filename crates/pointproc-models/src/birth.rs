@@ -3,7 +3,19 @@ use pointproc_distributions::internal::{non_negative, positive};
 use pointproc_special::internal::exp_ratio;
 
 use crate::likelihood::{Derivatives, Likelihood, total};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "birth",
+    kind: Kind::Excitation,
+    formula: "λ = mu + alpha·N, N the number of events so far",
+    parameters: "mu, alpha",
+    per_channel: true,
+    build: |spec| Ok(Box::new(Birth::from_spec(spec)?)),
+    likelihood: Some(|events| Box::new(BirthLikelihood::new(events))),
+    example: |n| (format!("mu={},alpha=0.2", n / 31.945), 10.0),
+};
 
 /// The linear pure birth process: λ = μ + α·N, with N the number of events so far, history included.
 ///
@@ -93,7 +105,7 @@ impl Model for Birth {
 
 /// The likelihood of `birth`.
 #[derive(Debug)]
-pub struct BirthLikelihood {
+struct BirthLikelihood {
     /// How many events happened with each number of earlier events.
     tally: Vec<f64>,
     exposure: f64,
@@ -103,7 +115,7 @@ pub struct BirthLikelihood {
 
 impl BirthLikelihood {
     /// Reduces the events.
-    pub fn new(events: &Events) -> Self {
+    fn new(events: &Events) -> Self {
         let (mut tally, mut lived) = (Vec::new(), 0.0);
         for trial in events.trials() {
             let mut before = trial.history();

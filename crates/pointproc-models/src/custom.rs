@@ -1,4 +1,4 @@
-//! Processes that a caller defines by closures, or by adding others.
+//! Processes that a caller defines by closures.
 
 use std::fmt;
 
@@ -6,8 +6,7 @@ use pointproc_core::{Bound, Process, State};
 use pointproc_special::internal::integrate;
 
 use crate::Rate;
-use crate::independent::add_bounds;
-use crate::poisson::poisson_process;
+use crate::poisson::rate::poisson_process;
 
 /// The integral of `f`, halving each panel until its halves agree with it.
 fn adaptive_integral(from: f64, to: f64, f: &dyn Fn(f64) -> f64) -> f64 {
@@ -134,62 +133,5 @@ impl State for CustomState<'_> {
 impl Process for CustomProcess {
     fn begin(&self, _: f64) -> Box<dyn State + '_> {
         Box::new(CustomState { process: self, recent: Vec::new(), count: 0, now: 0.0 })
-    }
-}
-
-/// Independent processes side by side (Damaj 2015, I.18). Each keeps its own channels, in order;
-/// [`Events::pooled`](pointproc_core::Events::pooled) then forgets which event came from which.
-pub struct Superposition(Vec<Box<dyn Process>>);
-
-impl Superposition {
-    /// The superposition of unmarked `parts`.
-    pub fn new(parts: Vec<Box<dyn Process>>) -> Self {
-        Self(parts)
-    }
-}
-
-struct SideBySide<'a>(Vec<(std::ops::Range<usize>, Box<dyn State + 'a>)>);
-
-impl State for SideBySide<'_> {
-    fn advance(&mut self, offset: f64) {
-        self.0.iter_mut().for_each(|(_, state)| state.advance(offset));
-    }
-
-    fn record(&mut self, channel: usize, mark: Option<f64>) {
-        let owner = self.0.partition_point(|(channels, _)| channels.end <= channel);
-        let (channels, state) = &mut self.0[owner];
-        state.record(channel - channels.start, mark);
-    }
-
-    fn intensities(&self, out: &mut [f64]) {
-        self.0.iter().for_each(|(channels, state)| state.intensities(&mut out[channels.clone()]));
-    }
-
-    fn compensators(&self, until: f64, out: &mut [f64]) {
-        self.0.iter().for_each(|(channels, state)| state.compensators(until, &mut out[channels.clone()]));
-    }
-
-    fn bound(&self) -> Bound {
-        add_bounds(self.0.iter().map(|(_, state)| state.bound()))
-    }
-}
-
-/// The joint state of independent processes.
-pub(crate) fn side_by_side<'a>(parts: impl Iterator<Item = &'a dyn Process>, start: f64) -> Box<dyn State + 'a> {
-    let mut used = 0;
-    let place = |part: &'a dyn Process| {
-        used += part.channels();
-        (used - part.channels()..used, part.begin(start))
-    };
-    Box::new(SideBySide(parts.map(place).collect()))
-}
-
-impl Process for Superposition {
-    fn channels(&self) -> usize {
-        self.0.iter().map(|part| part.channels()).sum()
-    }
-
-    fn begin(&self, start: f64) -> Box<dyn State + '_> {
-        side_by_side(self.0.iter().map(AsRef::as_ref), start)
     }
 }

@@ -6,7 +6,19 @@ use rand_distr::Distribution;
 
 use crate::birth::Staircase;
 use crate::spec::each;
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "damage",
+    kind: Kind::Excitation,
+    formula: "λ = rate + the sum of one increment for each event so far; increments not listed are gamma(shape, scale)",
+    parameters: "rate, shape=1, scale, increments=[]",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Damage::from_spec(spec)?)),
+    likelihood: None,
+    example: |n| (format!("rate={},shape=1,scale=0.2", n / 31.945), 10.0),
+};
 
 /// Cumulative damage: each event raises the rate for good, by an increment of its own (Damaj 2015, Example II.4).
 ///

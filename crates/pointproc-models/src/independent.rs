@@ -1,37 +1,19 @@
-use pointproc_core::{Bound, Events, Process, State, Window};
+use pointproc_core::{Events, Process, State, Window};
 
 use crate::model::same_channels;
-use crate::{Model, ModelError, Spec, Units, family};
+use crate::superposition::side_by_side;
+use crate::{Model, ModelError, Spec, Units};
 
 /// Channels that ignore each other, each with a one-channel model of the same family.
 #[derive(Debug)]
 pub struct Independent {
-    parts: Vec<Box<dyn Model>>,
+    pub(crate) parts: Vec<Box<dyn Model>>,
 }
 
 impl Independent {
-    /// Joins models of one family that [is per channel](crate::Family::is_per_channel).
-    pub fn new(parts: Vec<Box<dyn Model>>) -> Result<Self, ModelError> {
-        let name = parts.first().map(|part| part.spec().name().to_owned()).unwrap_or_default();
-        if family(&name)?.is_per_channel()
-            && parts.iter().all(|part| part.channels() == 1 && part.spec().name() == name)
-        {
-            return Ok(Self { parts });
-        }
-        let wanted = "one-channel models of one family whose parameters are single numbers".into();
-        Err(ModelError::Shape { name: "the list of channels".into(), found: parts.len(), wanted })
-    }
-
     fn with_data(&self, events: &Events) -> impl Iterator<Item = (&dyn Model, Events)> {
         self.parts.iter().map(AsRef::as_ref).zip(events.split_channels())
     }
-}
-
-/// A ceiling on a sum, from ceilings on its terms.
-pub(crate) fn add_bounds(bounds: impl IntoIterator<Item = Bound>) -> Bound {
-    bounds
-        .into_iter()
-        .fold(Bound::new(0.0, f64::INFINITY), |sum, next| Bound::new(sum.rate + next.rate, sum.until.min(next.until)))
 }
 
 impl Process for Independent {
@@ -40,7 +22,7 @@ impl Process for Independent {
     }
 
     fn begin(&self, start: f64) -> Box<dyn State + '_> {
-        crate::custom::side_by_side(self.parts.iter().map(|part| &**part as &dyn Process), start)
+        side_by_side(self.parts.iter().map(|part| &**part as &dyn Process), start)
     }
 }
 
@@ -83,6 +65,14 @@ impl Model for Independent {
 
     fn diluted(&self, factor: f64) -> Option<Box<dyn Model>> {
         Some(Box::new(Self { parts: self.parts.iter().map(|part| part.diluted(factor)).collect::<Option<_>>()? }))
+    }
+
+    fn derived(&self, window: Window) -> Vec<(String, f64)> {
+        let mut all = Vec::new();
+        for (channel, part) in self.parts.iter().enumerate() {
+            all.extend(part.derived(window).into_iter().map(|(name, value)| (format!("{name}[{channel}]"), value)));
+        }
+        all
     }
 
     fn as_independent(&self) -> Option<&[Box<dyn Model>]> {

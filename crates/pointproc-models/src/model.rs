@@ -3,7 +3,9 @@ use std::fmt::Debug;
 use pointproc_core::{Events, Process, Window};
 use pointproc_distributions::GapLaw;
 
-use crate::{Hawkes, ModelError, Rate, Spec, Units};
+use crate::hawkes::process::Hawkes;
+use crate::poisson::rate::Rate;
+use crate::{ModelError, Spec, Units};
 
 /// A [`Process`] with a name and parameters.
 ///
@@ -34,6 +36,12 @@ pub trait Model: Process + Debug {
     /// Roughly how many events a trial in `window` has, where that is cheap to tell.
     fn expected_count(&self, window: Window) -> Option<f64> {
         self.as_rate().map(|rate| rate.cumulative(window.start(), window.length()))
+    }
+
+    /// Quantities that follow from the parameters, by name: `mean_gap`, `branching_ratio`, or the `mtbf` at the end of
+    /// `window`. A fit gives each an interval.
+    fn derived(&self, _window: Window) -> Vec<(String, f64)> {
+        self.as_renewal().map(|law| ("mean_gap".to_owned(), law.mean())).into_iter().collect()
     }
 
     /// Whether events breed faster than they die out.

@@ -1,14 +1,36 @@
 //! A model as plain data: a name, options and arrays of numbers.
 
-use crate::words::listed;
-use crate::{Model, ModelError, registry};
+use pointproc_core::internal::serial;
+use serde::{Deserialize, Serialize};
+
+use crate::ModelError;
 
 /// A named number, list, matrix or deeper array.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "Unchecked")]
 pub struct Parameter {
     name: String,
     shape: Vec<usize>,
+    #[serde(with = "serial")]
     values: Vec<f64>,
+}
+
+#[derive(Deserialize)]
+struct Unchecked {
+    name: String,
+    shape: Vec<usize>,
+    #[serde(with = "serial")]
+    values: Vec<f64>,
+}
+
+impl TryFrom<Unchecked> for Parameter {
+    type Error = ModelError;
+
+    fn try_from(Unchecked { name, shape, values }: Unchecked) -> Result<Self, ModelError> {
+        let count = shape.iter().fold(1usize, |count, &length| count.saturating_mul(length));
+        sized(&name, &values, count, &format!("of the shape {shape:?}"))?;
+        Ok(Self { name, shape, values })
+    }
 }
 
 impl Parameter {
@@ -82,7 +104,7 @@ fn parse_array(text: &str, depth: usize) -> Option<(Vec<usize>, Vec<f64>)> {
 }
 
 /// A model's name, its options (such as `kernel`) and its parameters. Nothing is checked until it is built.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Spec {
     name: String,
     options: Vec<(String, String)>,
@@ -125,7 +147,9 @@ impl Spec {
         self.with_array(name, &[values.len()], values)
     }
 
-    pub(crate) fn with_array(self, name: &str, shape: &[usize], values: &[f64]) -> Self {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_array(self, name: &str, shape: &[usize], values: &[f64]) -> Self {
         self.with(Parameter { name: name.to_owned(), shape: shape.to_vec(), values: values.to_vec() })
     }
 
@@ -187,24 +211,6 @@ impl Spec {
         let slots = changed.parameters.iter_mut().flat_map(|parameter| &mut parameter.values);
         slots.zip(values).for_each(|(slot, value)| *slot = *value);
         changed
-    }
-
-    /// Builds the model. Fails on an unknown name or option, and on a parameter that is missing, unknown, of the
-    /// wrong shape or outside its domain.
-    pub fn build(&self) -> Result<Box<dyn Model>, ModelError> {
-        let model = registry::family(&self.name)?.build(self)?;
-        let full = model.spec();
-        let unknown = |what: &str, name: &str, known: String| {
-            let known = if known.is_empty() { "none".to_owned() } else { known };
-            Err(ModelError::Unknown { what: format!("{} {what}", self.name), name: name.to_owned(), known })
-        };
-        if let Some(extra) = self.parameters.iter().find(|given| full.get(&given.name).is_none()) {
-            return unknown("parameter", &extra.name, listed(full.parameters.iter().map(Parameter::name)));
-        }
-        if let Some((key, _)) = self.options().find(|option| full.option(option.0).is_none()) {
-            return unknown("option", key, listed(full.options().map(|option| option.0)));
-        }
-        Ok(model)
     }
 
     pub(crate) fn list(&self, name: &str) -> Result<Vec<f64>, ModelError> {

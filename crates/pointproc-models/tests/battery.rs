@@ -5,11 +5,12 @@ use pointproc_models::internal::*;
 use pointproc_models::*;
 use pointproc_special::InstructionSet;
 use pointproc_special::internal::integrate;
+use pointproc_testkit::{close_on, hawkes};
 use rand::RngExt;
 
-#[track_caller]
+/// Sums near zero have lost their relative accuracy.
 fn close(found: f64, wanted: f64, tolerance: f64) {
-    assert!((found - wanted).abs() <= tolerance * wanted.abs().max(1e-3), "{found:e} is not {wanted:e}");
+    close_on(found, wanted, wanted.abs().max(1e-3), tolerance);
 }
 
 /// Uniform events with history and marks, in three unequal trials of which one is empty.
@@ -37,16 +38,6 @@ fn tied(events: &Events) -> Events {
     let rounded = |event: Event| Event::new((event.offset * 8.0).floor() / 8.0, event.channel, event.mark);
     let trial = |trial: &Trial| Trial::from_events(trial.window(), trial.iter().map(rounded)).unwrap();
     Events::new(events.trials().iter().map(trial).collect(), events.channels()).unwrap()
-}
-
-fn hawkes(kernel: &str, baseline: &str, parameters: &str) -> Box<dyn Model> {
-    Spec::new("hawkes")
-        .with_option("kernel", kernel)
-        .with_option("baseline", baseline)
-        .parse(parameters)
-        .unwrap()
-        .build()
-        .unwrap()
 }
 
 fn hawkes_variants() -> Vec<Box<dyn Model>> {
@@ -239,18 +230,14 @@ fn check_derivatives(likelihood: &dyn Likelihood, model: &dyn Model, events: &Ev
 
 #[test]
 fn derivatives_match_differences_on_every_instruction_set() {
-    let example = |name: &str| family(name).unwrap().example(50).0.build().unwrap();
     for set in [InstructionSet::Scalar, InstructionSet::Avx2, InstructionSet::Avx512] {
         InstructionSet::limit(set);
         for events in [scatter(37, 1, 10.0), scatter(20_001, 1, 300.0)] {
-            let gaps = || Gaps::new(&events);
-            check_derivatives(&poisson_likelihood(&events), &*example("poisson"), &events, 0);
-            check_derivatives(&log_linear_likelihood(&events), &*example("log-linear"), &events, 0);
-            check_derivatives(&power_law_likelihood(&events), &*example("power-law"), &events, 0);
-            check_derivatives(&BirthLikelihood::new(&events), &*example("birth"), &events, 0);
-            check_derivatives(&MinoLikelihood::new(gaps()), &*example("mino"), &events, 0);
-            check_derivatives(&GammaLikelihood::new(gaps()), &*example("gamma-renewal"), &events, 0);
-            check_derivatives(&WeibullLikelihood::new(gaps()), &*example("weibull-renewal"), &events, 0);
+            for family in families() {
+                if let Some(likelihood) = family.likelihood(&events) {
+                    check_derivatives(&*likelihood, &*family.example(50).0.build().unwrap(), &events, 0);
+                }
+            }
             for beta in [0.01, 3.0, 5000.0] {
                 check_derivatives(
                     &ExponentialLikelihood::new(&events),

@@ -12,12 +12,13 @@ mod perfect;
 mod periodic;
 mod poisson;
 mod renewal;
+mod schemes;
 mod simulation;
 mod source;
 mod thinning;
 
 pub use error::SimulateError;
 pub use method::Method;
-pub use poisson::{cox, daily};
+pub use schemes::{cox, daily};
 pub use simulation::Simulation;
 pub use source::Batch;

@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 use pointproc_core::{Event, Trial};
 use pointproc_models::Model;
 
+use crate::SimulateError;
 use crate::source::{Batch, Job, Source};
-use crate::{Method, SimulateError};
 
 struct Lane<'a> {
     source: Option<Box<dyn Source + 'a>>,
@@ -16,12 +16,16 @@ struct Lane<'a> {
 pub(crate) struct Merged<'a>(Vec<Lane<'a>>);
 
 impl<'a> Merged<'a> {
-    pub(crate) fn new(parts: &'a [Box<dyn Model>], job: Job) -> Result<Self, SimulateError> {
+    pub(crate) fn new(
+        parts: &'a [Box<dyn Model>],
+        job: Job,
+        source_of: impl Fn(&'a dyn Model, Job) -> Result<Box<dyn Source + 'a>, SimulateError>,
+    ) -> Result<Self, SimulateError> {
         let mut pasts = vec![Vec::new(); parts.len()];
         job.recent(f64::INFINITY).for_each(|event| pasts[event.channel].push(event.offset));
         let lane = |(channel, (part, offsets)): (usize, (&'a dyn Model, Vec<f64>))| {
             let past = job.past.map(|trial| Trial::from_offsets(trial.window(), offsets)).transpose()?;
-            let source = Method::Auto.source(part, Some(part), Job { past: past.as_ref(), ..job.part(channel) })?;
+            let source = source_of(part, Job { past: past.as_ref(), ..job.part(channel) })?;
             Ok(Lane { source: Some(source), waiting: VecDeque::new() })
         };
         parts.iter().map(AsRef::as_ref).zip(pasts).enumerate().map(lane).collect::<Result<_, _>>().map(Self)

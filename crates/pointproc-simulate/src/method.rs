@@ -59,7 +59,9 @@ impl Method {
             (Self::Auto | Self::Inversion, Some(rate)) => Box::new(poisson::Inverted::new(rate, job)),
             (Self::Auto, None) => match (model.and_then(Model::as_renewal), model.and_then(Model::as_independent)) {
                 (Some(law), _) => Box::new(renewal::Gaps::new(law, job)),
-                (_, Some(parts)) => Box::new(merge::Merged::new(parts, job)?),
+                (_, Some(parts)) => {
+                    Box::new(merge::Merged::new(parts, job, |part, job| self.source(part, Some(part), job))?)
+                }
                 _ if exponential.is_some() => Self::Exact.source(process, model, job)?,
                 _ if branching.is_some() => Self::Cluster.source(process, model, job)?,
                 _ => Self::Thinning.source(process, model, job)?,

@@ -2,26 +2,13 @@
 //!
 //! About 250 checks at 4.5 standard errors or p = 1e-5: right code fails this file once in 400 seeds.
 
-use pointproc_core::{Bound, Events, Process, Window, residuals};
+use pointproc_core::{Bound, Events, Process, residuals};
 use pointproc_distributions::{Gamma, Weibull};
 use pointproc_models::*;
 use pointproc_simulate::{Method, SimulateError, Simulation, cox, daily};
 use pointproc_special::internal::{integrate, kolmogorov_sf, mean_variance, sorted};
+use pointproc_testkit::{hawkes, window};
 use rand::RngExt;
-
-fn window(length: f64) -> Window {
-    Window::new(0.0, length).unwrap()
-}
-
-fn hawkes(kernel: &str, baseline: &str, parameters: &str) -> Box<dyn Model> {
-    Spec::new("hawkes")
-        .with_option("kernel", kernel)
-        .with_option("baseline", baseline)
-        .parse(parameters)
-        .unwrap()
-        .build()
-        .unwrap()
-}
 
 #[track_caller]
 fn assert_unit_exponential(process: &dyn Process, events: &Events, label: &str) {

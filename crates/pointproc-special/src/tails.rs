@@ -15,6 +15,26 @@ pub fn normal_sf(z: f64) -> f64 {
     0.5 * (z * FRAC_1_SQRT_2).compl_error()
 }
 
+/// The log of the standard normal density.
+pub fn ln_normal_pdf(z: f64) -> f64 {
+    -0.5 * (z * z + TAU.ln())
+}
+
+/// Mills's ratio: P(Z > z) over the density at z. It overflows below −37.
+pub fn mills_ratio(z: f64) -> f64 {
+    if z < 6.0 {
+        return normal_sf(z) * (-ln_normal_pdf(z)).exp();
+    }
+    // Laplace's continued fraction.
+    let tail = (1..=24).rev().fold(0.0, |tail, k| f64::from(k) / (z + tail));
+    1.0 / (z + tail)
+}
+
+/// ln P(Z > z), which keeps its digits in both tails.
+pub fn ln_normal_sf(z: f64) -> f64 {
+    if z < 0.0 { (-normal_sf(-z)).ln_1p() } else { ln_normal_pdf(z) + mills_ratio(z).ln() }
+}
+
 /// The `z` with P(Z ≤ z) = `p`.
 pub fn normal_quantile(p: f64) -> f64 {
     SQRT_2 * (2.0 * p - 1.0).inv_error()

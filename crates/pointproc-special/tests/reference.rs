@@ -2,11 +2,7 @@
 
 use pointproc_special::internal::*;
 use pointproc_special::*;
-
-#[track_caller]
-fn close(found: f64, wanted: f64, scale: f64, tolerance: f64) {
-    assert!((found - wanted).abs() <= tolerance * scale.abs(), "{found:e} is not {wanted:e}");
-}
+use pointproc_testkit::close_on;
 
 #[test]
 fn sixty_digit_values() {
@@ -15,13 +11,13 @@ fn sixty_digit_values() {
     for row in rows {
         let cells: Vec<f64> = row.split(',').map(|cell| cell.parse().unwrap()).collect();
         let [a, x, ln_lower, lower, upper, ln_star] = cells[..] else { panic!("{row}") };
-        close(ln_lower_gamma(a, x), ln_lower, ln_lower.abs().max(1.0), 1e-12);
-        close(ln_gamma_star(a, x), ln_star, ln_star.abs().max(1.0), 1e-12);
-        close(regularized_lower_gamma(a, x), lower, lower, 1e-12);
-        close(regularized_upper_gamma(a, x), upper, upper, 1e-12);
+        close_on(ln_lower_gamma(a, x), ln_lower, ln_lower.abs().max(1.0), 1e-12);
+        close_on(ln_gamma_star(a, x), ln_star, ln_star.abs().max(1.0), 1e-12);
+        close_on(regularized_lower_gamma(a, x), lower, lower, 1e-12);
+        close_on(regularized_upper_gamma(a, x), upper, upper, 1e-12);
         for (plain, log) in [(lower_gamma(a, x), ln_lower), (gamma_star(a, x), ln_star)] {
             if log.abs() < 700.0 {
-                close(plain, log.exp(), plain, 1e-12);
+                close_on(plain, log.exp(), plain, 1e-12);
             }
         }
     }
@@ -32,10 +28,10 @@ fn recurrences_hold_across_the_changes_of_method() {
     for a in [0.05, 0.5, 14.5, 99_999.5, 1e9, 1e15] {
         for x in [0.5 * a, 0.96 * a, 0.9995 * a, 0.999 * a, a, 999_999.0, 1_000_001.0] {
             // Γ*(x; a + 1) + a Γ*(x; a) = xᵃ eˣ, and γ(a + 1, x) = a γ(a, x) − xᵃ e^(−x).
-            close(x * scaled_gamma_star(a + 1.0, x) + a * scaled_gamma_star(a, x), 1.0, 1.0, 1e-12);
+            close_on(x * scaled_gamma_star(a + 1.0, x) + a * scaled_gamma_star(a, x), 1.0, 1.0, 1e-12);
             if x <= a {
                 let left = a * scaled_lower_gamma(a, x);
-                close(x * scaled_lower_gamma(a + 1.0, x) + 1.0, left, left, 1e-11);
+                close_on(x * scaled_lower_gamma(a + 1.0, x) + 1.0, left, left, 1e-11);
             }
         }
     }
@@ -51,12 +47,12 @@ fn arguments_outside_the_domain_give_nan() {
 
 #[test]
 fn tabulated_points_of_the_reference_laws() {
-    close(normal_sf(Z_95), 0.025, 0.025, 1e-13);
-    close(normal_quantile(0.975), Z_95, 1.0, 1e-9);
-    close(chi_squared_sf(10.0, 18.307_038), 0.05, 0.05, 1e-6);
-    close(2.0 * gamma_quantile(5.0, 0.05), 3.940_299, 1.0, 1e-6);
-    close(kolmogorov_sf(1.358_1), 0.05, 0.05, 1e-4);
-    close(kolmogorov_sf(0.827_574), 0.5, 0.5, 1e-5);
+    close_on(normal_sf(Z_95), 0.025, 0.025, 1e-13);
+    close_on(normal_quantile(0.975), Z_95, 1.0, 1e-9);
+    close_on(chi_squared_sf(10.0, 18.307_038), 0.05, 0.05, 1e-6);
+    close_on(2.0 * gamma_quantile(5.0, 0.05), 3.940_299, 1.0, 1e-6);
+    close_on(kolmogorov_sf(1.358_1), 0.05, 0.05, 1e-4);
+    close_on(kolmogorov_sf(0.827_574), 0.5, 0.5, 1e-5);
 }
 
 #[test]
@@ -66,12 +62,12 @@ fn vector_functions_match_the_standard_library_on_every_instruction_set() {
         let arguments: Vec<f64> = (0..10_001).map(|k| -149.0 + 0.0837 * f64::from(k)).collect();
         let mut values = arguments.clone();
         exp_in_place(&mut values);
-        values.iter().zip(&arguments).for_each(|(value, x)| close(*value, x.exp(), *value, 1e-15));
-        close(sum_ln(&values), arguments.iter().sum(), 3e6, 1e-13);
+        values.iter().zip(&arguments).for_each(|(value, x)| close_on(*value, x.exp(), *value, 1e-15));
+        close_on(sum_ln(&values), arguments.iter().sum(), 3e6, 1e-13);
         let wanted: Vec<f64> = values.iter().map(|value| value.ln()).collect();
         ln_in_place(&mut values);
-        values.iter().zip(wanted).for_each(|(value, wanted)| close(*value, wanted, wanted, 1e-15));
+        values.iter().zip(wanted).for_each(|(value, wanted)| close_on(*value, wanted, wanted, 1e-15));
         assert_eq!(sum_ln(&[1.0, -1.0, -1.0]), f64::NEG_INFINITY);
     }
-    close(exp_pair::<false>(-1e-12).1, -(-1e-12f64).exp_m1(), 1e-12, 1e-15);
+    close_on(exp_pair::<false>(-1e-12).1, -(-1e-12f64).exp_m1(), 1e-12, 1e-15);
 }

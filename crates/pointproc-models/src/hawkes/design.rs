@@ -10,8 +10,8 @@ use pointproc_special::internal::exp_moments;
 
 use super::response::{Columns, Request, respond};
 use super::state::{HawkesState, Span};
-use super::{Baseline, Hawkes, Kernel, network};
-use crate::poisson::likelihoods::{product_moment, waves};
+use super::{Baseline, Hawkes, Kernel, Silence, network};
+use crate::poisson::periodic::{product_moment, waves};
 use crate::{Periodic, Rate};
 
 /// One feature at a list of times.
@@ -21,15 +21,6 @@ pub struct Feature {
     pub shapes: Vec<usize>,
     /// The value; then, if asked for, the derivative in each shape, and the lower triangle of the second derivatives.
     pub columns: Vec<Vec<f64>>,
-}
-
-/// What inhibition takes from a receiver, where max(0, ·) holds its intensity at zero.
-#[derive(Debug, Clone)]
-pub struct Silence {
-    /// For each column of each feature, its integral over the silent spans.
-    pub integrals: Vec<Vec<f64>>,
-    /// For each trial, the offsets at which the intensity passes through zero, and how steeply.
-    pub crossings: Vec<Vec<(f64, f64)>>,
 }
 
 /// Where the parameters lie among the values of the spec.
@@ -237,8 +228,9 @@ impl<'a> Design<'a> {
 /// The features of one source channel, one for each kernel term.
 fn excitation(model: &Hawkes, layout: &Layout, pair: usize, series: &Series, request: Request) -> Vec<Feature> {
     let weighted = |power: i32, order: usize| {
-        let weight =
-            |(law, &mark): (super::Productivity, &f64)| model.weight(Some(mark)) * (mark - law.threshold).powi(power);
+        let weight = |(law, &mark): (super::process::Productivity, &f64)| {
+            model.weight(Some(mark)) * (mark - law.threshold).powi(power)
+        };
         let weights: Vec<f64> = model.productivity.into_iter().cycle().zip(&series.marks).map(weight).collect();
         respond(&model.kernel, pair, Request { sources: &series.times, weights: &weights, order, ..request })
     };

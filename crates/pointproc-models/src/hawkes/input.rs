@@ -4,8 +4,8 @@ use pointproc_core::Bound;
 use pointproc_distributions::internal::{finite, require};
 
 use super::Kernel;
+use super::damped::Damped;
 use super::kernel::MOST_POWERS;
-use super::memory::Damped;
 use crate::ModelError;
 use crate::spec::{each, sized};
 

@@ -3,10 +3,33 @@
 use pointproc_core::Process;
 use pointproc_distributions::internal::non_negative;
 
-use super::{Baseline, Hawkes, Kernel};
-use crate::poisson::{read_harmonics, write_harmonics};
+use super::{Baseline, ExponentialLikelihood, Hawkes, Kernel};
+use crate::poisson::periodic::{read_harmonics, write_harmonics};
 use crate::spec::each;
+use crate::{Family, Kind};
 use crate::{ModelError, Spec};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "hawkes",
+    kind: Kind::Excitation,
+    formula: "λ = mu + Σ alpha·e^(−beta·(t − tᵢ)); other kernels, baselines and several channels are options",
+    parameters: "mu, alpha, beta",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Hawkes::from_spec(spec)?)),
+    likelihood: Some(|events| Box::new(ExponentialLikelihood::new(events))),
+    example: |n| ("mu=1,alpha=1.5,beta=3".into(), n / 2.0),
+};
+
+pub(crate) const ETAS: Family = Family {
+    name: "etas",
+    kind: Kind::Excitation,
+    formula: "λ = mu + Σ k·e^(alpha·(mᵢ − m0))·(t − tᵢ + c)^(−p); magnitudes follow Gutenberg-Richter with slope b",
+    parameters: "mu, k, c, alpha, p, m0, b=1",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Hawkes::etas_from_spec(spec)?)),
+    likelihood: None,
+    example: |n| ("mu=0.5,k=0.02,c=0.01,alpha=1,p=1.4,m0=3,b=1".into(), n * 0.9),
+};
 
 fn unknown(what: &str, name: &str, known: &str) -> ModelError {
     ModelError::Unknown { what: what.into(), name: name.into(), known: known.into() }

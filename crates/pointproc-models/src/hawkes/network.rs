@@ -6,9 +6,17 @@ use pointproc_core::{Events, Trial};
 use pointproc_special::internal::{Lanes, exp, exp_in_place, exp_moments, fma};
 use pointproc_special::vectorized;
 
-use super::design::Silence;
 use super::response::{Columns, Request, shifted};
 use super::state::exponential_span;
+
+/// What inhibition takes from a receiver, where max(0, ·) holds its intensity at zero.
+#[derive(Debug, Clone)]
+pub struct Silence {
+    /// For each column of each feature, its integral over the silent spans.
+    pub integrals: Vec<Vec<f64>>,
+    /// For each trial, the offsets at which the intensity passes through zero, and how steeply.
+    pub crossings: Vec<Vec<(f64, f64)>>,
+}
 
 /// Added to a fading sum at each step, so that it never becomes a subnormal number, which is slow.
 const FLOOR: f64 = 1e-200;

@@ -7,7 +7,7 @@ use pointproc_special::internal::{find_root, sorted};
 
 use super::memory::{Memory, memory};
 use super::{Baseline, Hawkes, Kernel};
-use crate::independent::add_bounds;
+use crate::superposition::add_bounds;
 
 /// A stretch, with no event inside, in which the intensity before max(0, ·) is negative.
 #[derive(Debug, Clone, Copy)]

@@ -1,7 +1,21 @@
-use pointproc_core::{Bound, Window};
+use pointproc_core::{Bound, Events, Window};
 use pointproc_distributions::internal::non_negative;
 
+use super::rate::{poisson_process, rate_methods};
+use crate::likelihood::{Derivatives, Likelihood};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "poisson",
+    kind: Kind::Steady,
+    formula: "λ = rate",
+    parameters: "rate",
+    per_channel: true,
+    build: |spec| Ok(Box::new(Poisson::from_spec(spec)?)),
+    likelihood: Some(|events| Box::new(poisson_likelihood(events))),
+    example: |n| ("rate=2".into(), n / 2.0),
+};
 
 /// The homogeneous Poisson process.
 #[derive(Debug, Clone, PartialEq)]
@@ -15,7 +29,7 @@ impl Poisson {
         Ok(Self { rate: non_negative("rate", rate)? })
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
         Self::new(spec.number("rate")?)
     }
 }
@@ -47,7 +61,20 @@ impl Model for Poisson {
         Spec::new("poisson").with_number("rate", self.rate)
     }
 
+    fn derived(&self, _: Window) -> Vec<(String, f64)> {
+        vec![("mean_gap".into(), 1.0 / self.rate)]
+    }
+
     fn describe(&self, _: Window, units: &dyn Units) -> String {
         format!("Events come at random, independently of each other, at a steady rate of {}.", units.rate(self.rate))
+    }
+}
+
+/// The likelihood of `poisson`.
+fn poisson_likelihood(events: &Events) -> impl Likelihood + use<> {
+    let (n, exposure) = (events.count() as f64, events.exposure());
+    move |values: &[f64]| {
+        let rate = values[0];
+        Derivatives::from_triangle(n * rate.ln() - rate * exposure, &[n / rate - exposure], &[-n / rate / rate])
     }
 }

@@ -1,8 +1,21 @@
 use pointproc_core::{Bound, Window};
 use pointproc_distributions::internal::{finite, non_negative, positive};
 
+use super::rate::{poisson_process, rate_methods};
 use crate::spec::{ascending, each, sized};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Piecewise, Rate, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "jump",
+    kind: Kind::Trend,
+    formula: "λ = gamma·g(omega·(t − start) + psi) + base; g has the given levels between its steps",
+    parameters: "gamma, omega, psi, base=1, steps=[2,3], levels=[1,0.25,2]",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Jump::from_spec(spec)?)),
+    likelihood: None,
+    example: |n| (format!("gamma={},omega=3,psi=1,base={}", n * 12.0 / 19.0, n * 6.0 / 19.0), 1.0),
+};
 
 /// The Poisson process with rate γ·g(ω·(t − start) + ψ) + base, where g is a known step function.
 ///
@@ -22,7 +35,7 @@ impl Jump {
         )
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
         let (gamma, omega) = (positive("gamma", spec.number("gamma")?)?, positive("omega", spec.number("omega")?)?);
         let (psi, base) = (finite("psi", spec.number("psi")?)?, non_negative("base", spec.number_or("base", 1.0)?)?);
         let (steps, levels) =
@@ -67,11 +80,12 @@ impl Model for Jump {
     fn describe(&self, window: Window, units: &dyn Units) -> String {
         let spec = self.pieces.spec();
         let breaks: Vec<f64> = spec.get("breaks").unwrap_or_default().iter().map(|at| at + window.start()).collect();
-        spec.with_list("breaks", &breaks).build().map_or_else(|_| String::new(), |model| model.describe(window, units))
+        Piecewise::new(breaks, spec.get("rates").unwrap_or_default().to_vec())
+            .map_or_else(|_| String::new(), |model| model.describe(window, units))
     }
 
     fn diluted(&self, factor: f64) -> Option<Box<dyn Model>> {
         let scaled = |spec: Spec, name| Some(spec.with_number(name, self.spec.number(name).ok()? * factor));
-        scaled(scaled(self.spec(), "gamma")?, "base")?.build().ok()
+        Some(Box::new(Self::from_spec(&scaled(scaled(self.spec(), "gamma")?, "base")?).ok()?))
     }
 }

@@ -1,8 +1,23 @@
-use pointproc_core::{Bound, Window};
+use pointproc_core::{Bound, Events, Window};
 use pointproc_distributions::internal::finite;
-use pointproc_special::internal::exp_ratio;
+use pointproc_special::internal::{exp_moments, exp_ratio};
 
+use super::rate::{describe_trend, poisson_process, rate_methods};
+use super::windows::distinct_windows;
+use crate::likelihood::{Derivatives, Likelihood, total};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "log-linear",
+    kind: Kind::Trend,
+    formula: "λ = exp(a + b·(t − start))",
+    parameters: "a, b",
+    per_channel: true,
+    build: |spec| Ok(Box::new(LogLinear::from_spec(spec)?)),
+    likelihood: Some(|events| Box::new(log_linear_likelihood(events))),
+    example: |n| (format!("a={},b=-0.02", (n / 43.233).ln()), 100.0),
+};
 
 /// The Poisson process with rate exp(a + b·(t − start)) (Damaj 2015, IV.1).
 #[derive(Debug, Clone, PartialEq)]
@@ -17,7 +32,7 @@ impl LogLinear {
         Ok(Self { a: finite("a", a)?, b: finite("b", b)? })
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
         Self::new(spec.number("a")?, spec.number("b")?)
     }
 }
@@ -58,10 +73,24 @@ impl Model for LogLinear {
     }
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {
-        super::describe_trend(self, window, units, "by a steady percentage")
+        describe_trend(self, window, units, "by a steady percentage")
     }
 
     fn diluted(&self, factor: f64) -> Option<Box<dyn Model>> {
         Some(Box::new(Self::new(self.a + factor.ln(), self.b).ok()?))
+    }
+}
+
+/// The likelihood of `log-linear`.
+fn log_linear_likelihood(events: &Events) -> impl Likelihood + use<> {
+    let (n, windows) = (events.count() as f64, distinct_windows(events));
+    let sum: f64 = events.trials().iter().flat_map(|trial| trial.offsets()).sum();
+    move |values: &[f64]| {
+        let (a, b) = (values[0], values[1]);
+        let [m0, m1, m2] = total(windows.iter().map(|&(window, count)| {
+            let (t, moments) = (window.length(), exp_moments(b * window.length()));
+            [0, 1, 2].map(|k| count * a.exp() * moments[k] * t.powi(k as i32 + 1))
+        }));
+        Derivatives::from_triangle(n * a + b * sum - m0, &[n - m0, sum - m1], &[-m0, -m1, -m2])
     }
 }

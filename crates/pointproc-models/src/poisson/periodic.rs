@@ -1,11 +1,27 @@
 use std::f64::consts::TAU;
 use std::sync::OnceLock;
 
-use pointproc_core::{Bound, Window};
+use pointproc_core::internal::map_each;
+use pointproc_core::{Bound, Events, Window};
 use pointproc_distributions::internal::{finite, positive, require};
 use pointproc_special::internal::gauss_nodes;
 
+use super::rate::{poisson_process, rate_methods};
+use super::windows::distinct_windows;
+use crate::likelihood::{Derivatives, Likelihood, TASK, total};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "periodic",
+    kind: Kind::Season,
+    formula: "λ = exp(a0 + Σ cosk·cos(2πkt/period) + sink·sin(2πkt/period))",
+    parameters: "period, a0, cos1, sin1, cos2, …",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Periodic::from_spec(spec)?)),
+    likelihood: None,
+    example: |n| (format!("period=10,a0={},cos1=0.6,sin1=0.8", (n / 253.2).ln()), 200.0),
+};
 
 /// The Poisson process with rate exp(a0 + Σₖ cosₖ·cos(2πkt/period) + sinₖ·sin(2πkt/period)).
 ///
@@ -51,7 +67,7 @@ impl Periodic {
         Ok(Self { period: positive("period", period)?, a0: finite("a0", a0)?, harmonics, table: OnceLock::new() })
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
         Self::new(spec.number("period")?, spec.number("a0")?, read_harmonics(spec)?)
     }
 
@@ -191,5 +207,61 @@ pub(crate) fn product_moment(moments: &[[f64; 2]], first: usize, second: usize) 
         (true, true) => cos_gap - cos_sum,
         (true, false) => sin_sum + sin_gap,
         (false, true) => sin_sum - sin_gap,
+    }
+}
+
+/// The likelihood of `periodic` for one period and any order up to a given one. It is constant in the first value,
+/// the period.
+#[derive(Debug)]
+pub struct PeriodicLikelihood {
+    period: f64,
+    windows: Vec<(Window, f64)>,
+    /// The sums over events of 1, cos θ, sin θ, cos 2θ, …
+    sums: Vec<f64>,
+}
+
+impl PeriodicLikelihood {
+    /// Reduces `events`.
+    pub fn new(events: &Events, period: f64, order: usize) -> Self {
+        let tasks =
+            events.trials().iter().flat_map(|trial| trial.offsets().chunks(TASK).map(|part| (trial.window(), part)));
+        let parts = map_each(tasks.collect(), |(window, offsets)| {
+            let (first, mut sums) = (window.start().rem_euclid(period), vec![[0.0; 2]; order]);
+            for offset in offsets {
+                for (sum, [cos, sin]) in sums.iter_mut().zip(waves((first + offset) / period)) {
+                    *sum = [sum[0] + cos, sum[1] + sin];
+                }
+            }
+            sums
+        });
+        let harmonics = (0..order).flat_map(|k| total(parts.iter().map(|part| part[k])));
+        Self {
+            period,
+            windows: distinct_windows(events),
+            sums: [events.count() as f64].into_iter().chain(harmonics).collect(),
+        }
+    }
+}
+
+impl Likelihood for PeriodicLikelihood {
+    fn evaluate(&self, values: &[f64]) -> Derivatives {
+        let (size, mut result) = (values.len(), Derivatives::zero(values.len()));
+        let Ok(model) = Periodic::new(self.period, values[1], values[2..].as_chunks().0.to_vec()) else {
+            return Derivatives { value: f64::NEG_INFINITY, ..result };
+        };
+        let mut moments = vec![[0.0; 2]; size - 1];
+        for (window, count) in &self.windows {
+            for (sum, part) in moments.iter_mut().zip(model.moments(window.start(), window.length())) {
+                *sum = [sum[0] + count * part[0], sum[1] + count * part[1]];
+            }
+        }
+        result.value = values[1..].iter().zip(&self.sums).map(|(value, sum)| value * sum).sum::<f64>() - moments[0][0];
+        for row in 1..size {
+            result.gradient[row] = self.sums[row - 1] - product_moment(&moments, row - 1, 0);
+            (1..size).for_each(|column| {
+                result.hessian[row * size + column] = -product_moment(&moments, row - 1, column - 1)
+            });
+        }
+        result
     }
 }

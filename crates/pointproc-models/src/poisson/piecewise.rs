@@ -1,8 +1,21 @@
 use pointproc_core::{Bound, Window};
 use pointproc_distributions::internal::non_negative;
 
+use super::rate::{poisson_process, rate_methods};
 use crate::spec::{ascending, each, sized};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "piecewise",
+    kind: Kind::Trend,
+    formula: "λ = rates[k] between breaks[k − 1] and breaks[k]",
+    parameters: "breaks, rates",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Piecewise::from_spec(spec)?)),
+    likelihood: None,
+    example: |n| (format!("breaks=[40],rates=[{},{}]", n / 60.0, n / 180.0), 100.0),
+};
 
 /// The Poisson process whose rate is constant between breaks. The breaks are times on the events' own clock, and an
 /// event on a break belongs to the piece before it.
@@ -25,7 +38,7 @@ impl Piecewise {
         Ok(Self { breaks, rates, reached })
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
         Self::new(spec.get("breaks").unwrap_or_default().to_vec(), spec.list("rates")?)
     }
 

@@ -1,7 +1,24 @@
-use pointproc_core::{Bound, Window};
+use pointproc_core::{Bound, Events, Window};
 use pointproc_distributions::{GapLaw, Weibull};
+use pointproc_special::internal::sum_ln;
 
+use super::rate::{describe_trend, poisson_process, rate_methods};
+use super::windows::distinct_windows;
+use crate::likelihood::{Likelihood, total};
+use crate::power_hazard::{log_powers, weibull_derivatives};
+use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "power-law",
+    kind: Kind::Trend,
+    formula: "Λ = ((t − start)/scale)^shape",
+    parameters: "shape, scale",
+    per_channel: true,
+    build: |spec| Ok(Box::new(PowerLaw::from_spec(spec)?)),
+    likelihood: Some(|events| Box::new(power_law_likelihood(events))),
+    example: |n| ("shape=0.6,scale=2".into(), 2.0 * n.powf(1.0 / 0.6)),
+};
 
 /// The Poisson process with mean count ((t − start)/scale)^shape, also called Weibull or Crow-AMSAA.
 ///
@@ -15,7 +32,7 @@ impl PowerLaw {
         Ok(Self(Weibull::from_shape_scale(shape, scale)?))
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
         Self::from_shape_scale(spec.number("shape")?, spec.number("scale")?)
     }
 }
@@ -49,11 +66,27 @@ impl Model for PowerLaw {
     }
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {
-        super::describe_trend(self, window, units, "as a power of the time since the start")
+        describe_trend(self, window, units, "as a power of the time since the start")
+    }
+
+    fn derived(&self, window: Window) -> Vec<(String, f64)> {
+        vec![("mtbf".into(), 1.0 / self.0.hazard(window.length()))]
     }
 
     fn diluted(&self, factor: f64) -> Option<Box<dyn Model>> {
         let shape = self.0.shape();
         Some(Box::new(Self::from_shape_scale(shape, self.0.scale() / factor.powf(1.0 / shape)).ok()?))
+    }
+}
+
+/// The likelihood of `power-law`.
+fn power_law_likelihood(events: &Events) -> impl Likelihood + use<> {
+    let (n, windows) = (events.count() as f64, distinct_windows(events));
+    let logs: f64 = events.trials().iter().map(|trial| sum_ln(trial.offsets())).sum();
+    move |values: &[f64]| {
+        let (shape, scale) = (values[0], values[1]);
+        let powers =
+            total(windows.iter().map(|&(window, count)| log_powers(shape, (window.length() / scale).ln(), count)));
+        weibull_derivatives(shape, scale, n, logs - n * scale.ln(), powers)
     }
 }

@@ -1,11 +1,34 @@
-//! The Mino likelihood and its derivatives (Damaj 2015, III.18 to III.22), as vector kernels.
+//! The Mino process, with its likelihood and derivatives (Damaj 2015, III.18 to III.22), as vector kernels.
 
 use pointproc_core::internal::map_each;
+use pointproc_distributions::Mino;
 use pointproc_special::internal::{BLOCK, Lanes, block_sum, block_sum_ln, exp_pair, fma};
 use pointproc_special::vectorized;
 
 use super::gaps::Gaps;
 use crate::likelihood::{Decaying, Derivatives, Likelihood, SAMPLE_BLOCK, TASK, sample_stride, total};
+use crate::{Family, Kind};
+use crate::{ModelError, Renewal, Spec};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "mino",
+    kind: Kind::Renewal,
+    formula: "λ = mu·(1 + alpha·e^(−beta·s)), s the time since the last event",
+    parameters: "mu, alpha, beta",
+    per_channel: true,
+    build: |spec| Ok(Box::new(Renewal::mino(spec.number("mu")?, spec.number("alpha")?, spec.number("beta")?)?)),
+    likelihood: Some(|events| Box::new(MinoLikelihood::new(Gaps::new(events)))),
+    example: |n| ("mu=1.4,alpha=2,beta=8".into(), n * 0.53),
+};
+
+impl Renewal {
+    /// The Mino process: hazard μ(1 + α·e^(−βs)), s the time since the last event (Damaj 2015, III.3).
+    pub fn mino(mu: f64, alpha: f64, beta: f64) -> Result<Self, ModelError> {
+        let spec = Spec::new("mino").with_number("mu", mu).with_number("alpha", alpha).with_number("beta", beta);
+        Ok(Self::new(Mino::new(mu, alpha, beta)?, spec)
+            .with_kernel(|gaps, values| MinoLikelihood::new(gaps).value(values)))
+    }
+}
 
 /// The likelihood of `mino`.
 #[derive(Debug)]

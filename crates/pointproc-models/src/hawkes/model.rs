@@ -1,0 +1,152 @@
+//! A Hawkes process as a [`Model`].
+
+use pointproc_core::internal::walk;
+use pointproc_core::{Events, Process, State, Stream, Window};
+use pointproc_special::internal::exp_moments;
+use rand_distr::{Distribution, Exp1};
+
+use super::process::Productivity;
+use super::state::HawkesState;
+use super::{Baseline, ExponentialLikelihood, Hawkes};
+use crate::likelihood::Likelihood;
+use crate::model::same_channels;
+use crate::words::significant;
+use crate::{Model, ModelError, Spec, Units};
+
+impl Hawkes {
+    /// For each event inside the windows, trial by trial, the probability that no earlier event triggered it.
+    /// `None` unless the process [is branching](Self::is_branching) and accepts the events.
+    pub fn background_probabilities(&self, events: &Events) -> Option<Vec<f64>> {
+        self.accepts(events).ok().filter(|()| self.is_branching())?;
+        let (mut shares, mut rates) = (Vec::with_capacity(events.count()), vec![0.0; self.channels()]);
+        for trial in events.trials() {
+            let mut offsets = trial.offsets().iter();
+            walk(self, trial, |state, _, firing| {
+                state.intensities(&mut rates);
+                for (&channel, &offset) in firing.iter().zip(&mut offsets) {
+                    let (factor, rate) = self.background(channel);
+                    shares.push((factor * rate.rate(trial.window().start(), offset) / rates[channel]).min(1.0));
+                }
+            });
+        }
+        Some(shares)
+    }
+
+    fn describe_links(&self, window: Window) -> String {
+        let (channels, (links, whose)) = (self.channels(), self.quoted_offspring(window.length()));
+        let strongest = (0..links.len())
+            .filter(|at| at / channels != at % channels)
+            .max_by(|&a, &b| links[a].abs().total_cmp(&links[b].abs()));
+        let at = strongest.unwrap_or(0);
+        format!(
+            "Events change the rates of later ones. The strongest link between channels: each event of the {} channel {} about {} events of the {} {whose}.",
+            ordinal(at % channels + 1),
+            if links[at] < 0.0 { "suppresses" } else { "triggers" },
+            significant(links[at].abs(), 2),
+            ordinal(at / channels + 1)
+        )
+    }
+}
+
+fn ordinal(number: usize) -> String {
+    let suffix = if number % 100 / 10 == 1 { None } else { ["th", "st", "nd", "rd"].get(number % 10) };
+    format!("{number}{}", suffix.unwrap_or(&"th"))
+}
+
+impl Process for Hawkes {
+    fn channels(&self) -> usize {
+        self.rates.len()
+    }
+
+    fn begin(&self, start: f64) -> Box<dyn State + '_> {
+        Box::new(HawkesState::new(self, 0..self.channels(), start))
+    }
+
+    #[inline]
+    fn draw_mark(&self, random: &mut Stream) -> Option<f64> {
+        self.productivity.map(|law| law.threshold + Distribution::<f64>::sample(&Exp1, random) / law.decay())
+    }
+}
+
+impl Model for Hawkes {
+    fn spec(&self) -> Spec {
+        self.to_spec()
+    }
+
+    fn describe(&self, window: Window, units: &dyn Units) -> String {
+        if self.channels() > 1 {
+            return self.describe_links(window);
+        }
+        let (links, whose) = self.quoted_offspring(window.length());
+        let offspring = links[0];
+        let (factor, rate) = self.background(0);
+        let background = units.rate(factor * rate.cumulative(window.start(), window.length()) / window.length());
+        if offspring == 0.0 {
+            return format!("No event triggers another: they come independently at {background}.");
+        }
+        let effect = if offspring < 0.0 {
+            "Events suppress later ones: each prevents"
+        } else {
+            "Events provoke further events: each triggers"
+        };
+        let growth = self.productivity.map_or(String::new(), |law| {
+            format!(" One unit more of magnitude multiplies an event's effect by {}.", significant(law.alpha.exp(), 2))
+        });
+        let (offspring, delay) = (significant(offspring.abs(), 2), units.duration(self.median_delay(window.length())));
+        format!(
+            "{effect} about {offspring} {whose}, half of them within {delay}. The background rate is {background}.{growth}"
+        )
+    }
+
+    fn accepts(&self, events: &Events) -> Result<(), ModelError> {
+        same_channels(self.channels(), events)?;
+        let Some(Productivity { threshold, .. }) = self.productivity else { return Ok(()) };
+        events.trials().iter().flat_map(|trial| trial.iter()).try_for_each(|event| match event.mark {
+            None => Err(ModelError::NeedsMarks),
+            Some(mark) if mark < threshold => Err(ModelError::BelowThreshold { mark, threshold }),
+            Some(_) => Ok(()),
+        })
+    }
+
+    fn log_likelihood(&self, events: &Events) -> f64 {
+        match self.as_exponential() {
+            // The kernel's compensator is a difference that cancels when the decay is far slower than the window.
+            Some(values) if !events.has_ties() && values[0] > 0.0 && values[2] * events.longest() > 1e-3 => {
+                ExponentialLikelihood::new(events).value(&values)
+            }
+            _ => pointproc_core::log_likelihood(self, events),
+        }
+    }
+
+    fn expected_count(&self, window: Window) -> Option<f64> {
+        let length = window.length();
+        if let Some([mu, alpha, beta]) = self.as_exponential() {
+            let [mass, first, _] = exp_moments(((alpha - beta) * length).min(700.0));
+            return Some(mu * length * (1.0 + alpha * length * (mass - first)));
+        }
+        let immigrants = self.rates.iter().map(|(factor, rate)| factor * rate.cumulative(window.start(), length));
+        self.is_branching().then(|| immigrants.sum())
+    }
+
+    fn derived(&self, _: Window) -> Vec<(String, f64)> {
+        vec![("branching_ratio".into(), self.branching_ratio())]
+    }
+
+    fn is_explosive(&self) -> bool {
+        !self.is_subcritical()
+    }
+
+    fn diluted(&self, factor: f64) -> Option<Box<dyn Model>> {
+        if matches!(self.baseline, Baseline::Constant(_)) {
+            return None;
+        }
+        let spec = self.spec();
+        let mut values = spec.values();
+        values[spec.range("mu")].iter_mut().for_each(|mu| *mu *= factor);
+        spec.with_values(&values).build().ok()
+    }
+
+    fn as_hawkes(&self) -> Option<&Hawkes> {
+        Some(self)
+    }
+}
