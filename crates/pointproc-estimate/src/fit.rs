@@ -1,42 +1,11 @@
 use std::sync::Arc;
 
-use pointproc_core::{Events, Stream};
-use pointproc_models::{Model, Parameter, Spec};
+use pointproc_core::{Events, Stream, Window};
+use pointproc_models::{Kind, Model, ModelError, Parameter, Spec, family};
 use rand::RngExt;
 
-use crate::registry::Request;
-use crate::shared::uncertainty::Normal;
-use crate::{FitError, FitOptions, Intervals, Stop};
-
-/// How a value came about, which says whether it has a standard error.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Status {
-    /// Estimated inside its domain.
-    Estimated,
-    /// Held at a given value.
-    Fixed,
-    /// On the edge of its domain, or of the time scales that the data can show.
-    Boundary,
-    /// The data say nothing about it, as with β when α = 0.
-    Unidentified,
-}
-
-/// One number of a fitted model.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub struct Estimate {
-    /// Its name, such as `beta` or `alpha[0][1]`.
-    pub name: String,
-    /// Its value.
-    pub value: f64,
-    /// Its standard error, or posterior standard deviation.
-    pub standard_error: Option<f64>,
-    /// Its 95% interval. An end that the data do not bound is infinite.
-    pub interval: Option<[f64; 2]>,
-    /// How it came about.
-    pub status: Status,
-}
+use crate::uncertainty::Normal;
+use crate::{Estimate, FitError, FitOptions, Fitter, Status, Stop};
 
 /// The law from which plausible parameters are drawn.
 #[derive(Debug, Clone)]
@@ -48,6 +17,8 @@ pub(crate) enum Spread {
 }
 
 /// A fitted model, with its uncertainty and the record of how the search went.
+///
+/// It implements serde's traits. Only a fit of one of the [families](pointproc_models::families) can be read back.
 #[derive(Debug, Clone)]
 pub struct Fit {
     pub(crate) model: Arc<dyn Model>,
@@ -63,6 +34,10 @@ pub struct Fit {
     pub(crate) details: Spec,
     pub(crate) spread: Spread,
     pub(crate) options: FitOptions,
+    /// The longest trial's length, from the earliest start.
+    pub(crate) window: Option<Window>,
+    /// The user's estimator, if it was one.
+    pub(crate) fitter: Option<Arc<dyn Fitter>>,
 }
 
 impl Fit {
@@ -71,6 +46,16 @@ impl Fit {
         if !log_likelihood.is_finite() {
             return Err(FitError::Impossible);
         }
+        Ok(Self::of_model(spec.build()?, spec, free, log_likelihood))
+    }
+
+    /// The same, for a model that is already built.
+    pub(crate) fn of_model(
+        model: Box<dyn Model>,
+        spec: &Spec,
+        free: impl Fn(usize) -> bool,
+        log_likelihood: f64,
+    ) -> Self {
         let estimate = |(index, (name, value))| Estimate {
             name,
             value,
@@ -79,8 +64,8 @@ impl Fit {
             status: if free(index) { Status::Estimated } else { Status::Fixed },
         };
         let estimates: Vec<Estimate> = spec.labels().into_iter().zip(spec.values()).enumerate().map(estimate).collect();
-        Ok(Self {
-            model: spec.build()?.into(),
+        Self {
+            model: model.into(),
             method: "",
             free: estimates.iter().filter(|estimate| estimate.status != Status::Fixed).count(),
             estimates,
@@ -93,7 +78,9 @@ impl Fit {
             details: Spec::new(""),
             spread: Spread::None,
             options: FitOptions::new(),
-        })
+            window: None,
+            fitter: None,
+        }
     }
 
     /// The same, for an estimator that does not compute the likelihood itself.
@@ -107,6 +94,15 @@ impl Fit {
 
     pub(crate) fn add_list(&mut self, name: &str, values: &[f64]) {
         self.details = std::mem::replace(&mut self.details, Spec::new("")).with_list(name, values);
+    }
+
+    pub(crate) fn build(&self, spec: &Spec) -> Result<Box<dyn Model>, ModelError> {
+        self.fitter.as_ref().map_or_else(|| spec.build(), |fitter| fitter.build(spec))
+    }
+
+    /// The model at parameters that are [drawn](Self::draw). Fails if they fall outside the model's domain.
+    pub fn draw_model(&self, random: &mut Stream) -> Result<Box<dyn Model>, ModelError> {
+        self.build(&self.draw(random))
     }
 
     /// The fitted model.
@@ -153,7 +149,8 @@ impl Fit {
     /// having searched for breaks or a period. Any model but `poisson` pays 1 more, as one of many rivals that could
     /// beat a constant rate by luck.
     pub fn score(&self) -> f64 {
-        let rivalry = f64::from(self.model.spec().name() != "poisson");
+        let is_steady = family(self.model.spec().name()).is_ok_and(|family| family.kind() == Kind::Steady);
+        let rivalry = f64::from(!is_steady);
         4.0 * self.free as f64 + rivalry + self.search_cost - 2.0 * self.log_likelihood
     }
 
@@ -204,13 +201,5 @@ impl Fit {
                 )
             }
         }
-    }
-
-    /// Fits the same model to other events by its default method, as a bootstrap must. Costly searches start from
-    /// this fit, and the intervals are Wald's.
-    pub fn refit(&self, events: &Events) -> Result<Self, FitError> {
-        let spec = self.model.spec();
-        let options = self.options.clone().structure_of(&spec).intervals(Intervals::Wald).progress(Default::default());
-        Request { model: spec.name(), events, options: &options, warm: Some(&spec) }.run(None)
     }
 }

@@ -1,24 +1,44 @@
 #![doc = include_str!("../README.md")]
 
+mod bootstrap;
+mod candidates;
+mod channels;
+mod dispatch;
 mod error;
-mod estimators;
+mod estimate;
+mod estimator;
+mod exposure;
+mod families;
+mod family;
 mod fit;
+mod fitter;
+mod fourier;
 pub mod grouped;
 pub mod intensity;
+mod methods;
 mod options;
-mod registry;
-mod shared;
+mod record;
+mod remarks;
+mod request;
 mod solve;
+mod uncertainty;
 
+pub use bootstrap::fit_with;
+pub use dispatch::fit;
 pub use error::FitError;
-pub use fit::{Estimate, Fit, Status};
+pub use estimate::{Estimate, Status};
+pub use estimator::{Estimator, estimators};
+pub use fit::Fit;
+pub use fitter::Fitter;
 pub use options::{FitOptions, Intervals};
-pub use registry::{Estimator, estimators, fit};
 pub use solve::Stop;
 
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::estimators::min_distance::{MeanCount, fit_reduced, sandwich_errors};
+    pub use crate::candidates::{Candidate, candidates};
+    pub use crate::estimator::is_regular;
+    pub use crate::families::jump::fit_reduced;
+    pub use crate::methods::min_distance::{MeanCount, sandwich_errors};
     pub use crate::solve::linear::inverse;
 }

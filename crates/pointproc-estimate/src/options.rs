@@ -15,37 +15,80 @@ pub enum Intervals {
     Profile,
 }
 
-pointproc_core::options! {
+pointproc_core::words!(Intervals { "auto" => Auto, "wald" => Wald, "profile" => Profile });
+
+/// An option that only some families take.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Particular {
+    Kernel,
+    Baseline,
+    PerPair,
+    Marked,
+    Terms,
+    Order,
+    Pieces,
+    Inhibition,
+    Penalty,
+    ShapePrior,
+    Draws,
+}
+
+impl Particular {
+    /// Whether it asks for another model, so that a family without it must refuse.
+    pub(crate) fn changes_the_model(self) -> bool {
+        matches!(self, Self::Kernel | Self::Baseline | Self::PerPair | Self::Marked)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Kernel => "kernel",
+            Self::Baseline => "baseline",
+            Self::PerPair => "per-pair",
+            Self::Marked => "marked",
+            Self::Terms => "terms",
+            Self::Order => "order",
+            Self::Pieces => "pieces",
+            Self::Inhibition => "inhibition",
+            Self::Penalty => "penalty",
+            Self::ShapePrior => "shape-prior",
+            Self::Draws => "draws",
+        }
+    }
+}
+
+pointproc_core::keywords! {
     /// The settings of [`fit`](crate::fit). The defaults need nothing from the caller.
     pub struct FitOptions {
         /// The estimator's name. The default is the first one listed for the model.
-        method: &str => Name = Name(None),
+        method: &str => Name = Name(None); value("M"),
+        /// The terms of a sum-exp, laguerre or step kernel. The defaults are 2, 3 and 5.
+        terms: usize => Option<usize> = None; value("K"),
+        /// The number of harmonics of a periodic rate or baseline. For a rate the default is chosen by AIC.
+        order: usize => Option<usize> = None; value("K"),
+        /// The number of equal pieces of a piecewise baseline, when its `breaks` are not fixed.
+        pieces: usize = 5; value("K"),
+        /// Gives each pair of channels a decay of its own.
+        per_pair: bool = false,
+        /// Allows negative Hawkes weights. The default allows them for several channels with one exponential decay.
+        inhibition: bool => Option<bool> = None; implies("yes"),
+        /// Lets an event's mark scale its effect in a Hawkes process.
+        marked: bool = false,
+        /// For Hawkes, the L1 penalty on each branching ratio. For `piecewise`, the cost of a break in log-likelihood.
+        penalty: f64 => Option<f64> = None; value("X").alias("l1"),
+        /// The range of the uniform prior on a power law's shape. The default prior is 1/shape.
+        shape_prior: [f64; 2] => Option<[f64; 2]> = None; value("LOW,HIGH"),
+        /// The draws that each of four Markov chains keeps.
+        draws: usize = 2000; value("N"),
+        /// The kind of interval.
+        intervals: Intervals = Intervals::Auto,
+    }
+    unlisted {
         /// Parameters to hold: whole ones, or single entries named like `alpha[0][1]`.
         fixed: Vec<Parameter> = Vec::new(),
         /// The Hawkes kernel: `exp` (the default), `sum-exp`, `laguerre`, `weibull`, `power` or `step`.
         kernel: &str => Name = Name(None),
         /// The Hawkes or ETAS baseline: `constant` (the default), `log-linear`, `piecewise` or `periodic`.
         baseline: &str => Name = Name(None),
-        /// The number of terms of a kernel.
-        terms: usize => Option<usize> = None,
-        /// The number of harmonics of a periodic rate or baseline. For a rate the default is chosen by AIC.
-        order: usize => Option<usize> = None,
-        /// The number of equal pieces of a piecewise baseline, when its `breaks` are not fixed.
-        pieces: usize = 5,
-        /// Gives each pair of channels a decay of its own.
-        per_pair: bool = false,
-        /// Allows negative Hawkes weights. The default allows them for several channels with one exponential decay.
-        inhibition: bool => Option<bool> = None,
-        /// Lets an event's mark scale its effect in a Hawkes process.
-        marked: bool = false,
-        /// For Hawkes, the L1 penalty on each branching ratio. For `piecewise`, the cost of a break in log-likelihood.
-        penalty: f64 => Option<f64> = None,
-        /// The range of the uniform prior on a power law's shape. The default prior is 1/shape.
-        shape_prior: [f64; 2] => Option<[f64; 2]> = None,
-        /// The draws that each of four Markov chains keeps.
-        draws: usize = 2000,
-        /// The kind of interval.
-        intervals: Intervals = Intervals::Auto,
         /// The seed of estimators that draw random numbers.
         seed: u64 = 0,
         /// Where long fits report.
@@ -67,23 +110,36 @@ impl FitOptions {
         self
     }
 
-    /// The options under which the model of `spec` is fitted again: its kernel, baseline and numbers of terms, with
-    /// the parameters that no estimator moves (such as `edges`, `period` and `m0`) held at its values.
-    #[must_use]
-    pub fn structure_of(mut self, spec: &Spec) -> Self {
-        let channels = spec.parameters().iter().find(|parameter| matches!(parameter.name(), "alpha" | "k"));
-        let shape = channels.map_or(&[][..], Parameter::shape);
-        self.kernel = Name(spec.option("kernel").map(str::to_owned));
-        self.baseline = Name(spec.option("baseline").map(str::to_owned));
-        self.terms = shape.last().copied().filter(|_| self.kernel.is_some() && shape.len() % 2 == 1);
-        self.order = Some(spec.parameters().iter().filter(|parameter| parameter.name().starts_with("cos")).count())
-            .filter(|&order| order > 0);
-        self.per_pair = spec.option("kernel") == Some("exp") && spec.range("beta").len() > 1;
-        self.marked = spec.get("mark_alpha").is_some();
-        let structural = ["period", "edges", "m0", "base", "steps", "levels", "input_times", "input_sizes"];
-        let held = |name: &str| structural.contains(&name) || (name == "breaks" && spec.option("baseline").is_some());
-        self.fixed.extend(spec.parameters().iter().filter(|parameter| held(parameter.name())).cloned());
+    /// Also holds those of the named parameters that `spec` has, at its values.
+    pub(crate) fn holding(mut self, spec: &Spec, names: &[&str]) -> Self {
+        self.fixed.extend(spec.parameters().iter().filter(|parameter| names.contains(&parameter.name())).cloned());
         self
+    }
+
+    /// Sets the order to the number of harmonics in `spec`.
+    pub(crate) fn with_order_of(mut self, spec: &Spec) -> Self {
+        let harmonics = spec.parameters().iter().filter(|parameter| parameter.name().starts_with("cos")).count();
+        self.order = (harmonics > 0).then_some(harmonics);
+        self
+    }
+
+    /// The options that differ from their defaults, among those that only some families take.
+    pub(crate) fn particulars(&self) -> impl Iterator<Item = Particular> {
+        let defaults = Self::new();
+        let all = [
+            (Particular::Kernel, self.kernel.is_some()),
+            (Particular::Baseline, self.baseline.is_some()),
+            (Particular::PerPair, self.per_pair),
+            (Particular::Marked, self.marked),
+            (Particular::Terms, self.terms.is_some()),
+            (Particular::Order, self.order.is_some()),
+            (Particular::Pieces, self.pieces != defaults.pieces),
+            (Particular::Inhibition, self.inhibition.is_some()),
+            (Particular::Penalty, self.penalty.is_some()),
+            (Particular::ShapePrior, self.shape_prior.is_some()),
+            (Particular::Draws, self.draws != defaults.draws),
+        ];
+        all.into_iter().filter_map(|(option, is_set)| is_set.then_some(option))
     }
 
     pub(crate) fn given(&self, name: &str) -> Option<&[f64]> {

@@ -1,5 +1,6 @@
 //! The rate estimators against known rates and direct sums.
 
+use pointproc_testkit::window;
 use std::f64::consts::TAU;
 
 use pointproc_core::{Events, Ties, Window};
@@ -7,10 +8,6 @@ use pointproc_estimate::intensity::*;
 use pointproc_models::{Periodic, Piecewise, Poisson, Rate};
 use pointproc_simulate::{Simulation, cox};
 use rand::RngExt;
-
-fn window(length: f64) -> Window {
-    Window::new(0.0, length).unwrap()
-}
 
 fn integral(curve: &Curve, f: impl Fn(f64, f64) -> f64) -> f64 {
     curve

@@ -5,21 +5,7 @@ use pointproc_estimate::grouped::Grouped;
 use pointproc_estimate::*;
 use pointproc_models::{Hawkes, Jump, Model, Spec};
 use pointproc_simulate::Simulation;
-
-fn simulate(spec: &Spec, length: f64, seed: u64) -> Events {
-    Simulation::new(&*spec.build().unwrap(), Window::new(0.0, length).unwrap()).seed(seed).run().unwrap()
-}
-
-fn hawkes(kernel: &str, baseline: &str, parameters: &str) -> Spec {
-    Spec::new("hawkes")
-        .with_option("kernel", kernel)
-        .with_option("baseline", baseline)
-        .parse(parameters)
-        .unwrap()
-        .build()
-        .unwrap()
-        .spec()
-}
+use pointproc_testkit::{hawkes, model, simulate};
 
 /// About 200 estimates are held to 4.5 standard errors: right code fails this file once in 700 seeds.
 #[track_caller]
@@ -42,7 +28,7 @@ fn every_registered_estimator_recovers_the_truth() {
         estimators().iter().flat_map(|estimator| estimator.models().iter().map(move |model| (estimator, *model)))
     {
         let (truth, window, options, _) = estimator.trial_case(model, 3000).unwrap();
-        let events = simulate(&truth, window.length(), 1);
+        let events = simulate(&*truth.build().unwrap(), window.length(), 1);
         let fitted = fit(model, &events, &options).unwrap();
         assert_recovers(&fitted, &truth);
         assert!(
@@ -80,7 +66,8 @@ fn every_kernel_and_baseline_is_recovered_without_starting_values() {
         hawkes("exp", "constant", "mu=[1,1],alpha=[[0.4,2],[3,0.8]],beta=[[1,6],[12,3]]"),
         hawkes("exp", "constant", "mu=[1,2,1],alpha=[[1,0,0.5],[-3,0.2,0],[0,1.5,-0.4]],beta=4"),
     ] {
-        let events = simulate(&truth, 4000.0, 2);
+        let events = simulate(&*truth, 4000.0, 2);
+        let truth = truth.spec();
         let fitted = fit("hawkes", &events, &FitOptions::new().structure_of(&truth)).unwrap();
         assert_recovers(&fitted, &truth);
         assert!((fitted.log_likelihood() - fitted.model().log_likelihood(&events)).abs() < 1e-5, "{truth:?}");
@@ -91,7 +78,7 @@ fn every_kernel_and_baseline_is_recovered_without_starting_values() {
 #[test]
 fn the_search_over_beta_finds_the_highest_maximum() {
     for (model, seed) in ["hawkes", "mino"].into_iter().flat_map(|model| (0..40).map(move |seed| (model, seed))) {
-        let events = simulate(&Spec::new("poisson").with_number("rate", 1.0), 150.0, seed);
+        let events = simulate(&*pointproc_testkit::model("poisson", "rate=1"), 150.0, seed);
         let options = FitOptions::new().intervals(Intervals::Wald);
         let free = fit(model, &events, &options).unwrap();
         assert!(free.converged(), "{model} {seed} {:?}", free.estimates());
@@ -113,8 +100,8 @@ fn the_screen_for_many_channels_finds_the_highest_maximum() {
     for beta in [0.3, 4.0, 200.0] {
         let link = |to: usize, from: usize| beta * [0.0, 0.3, 0.0, 0.0, 0.0, -0.02][(6 + to - from) % 6];
         let alpha: Vec<Vec<f64>> = (0..6).map(|to| (0..6).map(|from| link(to, from)).collect()).collect();
-        let truth = hawkes("exp", "constant", &format!("mu=[1,1,1,1,1,1],alpha={alpha:?},beta={beta}"));
-        let events = simulate(&truth, 800.0, 1);
+        let truth = hawkes("exp", "constant", &format!("mu=[1,1,1,1,1,1],alpha={alpha:?},beta={beta}")).spec();
+        let events = simulate(&*truth.build().unwrap(), 800.0, 1);
         let free = fit("hawkes", &events, &FitOptions::new()).unwrap();
         assert_recovers(&free, &truth);
         for held in (0..12).map(|k| 0.02 * 2.7f64.powi(k)) {
@@ -128,16 +115,16 @@ fn the_screen_for_many_channels_finds_the_highest_maximum() {
 fn independent_channels_get_no_extreme_decay_and_a_warning() {
     let warned = |fit: &Fit| fit.notes().iter().any(|note| note.contains("may be independent"));
     let steady = Spec::new("poisson").parse(&format!("rate={:?}", [1; 20])).unwrap();
-    let fitted = fit("hawkes", &simulate(&steady, 1000.0, 1), &FitOptions::new()).unwrap();
+    let fitted = fit("hawkes", &simulate(&*steady.build().unwrap(), 1000.0, 1), &FitOptions::new()).unwrap();
     let beta = fitted.estimate("beta").unwrap().value;
     assert!(warned(&fitted) && (0.02..1000.0).contains(&beta), "{beta} {:?}", fitted.notes());
-    let linked = simulate(&hawkes("exp", "constant", "mu=[1,1],alpha=[[0,1],[0,0]],beta=4"), 1000.0, 1);
+    let linked = simulate(&*hawkes("exp", "constant", "mu=[1,1],alpha=[[0,1],[0,0]],beta=4"), 1000.0, 1);
     assert!(!warned(&fit("hawkes", &linked, &FitOptions::new()).unwrap()));
 }
 
 #[test]
 fn profile_intervals_end_where_the_deviance_says() {
-    let events = simulate(&Spec::new("mino").parse("mu=2.4,alpha=-0.9,beta=10").unwrap(), 200.0, 3);
+    let events = simulate(&*model("mino", "mu=2.4,alpha=-0.9,beta=10"), 200.0, 3);
     let free = fit("mino", &events, &FitOptions::new()).unwrap();
     assert_eq!(free.interval_method(), "profile");
     for estimate in free.estimates() {
@@ -163,7 +150,7 @@ fn regular_events_leave_hawkes_on_its_boundary() {
 fn small_rates_converge_on_every_seed() {
     let truth = Hawkes::exponential(0.01, 0.02, 0.025).unwrap().spec();
     for seed in 0..200 {
-        let fitted = fit("hawkes", &simulate(&truth, 3000.0, seed), &FitOptions::new()).unwrap();
+        let fitted = fit("hawkes", &simulate(&*truth.build().unwrap(), 3000.0, seed), &FitOptions::new()).unwrap();
         assert!(fitted.converged() && fitted.estimates().iter().all(|estimate| estimate.value.is_finite()), "{seed}");
     }
 }
@@ -188,7 +175,7 @@ fn twenty_events_in_two_channels_give_a_finite_fit_and_a_warning() {
 
 #[test]
 fn a_baseline_of_170_pieces_gives_an_empty_piece_the_rate_zero() {
-    let events = simulate(&hawkes("exp", "piecewise", "mu=[2,0,2],breaks=[790,830],alpha=1.5,beta=3"), 1700.0, 1);
+    let events = simulate(&*hawkes("exp", "piecewise", "mu=[2,0,2],breaks=[790,830],alpha=1.5,beta=3"), 1700.0, 1);
     let fitted = fit("hawkes", &events, &FitOptions::new().baseline("piecewise").pieces(170)).unwrap();
     assert!(fitted.converged() && events.count() > 6000);
     assert_eq!(fitted.estimate("mu[81]").map(|piece| (piece.value, piece.status)), Some((0.0, Status::Boundary)));
@@ -197,7 +184,7 @@ fn a_baseline_of_170_pieces_gives_an_empty_piece_the_rate_zero() {
 #[test]
 fn the_l1_penalty_keeps_the_real_links_and_em_shares_out_the_events() {
     let events =
-        simulate(&hawkes("exp", "constant", "mu=[1,1,1],alpha=[[0,1.5,0],[0,0,-1],[0,0,0]],beta=4"), 3000.0, 1);
+        simulate(&*hawkes("exp", "constant", "mu=[1,1,1],alpha=[[0,1.5,0],[0,0,-1],[0,0,0]],beta=4"), 3000.0, 1);
     let sparse = fit("hawkes", &events, &FitOptions::new().penalty(400.0)).unwrap().model().spec();
     let signs: Vec<i8> =
         sparse.get("alpha").unwrap().iter().map(|&alpha| i8::from(alpha > 0.0) - i8::from(alpha < 0.0)).collect();
@@ -271,18 +258,12 @@ fn minimum_distance_has_the_corrected_sandwich_errors_and_its_submodels() {
 #[test]
 fn a_period_is_found_and_a_flat_rate_gets_no_break() {
     let truth = Spec::new("periodic").parse("period=7.3,a0=0,cos1=0.3,sin1=0.2,cos2=0.9,sin2=0").unwrap();
-    let found = fit("periodic", &simulate(&truth, 2000.0, 1), &FitOptions::new()).unwrap();
+    let found = fit("periodic", &simulate(&*truth.build().unwrap(), 2000.0, 1), &FitOptions::new()).unwrap();
     let period = &found.estimates()[0];
     assert!((period.value - 7.3).abs() < 4.5 * period.standard_error.unwrap(), "{period:?}");
     for length in [100.0, 2000.0] {
-        let flat = |seed| {
-            fit(
-                "piecewise",
-                &simulate(&Spec::new("poisson").with_number("rate", 1.0), length, seed),
-                &FitOptions::new(),
-            )
-            .unwrap()
-        };
+        let flat =
+            |seed| fit("piecewise", &simulate(&*model("poisson", "rate=1"), length, seed), &FitOptions::new()).unwrap();
         assert!((0..200).filter(|&seed| flat(seed).estimates().len() == 1).count() >= 180);
     }
 }
@@ -303,4 +284,19 @@ fn grouped_data_give_the_iterates_of_table_6() {
         assert!((fitted.unwrap().scale - 50.0 / 2f64.ln()).abs() < 1e-8);
     }
     assert!(Grouped::new(edges[..3].to_vec(), vec![5.0, 0.0]).unwrap().newton(None).is_err());
+}
+
+#[test]
+fn a_burst_too_short_for_the_grid_gets_no_piece() {
+    let burst = (1..=8).map(|index| 1e-3 * f64::from(index));
+    let steady = (1..=900).map(|index| f64::from(index.min(600)) / 15.0 + f64::from(index.max(600) - 600) / 5.0);
+    let events = Events::from_times(Window::new(0.0, 100.0).unwrap(), burst.chain(steady).collect()).unwrap();
+    let breaks = |options: FitOptions| {
+        let found = fit("piecewise", &events, &options).unwrap();
+        assert!(found.converged());
+        found.model().spec().get("breaks").unwrap().to_vec()
+    };
+    assert_eq!(breaks(FitOptions::new()).len(), 2);
+    let found = breaks(FitOptions::new().method("min-distance"));
+    assert!(found.len() == 1 && (found[0] - 40.0).abs() < 1.0, "{found:?}");
 }

@@ -24,6 +24,7 @@ pub enum TestError {
     Overflow,
     #[error(transparent)]
     Model(#[from] pointproc_models::ModelError),
+    #[cfg(feature = "fitted")]
     #[error(transparent)]
     Fit(#[from] pointproc_estimate::FitError),
 }

@@ -12,7 +12,7 @@ use rand::Rng;
 
 use crate::error::{enough, needs, positive};
 use crate::null::{POISSON, normal, replicate, shortened, simulated};
-use crate::registry::Outcome;
+use crate::outcome::Outcome;
 use crate::{Test, TestError, TestOptions};
 
 pub(crate) const DACHIAN_KUTOYANTS: Test = Test {

@@ -3,20 +3,19 @@
 //! Under the true model u = 1 − exp(−∫ λ) over each gap is uniform and independent of the others. Three statistics
 //! look at their law, at the correlation of neighbours, and at a drift along the sequence.
 
-use pointproc_core::Events;
-use pointproc_estimate::Fit;
+use pointproc_core::internal::serial;
+use pointproc_core::{Events, Process};
 use pointproc_models::Model;
-use pointproc_simulate::Simulation;
 use pointproc_special::internal::{dot, exp_in_place, kolmogorov_sf, mean_variance, normal_sf};
-use rand::Rng;
+use serde::{Deserialize, Serialize};
 
-use crate::error::enough;
-use crate::null::{replicate, shortened, upper_tail};
-use crate::{TestError, TestOptions};
+use crate::TestError;
+use crate::error::{enough, needs};
 
 /// The way in which residuals depart most from their law.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
+#[serde(rename_all = "kebab-case")]
 pub enum Flaw {
     /// The gaps have another law than the model's.
     Gaps,
@@ -27,16 +26,20 @@ pub enum Flaw {
 }
 
 /// The outcome of a goodness-of-fit check.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Check {
     /// The Kolmogorov-Smirnov distance of the residuals from the uniform law.
+    #[serde(with = "serial")]
     pub statistic: f64,
     /// The correlation of successive residuals.
+    #[serde(with = "serial")]
     pub correlation: f64,
     /// The largest cumulative sum of the centred residuals, in units of its final standard deviation.
+    #[serde(with = "serial")]
     pub drift: f64,
     /// One p-value for all three. A small one says that the model does not fit.
+    #[serde(with = "serial")]
     pub p_value: f64,
     /// Which of the three is furthest off.
     pub flaw: Flaw,
@@ -44,8 +47,11 @@ pub struct Check {
     pub method: String,
 }
 
-fn uniforms(model: &dyn Model, events: &Events) -> Vec<f64> {
-    let mut channels = model.residuals(events);
+pub(crate) fn uniforms(model: &dyn Model, events: &Events) -> Vec<f64> {
+    to_uniforms(model.residuals(events))
+}
+
+fn to_uniforms(mut channels: Vec<Vec<f64>>) -> Vec<f64> {
     let mut values = if channels.len() == 1 { channels.remove(0) } else { channels.concat() };
     values.iter_mut().for_each(|value| *value = -*value);
     exp_in_place(&mut values);
@@ -72,7 +78,7 @@ fn distance(values: &[f64]) -> f64 {
 }
 
 /// The three measures of `values`, and each scaled so that its law hardly depends on their number.
-fn measures(mut values: Vec<f64>) -> ([f64; 3], [f64; 3]) {
+pub(crate) fn measures(mut values: Vec<f64>) -> ([f64; 3], [f64; 3]) {
     let (count, distance, (mean, variance)) = (values.len() as f64, distance(&values), mean_variance(&values));
     let (root, scale) = (count.sqrt(), 1.0 / variance.max(1e-18).sqrt());
     values.iter_mut().for_each(|value| *value = (*value - mean) * scale);
@@ -87,10 +93,12 @@ fn measures(mut values: Vec<f64>) -> ([f64; 3], [f64; 3]) {
     )
 }
 
-const FLAWS: [Flaw; 3] = [Flaw::Gaps, Flaw::Dependence, Flaw::Drift];
+const GIVEN: &str = "limit laws of the three statistics, for given parameters";
+
+pub(crate) const FLAWS: [Flaw; 3] = [Flaw::Gaps, Flaw::Dependence, Flaw::Drift];
 
 /// The check of residuals whose law is known, and its scaled measures. The three are independent in the limit.
-fn asymptotic(values: Vec<f64>, method: &str) -> Result<(Check, [f64; 3]), TestError> {
+pub(crate) fn asymptotic(values: Vec<f64>, method: &str) -> Result<(Check, [f64; 3]), TestError> {
     enough(values.len(), 5)?;
     let ([statistic, correlation, drift], scaled) = measures(values);
     let tails = [kolmogorov_sf(scaled[0]), 2.0 * normal_sf(scaled[1]), kolmogorov_sf(scaled[2])];
@@ -102,72 +110,11 @@ fn asymptotic(values: Vec<f64>, method: &str) -> Result<(Check, [f64; 3]), TestE
 /// Checks a model whose parameters were not fitted to these events. Fails with fewer than five events.
 pub fn check_model(model: &dyn Model, events: &Events) -> Result<Check, TestError> {
     model.accepts(events)?;
-    Ok(asymptotic(uniforms(model, events), "limit laws of the three statistics, for given parameters")?.0)
+    Ok(asymptotic(uniforms(model, events), GIVEN)?.0)
 }
 
-/// Checks a model that was fitted to these events. Fails with fewer than five events.
-///
-/// Fitting pulls the residuals towards their law, so the p-value comes from a parametric bootstrap that refits every
-/// sample. For long sequences the samples are shorter, since the scaled statistics' law has settled by then. A model
-/// that cannot be simulated and refitted cheaply is judged on a tenth of its residuals, which fitting hardly pulls.
-pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
-    let model = fit.model();
-    model.accepts(events)?;
-    let (plain, observed) =
-        asymptotic(uniforms(model, events), "limit laws, which overstate the p-value; no bootstrap was needed")?;
-    if plain.p_value < 1e-4 {
-        return Ok(plain);
-    }
-    let wanted = (50 * fit.free_parameters()).max(2000);
-    let (long, affordable) =
-        (events.count() > wanted + wanted / 2, fit.free_parameters() <= 100 && fit.method() != "gibbs");
-    let diluted = long.then(|| model.diluted(wanted as f64 / events.count() as f64)).flatten();
-    let short = (long && affordable && diluted.is_none()).then(|| shortened(events, wanted)).flatten();
-    let (source, like) = (diluted.as_deref().unwrap_or(model), short.as_ref().unwrap_or(events));
-    let sample = |random: &mut pointproc_core::Stream| {
-        let mut copy = Simulation::new(source, like.span())
-            .like(like)
-            .cap(20 * events.count().min(2 * wanted) + 1000)
-            .seed(random.next_u64())
-            .run()
-            .ok()?;
-        if let Some(step) = events.resolution() {
-            copy = copy.with_resolution(step).ok()?;
-        }
-        (copy.count() >= 5).then_some(())?;
-        Some(measures(uniforms(fit.refit(&copy).ok()?.model(), &copy)).1)
-    };
-    let mut samples = if affordable {
-        replicate(options, 199, &format!("checking {}", model.spec().name()), sample)
-    } else {
-        Vec::new()
-    };
-    if 2 * samples.len() < options.replicates.unwrap_or(199).max(1) {
-        let (all, block) = (uniforms(model, events), (events.count() / 100).clamp(1, 50));
-        let tenth = asymptotic(
-            all.chunks(block).step_by(10).flatten().copied().collect(),
-            "limit laws on a tenth of the residuals",
-        );
-        return Ok(tenth.map_or(plain.clone(), |(part, _)| Check {
-            p_value: part.p_value,
-            flaw: part.flaw,
-            method: part.method,
-            ..plain
-        }));
-    }
-    // The data are standardised together with the samples, so that all are alike under the null.
-    samples.push(observed);
-    let norms = [0, 1, 2].map(|k| mean_variance(&samples.iter().map(|sample| sample[k]).collect::<Vec<_>>()));
-    let worst = |sample: &[f64; 3]| {
-        (0..3)
-            .map(|k| ((sample[k] - norms[k].0) / norms[k].1.sqrt().max(1e-300), k))
-            .fold((f64::MIN, 0), |top, next| if next.0 > top.0 { next } else { top })
-    };
-    samples.pop();
-    let size = if long { format!(" of about {wanted} events") } else { String::new() };
-    let (p_value, method) = (
-        upper_tail(worst(&observed).0, samples.iter().map(|sample| worst(sample).0)),
-        format!("{} bootstrap samples{size}, each refitted", samples.len()),
-    );
-    Ok(Check { p_value, flaw: FLAWS[worst(&observed).1], method, ..plain })
+/// The same check of any process, such as your own.
+pub fn check_process(process: &dyn Process, events: &Events) -> Result<Check, TestError> {
+    needs(process.channels() == events.channels(), "a process with as many channels as the events")?;
+    Ok(asymptotic(to_uniforms(pointproc_core::residuals(process, events)), GIVEN)?.0)
 }

@@ -5,7 +5,7 @@ use pointproc_special::internal::chi_squared_sf;
 
 use crate::error::{enough, needs};
 use crate::null::POISSON;
-use crate::registry::Outcome;
+use crate::outcome::Outcome;
 use crate::trend::scattered;
 use crate::{Test, TestError, TestOptions};
 

@@ -4,17 +4,29 @@ mod error;
 mod excitation;
 mod goodness;
 mod homogeneity;
+#[cfg(feature = "fitted")]
 mod likelihood_ratio;
 mod multiple;
 mod null;
+mod options;
+mod outcome;
 pub mod power;
+#[cfg(feature = "fitted")]
+mod refitted;
 mod registry;
 mod serial;
 pub mod synchrony;
+mod test;
 mod trend;
 
 pub use error::TestError;
-pub use goodness::{Check, Flaw, check_fit, check_model};
+pub use goodness::{Check, Flaw, check_model, check_process};
+#[cfg(feature = "fitted")]
 pub use likelihood_ratio::likelihood_ratio;
 pub use multiple::benjamini_hochberg;
-pub use registry::{Test, TestOptions, TestResult, test, tests};
+pub use options::TestOptions;
+pub use outcome::TestResult;
+#[cfg(feature = "fitted")]
+pub use refitted::check_fit;
+pub use registry::{test, tests};
+pub use test::Test;

@@ -4,7 +4,7 @@ use pointproc_core::{Events, Stream, stream, subseed};
 use pointproc_special::internal::normal_sf;
 
 use crate::TestOptions;
-use crate::registry::Outcome;
+use crate::outcome::Outcome;
 
 pub(crate) const POISSON: &str = "a Poisson process with a constant rate";
 

@@ -6,7 +6,7 @@ use rand::seq::SliceRandom;
 
 use crate::error::{enough, needs};
 use crate::null::{normal, replicate, simulated};
-use crate::registry::Outcome;
+use crate::outcome::Outcome;
 use crate::{Test, TestError, TestOptions};
 
 pub(crate) const TEST: Test = Test {

@@ -7,7 +7,7 @@ use pointproc_special::{regularized_lower_gamma, regularized_upper_gamma};
 
 use crate::error::enough;
 use crate::null::{POISSON, normal};
-use crate::registry::Outcome;
+use crate::outcome::Outcome;
 use crate::{Test, TestError};
 
 const TREND: &str = "the rate rises or falls";

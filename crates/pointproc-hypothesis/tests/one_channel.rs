@@ -5,16 +5,13 @@ use pointproc_core::{Events, Trial, Window};
 use pointproc_estimate::{FitOptions, Intervals, fit};
 use pointproc_hypothesis::*;
 use pointproc_models::{Hawkes, Model, Poisson, Renewal};
-use pointproc_simulate::Simulation;
-
-fn simulate(model: &dyn Model, length: f64, seed: usize) -> Events {
-    Simulation::new(model, Window::new(0.0, length).unwrap()).seed(seed as u64).run().unwrap()
-}
+use pointproc_testkit::simulate;
 
 /// Holds the share of rejections to within four Monte Carlo errors of `wanted`, plus `slack`.
 #[track_caller]
-fn assert_rejects(runs: usize, wanted: f64, slack: f64, p_value: impl Fn(usize) -> f64 + Sync + Send) {
-    let share = map_indexed(runs, p_value).iter().filter(|&&p| p <= 0.05).count() as f64 / runs as f64;
+fn assert_rejects(runs: usize, wanted: f64, slack: f64, p_value: impl Fn(u64) -> f64 + Sync + Send) {
+    let share =
+        map_indexed(runs, |run| p_value(run as u64)).iter().filter(|&&p| p <= 0.05).count() as f64 / runs as f64;
     assert!(
         (share - wanted).abs() <= slack + 4.0 * (wanted * (1.0 - wanted) / runs as f64).sqrt(),
         "{share} is not {wanted}"
@@ -49,9 +46,7 @@ fn every_test_holds_its_level() {
     for (test, length) in tests().iter().flat_map(|test| [(test, 100.0), (test, 2500.0)]) {
         let options = if test.needs_rate() { TestOptions::new().rate(1.0) } else { TestOptions::new() }.replicates(39);
         assert_rejects(1500, 0.05, 0.005, |run| {
-            test.run(&simulate(&Poisson::new(1.0).unwrap(), length, run), &options.clone().seed(run as u64))
-                .unwrap()
-                .p_value
+            test.run(&simulate(&Poisson::new(1.0).unwrap(), length, run), &options.clone().seed(run)).unwrap().p_value
         });
     }
 }
@@ -99,7 +94,7 @@ fn goodness_of_fit_holds_its_level_with_given_and_fitted_parameters() {
             check_fit(
                 &fit("weibull-renewal", &events, &options).unwrap(),
                 &events,
-                &TestOptions::new().replicates(19).seed(run as u64),
+                &TestOptions::new().replicates(19).seed(run),
             )
             .unwrap()
             .p_value
@@ -118,7 +113,7 @@ fn the_likelihood_ratio_holds_its_level_with_beta_absent() {
             &simulate(model, 100.0, run),
             ("poisson", &fits),
             ("hawkes", &fits),
-            &TestOptions::new().replicates(19).seed(run as u64),
+            &TestOptions::new().replicates(19).seed(run),
         )
         .unwrap()
         .p_value

@@ -1,11 +1,10 @@
 //! The coincidence count against brute force, and the synchrony tests against known truth.
 
 use pointproc_core::internal::map_indexed;
-use pointproc_core::{Event, Events, Trial, Window};
+use pointproc_core::{Event, Events, Trial};
 use pointproc_hypothesis::TestError;
 use pointproc_hypothesis::synchrony::*;
-use pointproc_models::Spec;
-use pointproc_simulate::Simulation;
+use pointproc_testkit::{model, simulate_trials};
 use proptest::prelude::*;
 
 fn brute_force(trains: &[Vec<i64>], chosen: &[i64], delta: i64, rule: Coincidence) -> u128 {
@@ -43,11 +42,6 @@ fn huge_counts_are_exact_or_refused() {
     assert_eq!(count_coincidences(&[&train[..]; 14], 0.1, Coincidence::Range), Err(TestError::Overflow));
 }
 
-fn simulate(model: &str, parameters: &str, length: f64, trials: usize, seed: usize) -> Events {
-    let model = Spec::new(model).parse(parameters).unwrap().build().unwrap();
-    Simulation::new(&*model, Window::new(0.0, length).unwrap()).trials(trials).seed(seed as u64).run().unwrap()
-}
-
 fn rejections(runs: usize, options: &SynchronyOptions, events: impl Fn(usize) -> Events + Sync + Send) -> f64 {
     let rejects = |run: usize| {
         synchrony(&events(run), 0.005, &options.clone().seed(run as u64)).unwrap().results.last().unwrap().p_value
@@ -60,8 +54,9 @@ fn rejections(runs: usize, options: &SynchronyOptions, events: impl Fn(usize) ->
 fn resampling_holds_its_level_where_the_gaussian_test_does_not() {
     // 0.07 is four Monte Carlo errors above the level.
     let (default, gaussian) = (SynchronyOptions::new(), SynchronyOptions::new().method(Method::Gaussian));
-    let bursty =
-        |length, trials| move |run| simulate("gamma-renewal", "shape=[0.5,0.5],scale=0.07", length, trials, run);
+    let bursty = |length, trials| {
+        move |run| simulate_trials(&*model("gamma-renewal", "shape=[0.5,0.5],scale=0.07"), length, trials, run as u64)
+    };
     let rounded = |run| {
         let events = bursty(20.0, 1)(run);
         let on_grid = events.trials()[0]
@@ -74,13 +69,19 @@ fn resampling_holds_its_level_where_the_gaussian_test_does_not() {
     };
     for level in [
         rejections(2000, &default, bursty(0.5, 30)),
-        rejections(2000, &default, |run| simulate("mino", "mu=[40,40],alpha=-1,beta=100", 0.5, 30, run)),
-        rejections(2000, &default, |run| simulate("log-linear", "a=[4.5,4.5],b=-6", 0.5, 30, run)),
+        rejections(2000, &default, |run| {
+            simulate_trials(&*model("mino", "mu=[40,40],alpha=-1,beta=100"), 0.5, 30, run as u64)
+        }),
+        rejections(2000, &default, |run| {
+            simulate_trials(&*model("log-linear", "a=[4.5,4.5],b=-6"), 0.5, 30, run as u64)
+        }),
         rejections(2000, &default.clone().max_order(3).resamples(199), |run| {
-            simulate("gamma-renewal", "shape=[0.5,0.5,0.5],scale=0.03", 0.3, 8, run)
+            simulate_trials(&*model("gamma-renewal", "shape=[0.5,0.5,0.5],scale=0.03"), 0.3, 8, run as u64)
         }),
         rejections(2000, &default.clone().resamples(199), rounded),
-        rejections(2000, &gaussian.clone().max_order(3), |run| simulate("poisson", "rate=[60,80,50]", 0.5, 30, run)),
+        rejections(2000, &gaussian.clone().max_order(3), |run| {
+            simulate_trials(&*model("poisson", "rate=[60,80,50]"), 0.5, 30, run as u64)
+        }),
     ] {
         assert!((0.02..0.07).contains(&level), "{level}");
     }
@@ -95,7 +96,12 @@ fn a_real_link_is_found_among_many_tests() {
     let mut alpha = vec![0.0; 100];
     alpha[10] = 200.0;
     for (trials, length) in [(40, 1.0), (1, 40.0)] {
-        let events = simulate("hawkes", &format!("mu={:?},alpha={alpha:?},beta=500", [20.0; 10]), length, trials, 0);
+        let events = simulate_trials(
+            &*model("hawkes", &format!("mu={:?},alpha={alpha:?},beta=500", [20.0; 10])),
+            length,
+            trials,
+            0,
+        );
         let found = synchrony(&events, 0.005, &SynchronyOptions::new().window(length / 2.0)).unwrap();
         assert_eq!(found.method, if trials == 1 { Method::Jitter } else { Method::Permutation });
         assert!(
@@ -107,13 +113,13 @@ fn a_real_link_is_found_among_many_tests() {
 
 #[test]
 fn what_cannot_be_tested_is_said() {
-    let events = simulate("poisson", "rate=[20,20,0]", 1.0, 10, 0);
+    let events = simulate_trials(&*model("poisson", "rate=[20,20,0]"), 1.0, 10, 0);
     assert_eq!(
         synchrony(&events, 0.005, &SynchronyOptions::new()).unwrap().skipped,
         [("a channel is silent in the window", 2)]
     );
     assert!(synchrony(&events, 0.6, &SynchronyOptions::new()).unwrap().skipped[0].0.contains("too wide"));
-    let many = simulate("poisson", &format!("rate={:?}", [1.0; 100]), 1.0, 2, 0);
+    let many = simulate_trials(&*model("poisson", &format!("rate={:?}", [1.0; 100])), 1.0, 2, 0);
     assert!(
         synchrony(&many, 0.005, &SynchronyOptions::new().max_order(5))
             .unwrap_err()

@@ -8,7 +8,7 @@ use super::grid::Grid;
 use super::{Bandwidth, KernelOptions};
 use crate::FitError;
 use crate::error::enough;
-use crate::shared::fourier::Spectrum;
+use crate::fourier::Spectrum;
 
 /// Each cell's share of the cross-validation score: the squared estimate, less twice its leave-one-out sum.
 fn score_by_cell(grid: &Grid, masses: &Spectrum, width: f64) -> Vec<f64> {

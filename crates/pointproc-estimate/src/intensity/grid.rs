@@ -3,8 +3,8 @@
 use pointproc_core::Events;
 use pointproc_special::internal::normal_sf;
 
-use crate::shared::exposure::Exposure;
-use crate::shared::fourier::Spectrum;
+use crate::exposure::Exposure;
+use crate::fourier::Spectrum;
 
 /// The shape of a smoothing kernel. The bandwidth is its half-width, or for the Gaussian its standard deviation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -103,3 +103,5 @@ impl Grid {
         if self.reflect { weights[2 * cell + 1] } else { 0.0 }
     }
 }
+
+pointproc_core::words!(Smoother { "uniform" => Uniform, "epanechnikov" => Epanechnikov, "gaussian" => Gaussian });

@@ -7,39 +7,10 @@ use pointproc_models::internal::significant;
 use pointproc_special::internal::{Z_95, extent, geometric_grid, normal_quantile, quantile, sorted};
 
 use super::grid::Grid;
-use super::{Curve, Excursion, Smoother, bandwidth};
+use super::{Bandwidth, Curve, Excursion, KernelOptions, bandwidth};
 use crate::FitError;
 use crate::error::enough;
-use crate::shared::fourier::Spectrum;
-
-/// How the bandwidth is chosen.
-#[derive(Debug, Clone, Copy, PartialEq, Default)]
-#[non_exhaustive]
-pub enum Bandwidth {
-    /// One bandwidth, by least-squares cross-validation.
-    #[default]
-    CrossValidated,
-    /// A bandwidth for each time, by cross-validation in its neighbourhood.
-    Local,
-    /// One bandwidth, by Diggle's estimate of the mean squared error of a stationary Cox process.
-    Diggle,
-    /// The one given.
-    Fixed(f64),
-}
-
-pointproc_core::options! {
-    /// The settings of [`kernel_intensity`].
-    pub struct KernelOptions {
-        /// The kernel.
-        smoother: Smoother = Smoother::default(),
-        /// The rule for the bandwidth.
-        bandwidth: Bandwidth = Bandwidth::default(),
-        /// Mirrors the events at both ends. Without it the estimate sags to half the rate there.
-        edge_correction: bool = true,
-        /// The half-width ε of a local bandwidth's neighbourhood. The default is three global bandwidths.
-        neighbourhood: f64 => Option<f64> = None,
-    }
-}
+use crate::fourier::Spectrum;
 
 /// For each cell: the estimate, its smoothing bias as a second smoothing shows it, and the weight of a typical event.
 fn smooth(grid: &Grid, masses: &Spectrum, width: f64) -> Vec<[f64; 3]> {

@@ -4,7 +4,7 @@ use pointproc_special::internal::Z_95;
 use super::Curve;
 use crate::FitError;
 use crate::error::enough;
-use crate::shared::exposure::Exposure;
+use crate::exposure::Exposure;
 
 /// Nelson's mean cumulative function of a fleet, at up to 1,000 of its event times. Fails without an event.
 ///

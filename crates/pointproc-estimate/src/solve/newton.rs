@@ -136,3 +136,18 @@ pub(crate) fn newton_within(
     }
     Solution::judged(f, coordinates, values, most, Stop::IterationLimit)
 }
+
+impl Solution {
+    /// The end of a search that used no derivatives, judged by how much Newton's method could still gain.
+    pub(crate) fn judged(
+        f: Objective,
+        coordinates: &[Coordinate],
+        values: Vec<f64>,
+        iterations: usize,
+        otherwise: Stop,
+    ) -> Self {
+        let at = f(&values);
+        let stop = if ascent(&at, coordinates, &values).gain < 1e-4 { Stop::Converged } else { otherwise };
+        Self { values, at, stop, iterations }
+    }
+}

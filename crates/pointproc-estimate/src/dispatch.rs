@@ -1,0 +1,95 @@
+//! From a model's name to its fit.
+
+use pointproc_core::Events;
+use pointproc_models::internal::listed;
+use pointproc_models::{Spec, family};
+
+use crate::bootstrap::bare_fit;
+use crate::channels::fit_each_channel;
+use crate::error::{enough, needs};
+use crate::families::fitting;
+use crate::family::{Fitting, Method};
+use crate::options::Particular;
+use crate::remarks::annotate;
+use crate::request::Request;
+use crate::{Fit, FitError, FitOptions, Intervals};
+
+fn choose(model: &str, methods: &'static [Method], wanted: Option<&str>) -> Result<&'static Method, FitError> {
+    let named = |name: &str| methods.iter().find(|method| method.name == name);
+    let found = match wanted {
+        None | Some("ml" | "mle") => methods.first(),
+        Some(name @ "bayes") => named(name).or(named("mcmc")).or(named("gibbs")),
+        Some(name) => named(name),
+    };
+    found.ok_or_else(|| FitError::Method {
+        model: model.into(),
+        method: wanted.unwrap_or("ml").into(),
+        known: match methods {
+            [] => "none, so it can only be simulated, checked and forecast".into(),
+            _ => listed(methods.iter().map(|method| method.name)),
+        },
+    })
+}
+
+fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
+    let Request { model, events, options, .. } = *request;
+    let family = family(model)?;
+    let fitting = fitting(model).unwrap_or(&Fitting::PLAIN);
+    let method = choose(model, fitting.methods, method)?;
+    let unused: Vec<Particular> = options.particulars().filter(|option| !fitting.options.contains(option)).collect();
+    let is_other_model = unused.iter().any(|option| option.changes_the_model());
+    needs(!is_other_model, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
+    enough(events.count(), 2)?;
+    let mut fit = if events.channels() > 1 && family.is_per_channel() {
+        fit_each_channel(request, method.fit)?
+    } else {
+        let suits = fitting.is_joint || events.channels() == 1;
+        needs(suits, model, "one channel; select one with --where, or pool them with --pool")?;
+        (method.fit)(request)?
+    };
+    fit.method = method.name;
+    fit.options = options.clone();
+    if !unused.is_empty() {
+        let names = listed(unused.iter().map(|option| option.name()));
+        fit.notes.push(format!("The {model} model has no use for the option(s) {names}."));
+    }
+    annotate(&mut fit, events);
+    Ok(fit)
+}
+
+/// Fits the named model to `events`. Several channels give one joint Hawkes or ETAS model, or else independent models.
+///
+/// Fails on an unknown model or method, on too few events, and on events that the model cannot have produced. A search
+/// that does not converge is no failure: the [`Fit`] says so.
+pub fn fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
+    run(&Request { model, events, options, warm: None }, options.method.as_deref())
+}
+
+impl Fit {
+    /// Fits the same model to other events by its default method, as a bootstrap must. Costly searches start from
+    /// this fit, and the intervals are Wald's. A [`Fitter`](crate::Fitter) is run again, without intervals.
+    pub fn refit(&self, events: &Events) -> Result<Self, FitError> {
+        if let Some(fitter) = &self.fitter {
+            return bare_fit(fitter.clone(), events);
+        }
+        let spec = self.model.spec();
+        let options = self.options.clone().structure_of(&spec).intervals(Intervals::Wald).progress(Default::default());
+        run(&Request { model: spec.name(), events, options: &options, warm: Some(&spec) }, None)
+    }
+
+    /// Whether a bootstrap can afford to refit it some hundreds of times.
+    #[doc(hidden)]
+    pub fn is_quick_to_refit(&self) -> bool {
+        let default = fitting(self.model.spec().name()).map(|fitting| fitting.methods[0]);
+        self.free <= 100 && (self.fitter.is_some() || default.is_some_and(|method| method.cost < 500.0))
+    }
+}
+
+impl FitOptions {
+    /// The options under which the model of `spec` is fitted again: its kernel, baseline and numbers of terms, with
+    /// the parameters that no estimator moves (such as `edges`, `period` and `m0`) held at its values.
+    #[must_use]
+    pub fn structure_of(self, spec: &Spec) -> Self {
+        (fitting(spec.name()).unwrap_or(&Fitting::PLAIN).structure)(self, spec)
+    }
+}

@@ -1,0 +1,99 @@
+//! Maximum likelihood for any Hawkes process.
+//!
+//! For fixed shape parameters the likelihood is concave in the weights and splits by receiving channel (`row`). What
+//! is left is a search over the few shape parameters (`search`), on a profile with exact derivatives (`profile`).
+
+mod chance;
+mod em;
+mod least_squares;
+mod profile;
+mod row;
+mod screen;
+mod search;
+mod setup;
+
+use pointproc_core::internal::Name;
+use pointproc_models::internal::ExponentialLikelihood;
+use pointproc_models::{Parameter, Spec};
+
+use self::search::maximize;
+use crate::error::needs;
+use crate::family::{Fitting, Method, Survey};
+use crate::methods::decay::decaying_problem;
+use crate::methods::maximum::{bfgs, newton};
+use crate::methods::mcmc::{Strength, mcmc, sample};
+use crate::methods::problem::Problem;
+use crate::options::Particular;
+use crate::request::Request;
+use crate::solve::{self, Coordinate};
+use crate::{FitError, FitOptions};
+
+pub(super) const FITTING: Fitting = Fitting {
+    name: "hawkes",
+    methods: &[NEWTON, BFGS, em::METHOD, least_squares::METHOD, mcmc(|request| sample(&plain(request)?, STRENGTH))],
+    options: &[
+        Particular::Kernel,
+        Particular::Baseline,
+        Particular::PerPair,
+        Particular::Marked,
+        Particular::Terms,
+        Particular::Order,
+        Particular::Pieces,
+        Particular::Inhibition,
+        Particular::Penalty,
+        Particular::Draws,
+    ],
+    is_joint: true,
+    structure,
+    ..Fitting::PLAIN
+};
+
+pub(super) const ETAS: Fitting = Fitting { name: "etas", methods: &[NEWTON, BFGS], trials: with_marks, ..FITTING };
+
+const NEWTON: Method =
+    newton(|request| if is_plain(request) { plain(request)?.by_newton() } else { maximize(request, &solve::newton) });
+
+const BFGS: Method = bfgs(|request| match is_plain(request) {
+    true => plain(request)?.by_bfgs(),
+    false => maximize(request, &|f, coordinates, start| solve::bfgs(f, coordinates, start, 1e-9)),
+});
+
+/// The branching ratio.
+const STRENGTH: Strength =
+    Strength { of: |alpha, beta| alpha / beta, alpha: |strength, beta| strength * beta, prior_mean: 1.0 };
+
+/// Whether this is the one-channel exponential model, which has a faster likelihood of its own.
+fn is_plain(request: &Request) -> bool {
+    let Request { events, options, .. } = *request;
+    let is_exponential = request.model == FITTING.name && options.kernel.as_deref().is_none_or(|name| name == "exp");
+    let is_steady = options.baseline.as_deref().is_none_or(|name| name == "constant");
+    let inhibits = options.inhibition == Some(true) || options.given_number("alpha").is_some_and(|alpha| alpha < 0.0);
+    let has_extras = options.marked || options.penalty.is_some() || inhibits;
+    is_exponential && is_steady && !has_extras && events.channels() == 1 && !events.has_ties()
+}
+
+fn plain<'a>(request: &Request<'a>) -> Result<Problem<'a>, FitError> {
+    needs(is_plain(request), "this method", "one channel without ties, an exponential kernel and a constant baseline")?;
+    let events = request.events;
+    decaying_problem(request, ExponentialLikelihood::new(events), Coordinate::linear(events.mean_rate()).at_least(0.0))
+}
+
+fn structure(mut options: FitOptions, spec: &Spec) -> FitOptions {
+    let weights = spec.parameters().iter().find(|parameter| matches!(parameter.name(), "alpha" | "k"));
+    let shape = weights.map_or(&[][..], Parameter::shape);
+    options.kernel = Name(spec.option("kernel").map(str::to_owned));
+    options.baseline = Name(spec.option("baseline").map(str::to_owned));
+    options.terms = shape.last().copied().filter(|_| options.kernel.is_some() && shape.len() % 2 == 1);
+    options.per_pair = spec.option("kernel") == Some("exp") && spec.range("beta").len() > 1;
+    options.marked = spec.get("mark_alpha").is_some();
+    options.with_order_of(spec).holding(spec, &["period", "edges", "m0", "breaks", "input_times", "input_sizes"])
+}
+
+/// ETAS is tried when there are marks, with the lowest as its threshold.
+fn with_marks(survey: &Survey) -> Vec<FitOptions> {
+    if !survey.events.has_marks() {
+        return Vec::new();
+    }
+    let marks = survey.events.trials().iter().flat_map(|trial| trial.iter()).filter_map(|event| event.mark);
+    marks.reduce(f64::min).map(|lowest| survey.options.clone().fix_values("m0", &[lowest])).into_iter().collect()
+}

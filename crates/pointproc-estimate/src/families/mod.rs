@@ -1,0 +1,41 @@
+//! How each family is fitted: one module for each, and the table of them.
+
+mod birth;
+mod damage;
+mod gamma;
+mod hawkes;
+mod inverse_gaussian;
+pub(crate) mod jump;
+mod log_linear;
+mod lognormal;
+mod mino;
+mod periodic;
+mod piecewise;
+mod poisson;
+mod power_law;
+mod weibull;
+
+use crate::family::Fitting;
+
+/// The constant rate comes first. Where models tie in a comparison, the earlier one is preferred.
+pub(crate) static FITTINGS: &[Fitting] = &[
+    poisson::FITTING,
+    log_linear::FITTING,
+    power_law::FITTING,
+    mino::FITTING,
+    gamma::FITTING,
+    weibull::FITTING,
+    lognormal::FITTING,
+    inverse_gaussian::FITTING,
+    birth::FITTING,
+    hawkes::FITTING,
+    piecewise::FITTING,
+    periodic::FITTING,
+    hawkes::ETAS,
+    jump::FITTING,
+    damage::FITTING,
+];
+
+pub(crate) fn fitting(name: &str) -> Option<&'static Fitting> {
+    FITTINGS.iter().find(|fitting| fitting.name == name)
+}

@@ -1,0 +1,87 @@
+//! Maximum likelihood for an exp-Fourier rate, with its order by AIC and its period given or searched.
+
+mod search;
+
+use self::search::{best_at, periodic_problem, search_cells};
+use crate::FitOptions;
+use crate::error::needs;
+use crate::family::{Fitting, Method, Survey};
+use crate::methods::min_distance::{CELLS, min_distance};
+use crate::options::Particular;
+use crate::request::Request;
+use crate::solve::Coordinate;
+use crate::uncertainty::Covariance;
+use crate::{Fit, FitError};
+
+pub(super) const FITTING: Fitting = Fitting {
+    name: "periodic",
+    methods: &[NEWTON, min_distance(nearest)],
+    options: &[Particular::Order],
+    structure: |options, spec| options.with_order_of(spec).holding(spec, &["period"]),
+    trials,
+    nothing_found: Some("no cycle was found"),
+    ..Fitting::PLAIN
+};
+
+const NEWTON: Method = Method {
+    name: "newton",
+    summary: "maximum likelihood, with the order by AIC and the period given or searched",
+    cost: 1.0,
+    example: None,
+    fit,
+};
+
+fn fit(request: &Request) -> Result<Fit, FitError> {
+    let (problem, events) = (periodic_problem(request)?, request.events);
+    let solution = problem.maximize();
+    let mut fit = problem.finish(&solution)?;
+    let (period, order, count) = (solution.values[0], solution.values.len() / 2 - 1, events.count() as f64);
+    if request.options.given("period").is_none() {
+        // The period's variance comes from the curvature of its profile, and the coefficients move with it.
+        let step = 0.05 * period * period / (events.span().length() * order as f64 * count.sqrt());
+        let [below, here, above] = [-step, 0.0, step].map(|shift| best_at(events, period + shift, order));
+        let variance = step * step / (2.0 * here.at.value - below.at.value - above.at.value);
+        let given = Covariance::from_hessian(&solution.at.hessian, &problem.coordinates, &solution.values);
+        let slope = |index: usize| (above.values[index] - below.values[index]) / (2.0 * step);
+        let variances = given
+            .indices
+            .iter()
+            .enumerate()
+            .map(|(place, &index)| given.variance(place) + slope(index).powi(2) * variance.max(0.0));
+        let whole = Covariance {
+            indices: [&[0], &given.indices[..]].concat(),
+            matrix: [variance].into_iter().chain(variances).collect(),
+        };
+        // Draws keep the period: with a distant origin of time, a change in it turns the coefficients far beyond linearity.
+        let spread = fit.spread.clone();
+        fit.set_wald(&[&[Coordinate::POSITIVE], &problem.coordinates[1..]].concat(), &whole);
+        (fit.spread, fit.free, fit.search_cost) = (spread, fit.free + 1, 2.0 * (search_cells(events) as f64).ln());
+    }
+    if fit.score() > 4.0 - 2.0 * count * (events.mean_rate().ln() - 1.0) {
+        fit.notes.push("The cycle is no stronger than chance would give: a constant rate serves as well.".into());
+    }
+    if events.span().length() < 2.0 * period {
+        fit.notes.push("The window holds fewer than two periods, so a cycle cannot be told from a trend.".into());
+    }
+    Ok(fit)
+}
+
+/// Each period of the calendar, and then a search.
+fn trials(survey: &Survey) -> Vec<FitOptions> {
+    if survey.events.channels() > 1 {
+        return Vec::new();
+    }
+    let given = survey.periods.iter().map(|&period| survey.options.clone().fix_values("period", &[period]));
+    given.chain([survey.options.clone()]).collect()
+}
+
+fn nearest(request: &Request) -> Result<Fit, FitError> {
+    let problem = periodic_problem(request)?;
+    let cycles = request.events.span().length() / problem.spec.values()[0];
+    needs(cycles <= 5000.0, "min-distance", "at most 5,000 periods in the window; use newton")?;
+    let mut fit = problem.by_min_distance(CELLS.max((32.0 * cycles) as usize))?;
+    let note = "A cycle barely shows in the cumulative count, so minimum distance can be far off and its intervals too \
+                narrow. Prefer --method newton.";
+    fit.notes.push(note.into());
+    Ok(fit)
+}

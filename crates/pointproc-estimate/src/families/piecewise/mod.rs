@@ -1,0 +1,109 @@
+//! A piecewise constant rate, with its breaks by penalised likelihood.
+
+mod breaks;
+
+use pointproc_models::{Model, Piecewise};
+use pointproc_special::internal::gamma_quantile;
+
+use self::breaks::{Timeline, default_penalty};
+use crate::error::needs;
+use crate::family::{Fitting, Method};
+use crate::methods::hold::hold;
+use crate::methods::min_distance::{CELLS, MeanCount, min_distance, nearest, note_jumps};
+use crate::options::Particular;
+use crate::request::Request;
+use crate::solve::Coordinate;
+use crate::uncertainty::Covariance;
+use crate::{Fit, FitError, Status};
+
+pub(super) const FITTING: Fitting = Fitting {
+    name: "piecewise",
+    methods: &[PENALISED, min_distance(by_distance)],
+    options: &[Particular::Penalty],
+    is_regular: false,
+    trials: |survey| if survey.events.channels() == 1 { vec![survey.options.clone()] } else { Vec::new() },
+    nothing_found: Some("no break in the rate was found"),
+    ..Fitting::PLAIN
+};
+
+const PENALISED: Method = Method {
+    name: "penalised",
+    summary: "breaks by penalised likelihood, with intervals for their places",
+    cost: 1.0,
+    example: None,
+    fit,
+};
+
+fn fit(request: &Request) -> Result<Fit, FitError> {
+    let (events, options) = (request.events, request.options);
+    let (timeline, penalty) = (Timeline::new(events), options.penalty.unwrap_or(default_penalty(events)));
+    needs(penalty > 0.0 && penalty.is_finite(), "the cost of a break", "a positive, finite value")?;
+    let cuts = if options.given("breaks").is_some() { Vec::new() } else { timeline.partition(penalty) };
+    let breaks = options
+        .given("breaks")
+        .map_or_else(|| cuts.windows(3).map(|around| timeline.time(around[1])).collect(), <[f64]>::to_vec);
+    let count = breaks.len();
+    let mut coordinates = [vec![Coordinate::linear(1.0); count], vec![Coordinate::log(0.0, 1e300); count + 1]].concat();
+    let spec = hold(&Piecewise::new(breaks, vec![0.0; count + 1])?.spec(), &mut coordinates, &options.fixed)?;
+
+    let (mut values, mut log_likelihood) = (spec.values(), 0.0);
+    let (pieces, mut covariance) =
+        (timeline.pieces(&values[..count]), Covariance { indices: Vec::new(), matrix: Vec::new() });
+    for (index, &[seen, time]) in (count..).zip(&pieces) {
+        if coordinates[index].free && seen > 0.0 {
+            values[index] = seen / time;
+            covariance.indices.push(index);
+            covariance.matrix.push(seen / (time * time));
+        }
+        log_likelihood += if seen > 0.0 { seen * values[index].ln() } else { 0.0 } - values[index] * time;
+    }
+    let mut fit = Fit::new(&spec.with_values(&values), |index| coordinates[index].free, log_likelihood)?;
+    fit.set_wald(&coordinates, &covariance);
+    for (estimate, &[seen, time]) in
+        fit.estimates[count..].iter_mut().zip(&pieces).filter(|pair| pair.0.status != Status::Fixed && pair.1[1] > 0.0)
+    {
+        estimate.interval = Some(
+            [0.025, 0.975].map(|p| if seen == 0.0 && p < 0.5 { 0.0 } else { gamma_quantile(seen + 0.5, p) / time }),
+        );
+    }
+    for (estimate, around) in
+        fit.estimates.iter_mut().zip(cuts.windows(3)).filter(|pair| pair.0.status != Status::Fixed)
+    {
+        let ([low, high], deviation) = timeline.place_of_break(around[0], around[2]);
+        (estimate.status, estimate.standard_error) =
+            (Status::Estimated, Some(deviation).filter(|deviation| deviation.is_finite()));
+        estimate.interval = Some([low.min(estimate.value), high.max(estimate.value)]);
+        // The score already charges 4 for the break and 4 for its rate.
+        fit.search_cost += 2.0 * default_penalty(events) - 8.0;
+    }
+    fit.interval_method = "likelihood";
+    Ok(fit)
+}
+
+/// The breaks that leave no piece shorter than two cells. The grid cannot tell the rate of such a piece.
+fn visible(breaks: impl Iterator<Item = f64>, reduced: &MeanCount) -> Vec<f64> {
+    let (least, mut last) = (4.0 * reduced.time(0), reduced.window.start());
+    let apart = |&time: &f64| {
+        let keep = time - last >= least && reduced.window.end() - time >= least;
+        last = if keep { time } else { last };
+        keep
+    };
+    breaks.filter(apart).collect()
+}
+
+fn by_distance(request: &Request) -> Result<Fit, FitError> {
+    let Request { events, options, .. } = *request;
+    let length = events.span().length();
+    let reduced = MeanCount::of(events, CELLS);
+    let timeline = Timeline::new(events);
+    let found = || {
+        let edges = timeline.partition(options.penalty.unwrap_or(default_penalty(events)));
+        visible(edges.windows(3).map(|around| timeline.time(around[1])), &reduced)
+    };
+    let breaks = options.given("breaks").map_or_else(found, <[f64]>::to_vec);
+    let rates = timeline.pieces(&breaks).iter().map(|[count, time]| (count + 0.5) / time.max(1e-9 * length)).collect();
+    let mut coordinates = vec![Coordinate::linear(length); breaks.len()];
+    coordinates.resize(2 * breaks.len() + 1, Coordinate::POSITIVE);
+    let spec = hold(&Piecewise::new(breaks, rates)?.spec(), &mut coordinates, &options.fixed)?;
+    Ok(note_jumps(nearest(events, &reduced, &spec, &coordinates)?, events))
+}

@@ -1,0 +1,63 @@
+//! What a family declares about how it is fitted.
+
+use pointproc_core::Events;
+use pointproc_models::Spec;
+
+use crate::options::Particular;
+use crate::request::Request;
+use crate::{Fit, FitError, FitOptions};
+
+pub(crate) type Run = fn(&Request) -> Result<Fit, FitError>;
+
+/// One way of fitting one family.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Method {
+    pub(crate) name: &'static str,
+    pub(crate) summary: &'static str,
+    /// Roughly the microseconds it takes for each event.
+    pub(crate) cost: f64,
+    /// The kernel and parameters to calibrate it on, if the family's example will not do.
+    pub(crate) example: Option<(&'static str, &'static str)>,
+    pub(crate) fit: Run,
+}
+
+/// What is known of the events when the models to compare are chosen.
+pub(crate) struct Survey<'a> {
+    pub(crate) events: &'a Events,
+    /// The periods that the calendar suggests.
+    pub(crate) periods: &'a [f64],
+    pub(crate) options: &'a FitOptions,
+}
+
+/// How a family is fitted.
+#[derive(Debug)]
+pub(crate) struct Fitting {
+    pub(crate) name: &'static str,
+    /// The first is the default.
+    pub(crate) methods: &'static [Method],
+    pub(crate) options: &'static [Particular],
+    /// Whether it fits several channels as one model.
+    pub(crate) is_joint: bool,
+    /// Whether its estimates are normal in the limit, at the usual rate.
+    pub(crate) is_regular: bool,
+    /// Adds the options that lead back to a model of the same form as the spec.
+    pub(crate) structure: fn(FitOptions, &Spec) -> FitOptions,
+    /// The options under which a comparison of models tries it. With none, it is left out.
+    pub(crate) trials: fn(&Survey) -> Vec<FitOptions>,
+    /// For a family that searches: what to say when the search ends at the constant rate.
+    pub(crate) nothing_found: Option<&'static str>,
+}
+
+impl Fitting {
+    /// A family with a fixed list of parameters, which every comparison tries.
+    pub(crate) const PLAIN: Self = Self {
+        name: "",
+        methods: &[],
+        options: &[],
+        is_joint: false,
+        is_regular: true,
+        structure: |options, _| options,
+        trials: |survey| vec![survey.options.clone()],
+        nothing_found: None,
+    };
+}

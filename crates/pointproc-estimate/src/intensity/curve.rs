@@ -1,0 +1,33 @@
+/// An estimate at a list of times, with a pointwise 95% band.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Curve {
+    /// The times, rising.
+    pub time: Vec<f64>,
+    /// The estimate: a rate, or for [`mean_cumulative`] a count.
+    pub value: Vec<f64>,
+    /// The band's lower edge.
+    pub lower: Vec<f64>,
+    /// The band's upper edge.
+    pub upper: Vec<f64>,
+    /// The bandwidth or bin width: one number, or one for each time if it varies. Empty if there is none.
+    pub bandwidth: Vec<f64>,
+    /// The stretches in which a kernel estimate is clearly away from its median.
+    pub excursions: Vec<Excursion>,
+    /// What a reader should know.
+    pub notes: Vec<String>,
+}
+
+/// A dip or a burst.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Excursion {
+    /// When it starts.
+    pub start: f64,
+    /// When it ends.
+    pub end: f64,
+    /// The lowest rate of a dip, or the highest of a burst.
+    pub rate: f64,
+    /// The median rate of the whole curve.
+    pub usual: f64,
+}

@@ -1,0 +1,46 @@
+//! Maximum likelihood in a few parameters, by three searches.
+
+use pointproc_core::stream;
+
+use super::problem::Problem;
+use crate::family::{Method, Run};
+use crate::solve::{self, Solution, Stop};
+use crate::{Fit, FitError};
+
+/// The entry of a family that is fitted by Newton-Raphson with exact derivatives (Damaj 2015, II.3.2 and III.5.3).
+pub(crate) const fn newton(fit: Run) -> Method {
+    let summary = "maximum likelihood by Newton-Raphson, after a search over all time scales";
+    Method { name: "newton", summary, cost: 2.5, example: None, fit }
+}
+
+/// The entry of a family that is fitted by BFGS.
+pub(crate) const fn bfgs(fit: Run) -> Method {
+    let summary = "maximum likelihood by BFGS, after the same search over time scales";
+    Method { name: "bfgs", summary, cost: 15.0, example: None, fit }
+}
+
+/// The entry of a family that is fitted by random search (Damaj 2015, III.5.2).
+pub(crate) const fn random_search(fit: Run) -> Method {
+    let summary = "maximum likelihood by random search, with no derivatives";
+    Method { name: "rsm", summary, cost: 10.0, example: None, fit }
+}
+
+impl Problem<'_> {
+    pub(crate) fn by_newton(&self) -> Result<Fit, FitError> {
+        self.finish(&self.maximize())
+    }
+
+    pub(crate) fn by_bfgs(&self) -> Result<Fit, FitError> {
+        let climb = |start: &Vec<f64>| solve::bfgs(&|values| self.evaluate(values), &self.coordinates, start, 1e-9);
+        self.finish(&Solution::best(self.starts.iter().map(climb)))
+    }
+
+    /// It starts from the neutral point, and knows no more.
+    pub(crate) fn by_random_search(&self) -> Result<Fit, FitError> {
+        let mut random = stream(self.request.options.seed, 0);
+        let height = |values: &[f64]| self.likelihood.value(values);
+        let (values, generations) = solve::random_search(height, &self.coordinates, &self.spec.values(), &mut random);
+        let objective = |values: &[f64]| self.evaluate(values);
+        self.finish(&Solution::judged(&objective, &self.coordinates, values, generations, Stop::Stalled))
+    }
+}

@@ -1,0 +1,53 @@
+//! What every fit says about itself.
+
+use pointproc_core::{Events, Window};
+use pointproc_models::internal::listed;
+
+use crate::{Fit, Status};
+
+/// Adds what every fit should say, whatever its estimator.
+pub(crate) fn annotate(fit: &mut Fit, events: &Events) {
+    fit.window = Window::from_length(events.span().start(), events.longest()).ok();
+    if !fit.converged() {
+        fit.notes.insert(
+            0,
+            format!("The fit did not converge: {}. Its numbers are the best found, and may be wrong.", fit.stop),
+        );
+    }
+    for (status, meaning) in [
+        (
+            Status::Boundary,
+            "On the boundary of what is allowed, or of the time scales the data can show, so with no standard error",
+        ),
+        (Status::Unidentified, "Not identifiable from these events, so with no standard error"),
+    ] {
+        let names: Vec<&str> =
+            fit.estimates.iter().filter(|estimate| estimate.status == status).map(|estimate| &*estimate.name).collect();
+        let more = (names.len() > 6).then(|| format!("{} more", names.len() - 6));
+        if !names.is_empty() {
+            fit.notes.push(format!("{meaning}: {}.", listed(names.into_iter().take(6).chain(more.as_deref()))));
+        }
+    }
+    if events.count() < 20 * fit.free.max(1) {
+        fit.notes.push(format!(
+            "The data are few: {} events for {} parameter(s). The intervals are rough.",
+            events.count(),
+            fit.free
+        ));
+    }
+    let model = fit.model.clone();
+    if let Some(ratio) = model.as_hawkes().map(|hawkes| hawkes.branching_ratio()) {
+        fit.add_number("branching_ratio", ratio);
+        if ratio >= 1.0 {
+            fit.notes
+                .push("The branching ratio is 1 or more: left to run, this process would grow without limit.".into());
+        }
+        if ratio.is_infinite() {
+            fit.notes.push(
+                "The ratio is infinite: the kernel fades too slowly (p ≤ 1), or large marks add too much. \
+                 The number that each event is said to trigger counts lags up to the window's length only."
+                    .into(),
+            );
+        }
+    }
+}

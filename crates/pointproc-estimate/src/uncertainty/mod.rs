@@ -1,0 +1,7 @@
+//! How well a fit's numbers are known.
+
+mod derived;
+mod intervals;
+mod normal;
+
+pub(crate) use normal::{Covariance, Normal};

@@ -1,0 +1,78 @@
+//! The goodness of fit of a model that was fitted to the same events.
+
+use pointproc_core::Events;
+use pointproc_estimate::Fit;
+use pointproc_simulate::Simulation;
+use pointproc_special::internal::mean_variance;
+use rand::Rng;
+
+use crate::goodness::{FLAWS, asymptotic, measures, uniforms};
+use crate::null::{replicate, shortened, upper_tail};
+use crate::{Check, TestError, TestOptions};
+
+/// Checks a model that was fitted to these events. Fails with fewer than five events.
+///
+/// Fitting pulls the residuals towards their law, so the p-value comes from a parametric bootstrap that refits every
+/// sample. For long sequences the samples are shorter, since the scaled statistics' law has settled by then. A model
+/// that cannot be simulated and refitted cheaply is judged on a tenth of its residuals, which fitting hardly pulls.
+pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
+    let model = fit.model();
+    model.accepts(events)?;
+    let (plain, observed) =
+        asymptotic(uniforms(model, events), "limit laws, which overstate the p-value; no bootstrap was needed")?;
+    if plain.p_value < 1e-4 {
+        return Ok(plain);
+    }
+    let wanted = (50 * fit.free_parameters()).max(2000);
+    let long = events.count() > wanted + wanted / 2;
+    let affordable = fit.is_quick_to_refit();
+    let diluted = long.then(|| model.diluted(wanted as f64 / events.count() as f64)).flatten();
+    let short = (long && affordable && diluted.is_none()).then(|| shortened(events, wanted)).flatten();
+    let (source, like) = (diluted.as_deref().unwrap_or(model), short.as_ref().unwrap_or(events));
+    let sample = |random: &mut pointproc_core::Stream| {
+        let mut copy = Simulation::new(source, like.span())
+            .like(like)
+            .cap(20 * events.count().min(2 * wanted) + 1000)
+            .seed(random.next_u64())
+            .run()
+            .ok()?;
+        if let Some(step) = events.resolution() {
+            copy = copy.with_resolution(step).ok()?;
+        }
+        (copy.count() >= 5).then_some(())?;
+        Some(measures(uniforms(fit.refit(&copy).ok()?.model(), &copy)).1)
+    };
+    let mut samples = if affordable {
+        replicate(options, 199, &format!("checking {}", model.spec().name()), sample)
+    } else {
+        Vec::new()
+    };
+    if 2 * samples.len() < options.replicates.unwrap_or(199).max(1) {
+        let (all, block) = (uniforms(model, events), (events.count() / 100).clamp(1, 50));
+        let tenth = asymptotic(
+            all.chunks(block).step_by(10).flatten().copied().collect(),
+            "limit laws on a tenth of the residuals",
+        );
+        return Ok(tenth.map_or(plain.clone(), |(part, _)| Check {
+            p_value: part.p_value,
+            flaw: part.flaw,
+            method: part.method,
+            ..plain
+        }));
+    }
+    // The data are standardised together with the samples, so that all are alike under the null.
+    samples.push(observed);
+    let norms = [0, 1, 2].map(|k| mean_variance(&samples.iter().map(|sample| sample[k]).collect::<Vec<_>>()));
+    let worst = |sample: &[f64; 3]| {
+        (0..3)
+            .map(|k| ((sample[k] - norms[k].0) / norms[k].1.sqrt().max(1e-300), k))
+            .fold((f64::MIN, 0), |top, next| if next.0 > top.0 { next } else { top })
+    };
+    samples.pop();
+    let size = if long { format!(" of about {wanted} events") } else { String::new() };
+    let (p_value, method) = (
+        upper_tail(worst(&observed).0, samples.iter().map(|sample| worst(sample).0)),
+        format!("{} bootstrap samples{size}, each refitted", samples.len()),
+    );
+    Ok(Check { p_value, flaw: FLAWS[worst(&observed).1], method, ..plain })
+}
