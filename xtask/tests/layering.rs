@@ -50,3 +50,18 @@ fn the_first_five_crates_pull_in_nothing_heavy() {
         }
     }
 }
+
+#[test]
+fn tests_without_fits_pull_in_nothing_heavy() {
+    let package = ["--package", "pointproc-hypothesis", "--no-default-features"];
+    let tree = cargo(&[&["tree", "--offline", "--edges=normal", "--prefix=none"][..], &package].concat());
+    assert!(tree.contains("pointproc-simulate") && !tree.contains("faer") && !tree.contains("argmin"), "{tree}");
+}
+
+#[test]
+fn the_command_uses_only_what_any_program_can() {
+    let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/pointproc-cli/src");
+    for path in source.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+        assert!(!std::fs::read_to_string(&path).unwrap().contains("::internal"), "{path:?}");
+    }
+}

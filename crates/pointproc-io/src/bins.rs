@@ -1,8 +1,9 @@
 use std::path::Path;
 
-use crate::clock::decimal;
+use crate::cells::numbers;
 use crate::table::Row;
-use crate::{Cause, ReadError, ReadOptions, container, numbers};
+use crate::time::clock::decimal;
+use crate::{Cause, ReadError, ReadOptions, container};
 
 /// Reads grouped durations, and returns the bins' edges and their counts.
 ///

@@ -1,20 +1,16 @@
 //! Rows of cells from any container, with the title and the header told from the data.
 
-use std::borrow::Cow;
+use crate::cells::text::decode;
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::cells::dates;
+use crate::cells::numbers;
 use crate::error::{limit, quoted, within};
-use crate::{Cause, Layout, dates, numbers};
+use crate::{Cause, Layout};
 
 /// The rows from which layout, columns and decimal mark are settled.
 const SAMPLE_ROWS: usize = 5000;
-
-/// Text in UTF-8, or failing that in Windows-1252.
-pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    std::str::from_utf8(bytes)
-        .map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::from)
-}
 
 /// One row, with its cells trimmed and those empty at its end left off.
 #[derive(Debug, Clone, Default)]

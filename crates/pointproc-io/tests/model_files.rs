@@ -13,9 +13,13 @@ fn every_model_round_trips_exactly() {
 
 #[test]
 fn every_file_of_format_1_opens_whole() {
-    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/format-1");
-    assert!(families().iter().all(|family| folder.join(format!("{}.json", family.name())).exists()));
-    for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+    let tests = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("tests");
+    let folders = ["format-1", "later-models"].map(|name| tests.join(name));
+    for family in families() {
+        let name = format!("{}.json", family.name());
+        assert!(folders.iter().any(|folder| folder.join(&name).exists()), "save a fit as tests/later-models/{name}");
+    }
+    for path in folders.iter().flat_map(|folder| folder.read_dir().unwrap()).map(|entry| entry.unwrap().path()) {
         let opened = model_to_json(&read_model(&path).unwrap().spec.build().unwrap().spec());
         let [stored, opened] = [std::fs::read_to_string(&path).unwrap(), opened]
             .map(|text| serde_json::from_str::<serde_json::Value>(&text).unwrap());

@@ -1,19 +1,14 @@
 #![doc = include_str!("../README.md")]
 
-mod analyze;
-mod candidates;
+mod analysis;
+pub mod commands;
 pub mod examples;
-mod forecast;
-mod holdout;
+mod prediction;
 pub mod report;
-mod season;
-mod verdict;
 
-pub use analyze::{Analysis, AnalyzeOptions, Candidate, analyze};
-pub use forecast::{Forecast, ForecastError, ForecastOptions, Predictor, forecast};
-pub use holdout::{Holdout, holdout};
+pub use analysis::{Analysis, AnalyzeOptions, Candidate, analyze, fold_by_calendar};
 pub use pointproc_core::{Event, Events, Progress, Ties, Trial, Window};
-pub use season::fold_by_calendar;
+pub use prediction::{Forecast, ForecastError, ForecastOptions, Holdout, Predictor, forecast, holdout};
 pub use {
     pointproc_core as core, pointproc_distributions as distributions, pointproc_estimate as estimate,
     pointproc_hypothesis as hypothesis, pointproc_io as io, pointproc_models as models, pointproc_plot as plot,

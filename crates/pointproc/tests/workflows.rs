@@ -2,17 +2,9 @@
 
 use pointproc::estimate::{FitOptions, fit};
 use pointproc::io::{ReadOptions, read_from};
-use pointproc::models::{Model, Spec};
-use pointproc::simulate::Simulation;
+use pointproc::models::Model;
 use pointproc::{AnalyzeOptions, Events, ForecastOptions, Predictor, Window, analyze, forecast};
-
-fn model(name: &str, parameters: &str) -> Box<dyn Model> {
-    Spec::new(name).parse(parameters).unwrap().build().unwrap()
-}
-
-fn draw(model: &dyn Model, end: f64, seed: u64) -> Events {
-    Simulation::new(model, Window::new(0.0, end).unwrap()).seed(seed).run().unwrap()
-}
+use pointproc_testkit::{model, simulate};
 
 fn ranking_only() -> AnalyzeOptions {
     AnalyzeOptions::new().replicates(0)
@@ -21,7 +13,7 @@ fn ranking_only() -> AnalyzeOptions {
 #[test]
 fn shifting_or_scaling_time_changes_no_ranking() {
     for process in [model("hawkes", "mu=1,alpha=1.5,beta=3"), model("mino", "mu=2.4,alpha=-0.9,beta=10")] {
-        let events = draw(&*process, 1000.0, 0);
+        let events = simulate(&*process, 1000.0, 0);
         let ranked = |shift: f64, scale: f64| {
             let times = events.trials()[0].offsets().iter().map(|time| shift + scale * time).collect();
             let moved = Events::from_times(Window::new(shift, shift + 1000.0 * scale).unwrap(), times).unwrap();
@@ -40,7 +32,7 @@ fn poisson_times_rounded_to_days_stay_poisson_with_no_break_or_season() {
     for rate in [0.3, 3.0] {
         let (mut right, mut flat) = (0, 0);
         for seed in 0..200 {
-            let events = draw(&*model("poisson", &format!("rate={rate}")), 1000.0, seed);
+            let events = simulate(&*model("poisson", &format!("rate={rate}")), 1000.0, seed);
             let days: String = events.trials()[0].offsets().iter().map(|time| format!("{}\n", time.ceil())).collect();
             let found =
                 analyze(&read_from(days.as_bytes(), "days", &ReadOptions::new()).unwrap(), &ranking_only()).unwrap();
@@ -53,7 +45,7 @@ fn poisson_times_rounded_to_days_stay_poisson_with_no_break_or_season() {
 
 #[test]
 fn a_logging_schedule_is_no_daily_cycle() {
-    let events = draw(&*model("poisson", "rate=0.05"), 8000.0, 0);
+    let events = simulate(&*model("poisson", "rate=0.05"), 8000.0, 0);
     let hours = events.trials()[0].offsets().iter().enumerate().map(|(index, time)| {
         let (day, hour) = (*time as usize, 6 * (4.0 * time.fract()) as usize + usize::from(index % 50 == 7));
         format!("{}-{:02}-{:02}T{hour:02}:00:00\n", 1990 + day / 336, 1 + day / 28 % 12, 1 + day % 28)
@@ -87,7 +79,7 @@ fn forecast_intervals_cover_what_comes() {
         [("poisson", "rate=2"), ("hawkes", "mu=1,alpha=1.5,beta=3"), ("power-law", "shape=1.3,scale=1")]
     {
         let covered = (0..1000).filter(|&seed| {
-            let whole = draw(&*model(name, parameters), 200.0, seed);
+            let whole = simulate(&*model(name, parameters), 200.0, seed);
             let past = whole.truncated(0.75).unwrap();
             let (found, options) =
                 (fit(name, &past, &FitOptions::new()).unwrap(), ForecastOptions::new().paths(400).seed(!seed));
@@ -101,14 +93,14 @@ fn forecast_intervals_cover_what_comes() {
 
 #[test]
 fn an_explosive_model_gives_a_capped_forecast_with_a_warning() {
-    let (wild, events) = (model("hawkes", "mu=1,alpha=6,beta=3"), draw(&*model("poisson", "rate=1"), 20.0, 0));
+    let (wild, events) = (model("hawkes", "mu=1,alpha=6,beta=3"), simulate(&*model("poisson", "rate=1"), 20.0, 0));
     let found = forecast(Predictor::Given(&*wild), &events, 100.0, &ForecastOptions::new()).unwrap();
     assert!(found.capped > 0 && !found.notes.is_empty() && found.expected.is_finite());
 }
 
 #[test]
 fn channels_that_share_a_clock_tick_are_still_tested_together() {
-    let events = draw(&*model("poisson", "rate=1"), 300.0, 0);
+    let events = simulate(&*model("poisson", "rate=1"), 300.0, 0);
     let rows = events.trials()[0].offsets().iter().enumerate().map(|(index, time)| match index % 20 {
         0 => format!("{time},a\n{time},b\n"),
         other => format!("{time},{}\n", ["a", "b"][other % 2]),
@@ -118,4 +110,16 @@ fn channels_that_share_a_clock_tick_are_still_tested_together() {
     assert!(data.events.tie_count() == 0 && data.events.pooled().tie_count() > 0);
     let found = analyze(&data, &ranking_only()).unwrap();
     assert!(found.skipped.iter().all(|(_, reason)| !reason.contains("--ties")), "{:?}", found.skipped);
+}
+
+#[test]
+fn a_user_s_process_is_checked_and_forecast() {
+    use pointproc::hypothesis::check_process;
+    let rising = pointproc::models::CustomRate::new(|time| 0.02 * time.min(200.0), 4.0);
+    let events = simulate(&*model("power-law", "shape=2,scale=10"), 100.0, 0);
+    assert!(check_process(&rising, &events).unwrap().p_value > 1e-3);
+    assert!(check_process(&rising, &simulate(&*model("poisson", "rate=1"), 100.0, 0)).unwrap().p_value < 1e-3);
+    let next = forecast(Predictor::Process(&rising), &events, 10.0, &ForecastOptions::new().paths(4000)).unwrap();
+    // The rate's integral from 100 to 110 is 21, and four standard errors of the mean are 0.29.
+    assert!((next.expected - 21.0).abs() < 0.29, "{}", next.expected);
 }

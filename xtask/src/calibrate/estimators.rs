@@ -25,7 +25,7 @@ fn case(estimator: &Estimator, model: &str, size: usize, budget: f64) -> Result<
     let failed = Share::of(fits.iter().map(|fit| !fit.as_ref().is_some_and(Fit::converged)));
     // The information of one run is that of many trials, over their number.
     let trials = (200_000 / size).min(200);
-    let regular = !matches!(model, "piecewise" | "jump" | "damage");
+    let regular = pointproc::estimate::internal::is_regular(model);
     let pooled = draw(u64::MAX, trials).ok().filter(|_| regular);
     let pooled = pooled.and_then(|events| fit(model, &events, &FitOptions::new().structure_of(&spec)).ok());
 

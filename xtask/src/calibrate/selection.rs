@@ -2,8 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use pointproc::estimate::FitOptions;
+use pointproc::estimate::internal::candidates;
+use pointproc::models::{Kind, family};
 use pointproc::simulate::Simulation;
-use pointproc::{AnalyzeOptions, Window, analyze};
+use pointproc::{AnalyzeOptions, Events, Window, analyze};
 
 use super::Share;
 use crate::common::{Result, model, replicate, table};
@@ -18,6 +21,22 @@ const TRUTHS: [(&str, &str); 7] = [
     ("periodic", "period=7,a0=0,cos1=0.8,sin1=0"),
 ];
 
+/// The cases above, and the usual example of every other stationary family that `analyze` tries.
+fn truths() -> Result<Vec<(&'static str, String)>> {
+    let mut truths: Vec<_> = TRUTHS.iter().map(|&(name, parameters)| (name, parameters.to_owned())).collect();
+    let plain = Events::from_times(Window::new(0.0, 3.0)?, vec![1.0, 2.0])?;
+    for candidate in candidates(&plain, &[], &FitOptions::new()) {
+        let family = family(candidate.name)?;
+        if family.kind() != Kind::Trend && truths.iter().all(|truth| truth.0 != family.name()) {
+            let spec = family.example(1000).0;
+            let values = spec.parameters().iter().map(|one| format!("{}={:?}", one.name(), one.values()));
+            let listed = values.map(|text| if text.contains(',') { text } else { text.replace(['[', ']'], "") });
+            truths.push((family.name(), listed.collect::<Vec<_>>().join(",")));
+        }
+    }
+    Ok(truths)
+}
+
 fn choices(name: &str, parameters: &str, size: usize, runs: usize) -> Result<Vec<&'static str>> {
     let process = model(name, parameters)?;
     replicate(runs, |seed| {
@@ -28,9 +47,11 @@ fn choices(name: &str, parameters: &str, size: usize, runs: usize) -> Result<Vec
 
 pub fn report() -> Result<String> {
     let mut rows = Vec::new();
+    let truths = truths()?;
     for ((name, parameters), size) in
-        TRUTHS.into_iter().flat_map(|truth| [100, 1000, 2000, 10_000].map(|size| (truth, size)))
+        truths.iter().flat_map(|truth| [100, 1000, 2000, 10_000].map(|size| (truth, size)))
     {
+        let name = *name;
         eprintln!("analyze on {name}, {size} events");
         let chosen = choices(name, parameters, size, 100)?;
         let share = |name: &str| Share::of(chosen.iter().map(|&best| best == name));

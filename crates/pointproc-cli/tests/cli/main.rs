@@ -3,6 +3,7 @@
 mod fits;
 mod manual;
 mod refusals;
+mod released;
 mod reports;
 
 use std::process::{Command, Output};

@@ -23,8 +23,10 @@ fn push(row: &mut Row, value: Option<&RawValue>) -> Result<(), Cause> {
 }
 
 pub(super) fn table(bytes: &[u8]) -> Result<Table<'static>, Cause> {
-    let (text, mut hints) =
-        (crate::table::decode(bytes).into_owned(), Hints { machine_numbers: true, bare: true, ..Hints::default() });
+    let (text, mut hints) = (
+        crate::cells::text::decode(bytes).into_owned(),
+        Hints { machine_numbers: true, bare: true, ..Hints::default() },
+    );
     let owned = |text: &str| parse::<Vec<Box<RawValue>>>(text);
     let mut columns: Vec<Vec<Box<RawValue>>> = Vec::new();
     if text.trim_start().starts_with('{') {

@@ -2,9 +2,12 @@
 
 use super::Input;
 use super::lines::{Lines, NONE, split};
+use crate::cells::dates;
+use crate::cells::numbers;
+use crate::cells::text::decode;
 use crate::error::quoted;
-use crate::table::{Hints, Row, Rows, Table, decode};
-use crate::{Cause, Decimal, Layout, ReadOptions, dates, numbers};
+use crate::table::{Hints, Row, Rows, Table};
+use crate::{Cause, Decimal, Layout, ReadOptions};
 
 /// The text of a comment line. The fence around a block pasted from Markdown counts as one; a spreadsheet's error value
 /// does not.

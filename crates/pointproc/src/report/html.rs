@@ -34,11 +34,16 @@ fn each(tag: &str, texts: &[String]) -> String {
 impl Page {
     /// A page that opens with its verdict.
     pub(super) fn new(title: &str, summary: &str, verdict: &[String]) -> Self {
-        let (title, summary, verdict) = (escape(title), escape(summary), each("p", verdict));
+        let title = escape(title);
+        let summary = escape(summary);
+        let verdict = match verdict {
+            [] => String::new(),
+            _ => format!("<div class=\"verdict\">{}</div>", each("p", verdict)),
+        };
         Self(format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\"><meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\
              <link rel=\"icon\" href=\"data:,\"><title>{title}</title><style>{STYLE}</style></head>\n\
-             <body><h1>{title}</h1><p class=\"aside\">{summary}</p><div class=\"verdict\">{verdict}</div>\n"
+             <body><h1>{title}</h1><p class=\"aside\">{summary}</p>{verdict}\n"
         ))
     }
 
@@ -62,6 +67,10 @@ impl Page {
             .map(|(index, row)| format!("<tr>{}</tr>", each(if index == 0 { "th" } else { "td" }, row)))
             .collect();
         self.0 += &format!("<div class=\"scroll\"><table>{rows}</table></div>\n");
+    }
+
+    pub(super) fn paragraphs(&mut self, paragraphs: &[String]) {
+        self.0 += &each("p", paragraphs);
     }
 
     pub(super) fn list(&mut self, items: &[String]) {

@@ -1,11 +1,17 @@
 //! Results for people: self-contained HTML pages, SVG figures, and the tables that pages and terminals share.
 
+pub(crate) mod document;
 mod figures;
 mod html;
+pub(crate) mod json;
 mod pages;
 mod tables;
+mod text;
+mod words;
 
 pub use figures::{curve_figure, fit_figure, forecast_figure, synchrony_figure};
 pub use pages::{Source, analysis_page, forecast_page, synchrony_page};
 #[doc(hidden)]
 pub use tables::*;
+#[doc(hidden)]
+pub use words::p_value;

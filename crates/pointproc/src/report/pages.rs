@@ -82,11 +82,11 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     ];
     if data.events.channels() > 1 {
         shown.push((figures::raster(data).svg(), RASTER));
-        let linked = analysis.candidates.iter().find(|candidate| candidate.name == "hawkes");
+        let linked = analysis.candidates.iter().find(|candidate| candidate.fit.model().as_hawkes().is_some());
         shown.extend(linked.map(|linked| {
             (
                 fit_figure(data, linked.fit.model()),
-                "From the hawkes model. A stimulus that all channels share can also look like a link.",
+                "From the best model with links. A stimulus that all channels share can also look like a link.",
             )
         }));
     }

@@ -7,6 +7,7 @@ use pointproc_io::Dataset;
 use pointproc_models::Units;
 use pointproc_models::internal::{listed, significant};
 
+use super::words::p_value;
 use crate::{Analysis, Forecast};
 
 /// Rows of cells.
@@ -15,11 +16,6 @@ pub type Table = Vec<Vec<String>>;
 /// A table from its header and its rows.
 pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Table {
     [header.map(String::from)].into_iter().chain(rows).map(Vec::from).collect()
-}
-
-/// A p-value, after `equals` unless it is too small to spell.
-pub fn p_value(p: f64, equals: &str) -> String {
-    if p < 1e-4 { "< 0.0001".into() } else { format!("{equals}{}", significant(p, 2)) }
 }
 
 /// The counts and the window, in a sentence.

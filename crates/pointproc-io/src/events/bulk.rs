@@ -1,0 +1,145 @@
+//! The quick way through a long file: many plain lines at a time, on all threads.
+//!
+//! It only ever agrees with the reading of single rows. At a line that needs more thought, such as a quote, a comment
+//! or a bad value, it stops and leaves that line to them.
+
+use pointproc_core::internal::{beside, map_each};
+
+use crate::cells::digits::plain_decimal;
+use crate::cells::numbers;
+use crate::events::records::Records;
+use crate::roles::columns::Columns;
+use crate::table::Table;
+use crate::time::clock::{Clock, Content};
+use crate::{Cause, Decimal};
+
+/// The bytes that one thread takes at a time.
+const PIECE: usize = 1 << 16;
+
+/// What a plain line looks like.
+struct Shape<'a> {
+    columns: &'a Columns,
+    clock: &'a Clock,
+    marks: Decimal,
+    separator: u8,
+    width: usize,
+}
+
+/// The plain lines at the start of a piece.
+#[derive(Default)]
+struct Run<'a> {
+    bytes: usize,
+    times: Vec<f64>,
+    marks: Vec<f64>,
+    /// The channel and the trial of each line, if there are any.
+    labels: Vec<[&'a [u8]; 2]>,
+}
+
+impl Shape<'_> {
+    /// Takes in one line, or nothing if it is not plain.
+    #[inline]
+    fn take<'a>(&self, line: &'a [u8], cells: &mut Vec<&'a [u8]>, run: &mut Run<'a>) -> Option<()> {
+        line.first().filter(|first| first.is_ascii_alphanumeric() || b"-+.".contains(first))?;
+        let columns = self.columns;
+        cells.clear();
+        cells.extend(line.split(|&byte| byte == self.separator).take(self.width + 1).map(<[u8]>::trim_ascii));
+        (cells.len() == self.width).then_some(())?;
+        let time = self.clock.number(cells.get(columns.time)?).filter(|time| time.is_finite())?;
+        let label = |column: Option<usize>| {
+            let bare = |cell: &&[u8]| !cell.is_empty() && cell.is_ascii();
+            column.map_or(Some(&[][..]), |column| cells.get(column).copied().filter(bare))
+        };
+        let labels = [label(columns.channel)?, label(columns.trial)?];
+        if let Some(column) = columns.mark {
+            run.marks.push(numbers::number(cells.get(column)?, self.marks).filter(|mark| mark.is_finite())?);
+        }
+        if columns.channel.or(columns.trial).is_some() {
+            run.labels.push(labels);
+        }
+        run.times.push(time);
+        Some(())
+    }
+
+    fn run<'a>(&self, piece: &'a [u8]) -> Run<'a> {
+        let (mut run, mut cells) = (Run { times: Vec::with_capacity(piece.len() / 8), ..Run::default() }, Vec::new());
+        if self.width == 1
+            && self.clock.is_plain()
+            && self.columns.channel.or(self.columns.trial).or(self.columns.mark).is_none()
+        {
+            // A lone number ends where its line does, so the line need not be searched for first.
+            let line = |text: &[u8], (time, length): (f64, usize)| match text[length..] {
+                [b'\n', ..] if time.is_finite() => Some((time, length + 1)),
+                [b'\r', b'\n', ..] if time.is_finite() => Some((time, length + 2)),
+                _ => None,
+            };
+            let mut rest = piece;
+            while let Some((time, length)) = plain_decimal(rest)
+                .and_then(|found| line(rest, found))
+                .or_else(|| line(rest, fast_float2::parse_partial(rest).ok()?))
+            {
+                run.times.push(time);
+                rest = &rest[length..];
+            }
+            run.bytes = piece.len() - rest.len();
+            return run;
+        }
+        let unquoted = &piece[..memchr::memchr(b'"', piece).unwrap_or(piece.len())];
+        let returns = memchr::memchr(b'\r', unquoted).is_some();
+        for end in memchr::memchr_iter(b'\n', unquoted) {
+            let line = &piece[run.bytes..end];
+            let line = line.strip_suffix(b"\r").unwrap_or(line);
+            if (returns && line.contains(&b'\r')) || self.take(line, &mut cells, &mut run).is_none() {
+                break;
+            }
+            run.bytes = end + 1;
+        }
+        run
+    }
+}
+
+/// Reads rows of the long layout, each of `width` cells, for as long as they are plain.
+pub(crate) fn read(
+    table: &mut Table,
+    records: &mut Records,
+    columns: &Columns,
+    marks: Decimal,
+    width: usize,
+) -> Result<(), Cause> {
+    let special = columns.of_day.or(columns.observed).or(columns.count).is_some() || !columns.filters.is_empty();
+    if special || records.clock.content != Content::Numbers {
+        return Ok(());
+    }
+    // The times of one stretch of text wait to be copied until the threads are busy with the next.
+    let (mut times, mut waiting) = (std::mem::take(records.clock.numbers()), Vec::new());
+    let copy =
+        |times: &mut Vec<f64>, waiting: &mut Vec<Vec<f64>>| waiting.drain(..).for_each(|part| times.extend(part));
+    while let Some((mut text, separator)) = table.lines_ahead()? {
+        let mut pieces = Vec::new();
+        while !text.is_empty() {
+            let past = text.get(PIECE..).and_then(|rest| memchr::memchr(b'\n', rest));
+            pieces.extend(text.split_off(..past.map_or(text.len(), |past| PIECE + past + 1)));
+        }
+        let shape = Shape { columns, clock: &records.clock, marks, separator, width };
+        let (mut bytes, mut lines, mut whole) = (0, 0, true);
+        let parse = || map_each(pieces, |piece| (piece.len(), shape.run(piece)));
+        for (length, run) in beside(|| copy(&mut times, &mut waiting), parse) {
+            for (total, [channel, trial]) in (times.len() + lines + 1..).zip(run.labels) {
+                columns.channel.map_or(Ok(()), |_| records.channels.assign(channel, total))?;
+                columns.trial.map_or(Ok(()), |_| records.trials.assign(trial, total))?;
+            }
+            records.marks.extend(run.marks);
+            (bytes, lines, whole) = (bytes + run.bytes, lines + run.times.len(), run.bytes == length);
+            waiting.push(run.times);
+            if !whole {
+                break;
+            }
+        }
+        table.pass(bytes, lines);
+        if !whole {
+            break;
+        }
+    }
+    copy(&mut times, &mut waiting);
+    *records.clock.numbers() = times;
+    Ok(())
+}

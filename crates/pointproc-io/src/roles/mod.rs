@@ -1,0 +1,3 @@
+//! From a table to the role of each column.
+
+pub(crate) mod columns;

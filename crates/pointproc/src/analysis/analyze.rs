@@ -1,0 +1,59 @@
+use pointproc_core::{Progress, Ties};
+use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
+use pointproc_estimate::{FitError, Intervals};
+use pointproc_hypothesis::{TestOptions, check_fit, tests};
+use pointproc_io::Dataset;
+
+use super::candidates::rank;
+use super::verdict::verdict;
+use super::{Analysis, Candidate};
+
+pointproc_core::keywords! {
+    /// The settings of [`analyze`].
+    pub struct AnalyzeOptions {
+        /// The bootstrap samples behind each model's check.
+        replicates: usize = 199; value("N"),
+    }
+    unlisted {
+        /// The seed of the bootstraps.
+        seed: u64 = 0,
+        /// Where the work reports.
+        progress: Progress = Progress::default(),
+    }
+}
+
+/// What kind of process is this? Runs the tests, fits, ranks and checks the models, and concludes.
+///
+/// Fails with fewer than two events.
+pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, FitError> {
+    let (events, settings) = (&data.events, TestOptions::new().seed(options.seed));
+    let rate = kernel_intensity(events, &KernelOptions::new())?;
+    let (mut fits, mut skipped) = (Vec::new(), Vec::new());
+    for (name, result) in rank(events, events, &data.axis, Intervals::Auto, &options.progress) {
+        result.map_or_else(|reason| skipped.push((name, reason)), |fit| fits.push((name, fit)));
+    }
+    let check = |index: usize| {
+        (options.replicates > 0)
+            .then(|| check_fit(&fits[index].1, events, &settings.clone().replicates(options.replicates)).ok())
+            .flatten()
+    };
+    let checks = options.progress.map("checking models", fits.len(), check);
+    let candidates: Vec<Candidate> =
+        fits.into_iter().zip(checks).map(|((name, fit), check)| Candidate { name, fit, check }).collect();
+    if candidates.is_empty() {
+        return Err(FitError::Impossible);
+    }
+
+    // Channels that share a clock tick become ties once they are pooled.
+    let untied = || events.pooled().resolve_ties(Ties::Dither, options.seed).unwrap_or_else(|_| events.pooled());
+    let (pooled, mut results) = ((events.channels() > 1).then(untied), Vec::new());
+    let defaults: Vec<_> = tests().iter().filter(|test| !test.needs_rate()).collect();
+    for (test, result) in defaults.iter().zip(
+        options
+            .progress
+            .map("testing", defaults.len(), |index| defaults[index].run(pooled.as_ref().unwrap_or(events), &settings)),
+    ) {
+        result.map_or_else(|reason| skipped.push((test.name(), reason.to_string())), |result| results.push(result));
+    }
+    Ok(Analysis { verdict: verdict(data, &candidates, &results), candidates, tests: results, skipped, rate })
+}

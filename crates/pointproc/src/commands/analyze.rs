@@ -1,0 +1,114 @@
+//! What kind of process is this? Tests, ranked models, a check of each, and a verdict.
+
+use pointproc_io::Dataset;
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::error::require;
+use super::input::Subject;
+use super::{Command, Context, Error, Input, Render};
+use crate::report::document::span_ends;
+use crate::report::json;
+use crate::report::{analysis_page, fit_figure, model_table, test_table};
+use crate::{Analysis, AnalyzeOptions, Candidate, analyze};
+
+pub(super) const COMMAND: Command = Command {
+    name: "analyze",
+    about: "What kind of process is this? Tests, ranked models, a check of each, and a verdict",
+    examples: "Examples:
+  pointproc analyze failures.xlsx --html report.html
+  pointproc analyze ridgecrest.csv --mark M",
+    outputs: &[Output::HTML, Output::PLOT],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `analyze`.
+    pub struct Request {
+        /// The settings of the analysis.
+        options: AnalyzeOptions = AnalyzeOptions::new(),
+        /// The events.
+        input: Input = Input::new(),
+    }
+}
+
+job!(input);
+
+/// The result of `analyze`.
+#[derive(Debug, Clone)]
+pub struct Report {
+    subject: Subject,
+    analysis: Analysis,
+}
+
+/// Reads the events and analyses them.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    require(request.options.replicates >= 19, "--replicates must be at least 19, or no check could fail")?;
+    let data = request.input.read(context)?;
+    let options = request.options.clone().seed(context.seed).progress(context.progress.clone());
+    let analysis = request.input.blame(analyze(&data, &options))?;
+    Ok(Report { subject: request.input.subject(data, context), analysis })
+}
+
+impl Report {
+    /// The events as they were read.
+    pub fn data(&self) -> &Dataset {
+        &self.subject.data
+    }
+
+    /// What was found.
+    pub fn analysis(&self) -> &Analysis {
+        &self.analysis
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        let data = self.data();
+        let analysis = &self.analysis;
+        let best = &analysis.candidates[0];
+        let mut document = self.subject.document();
+        document.heading("Verdict");
+        document.paragraphs(&analysis.verdict);
+        document.heading(format!("Events per {}, smoothed", data.axis.unit().map_or("time unit", |unit| unit.name())));
+        document.chart(&analysis.rate, span_ends(data));
+        document.heading("Models, best first (under 4 behind is a tie; over 10 is clearly worse)");
+        document.table(model_table(analysis));
+        document.heading(format!("Parameters of {}", best.name));
+        document.parameters(&best.fit, data);
+        if !analysis.tests.is_empty() {
+            document.heading(if data.events.channels() > 1 { "Tests, on all channels pooled" } else { "Tests" });
+            document.table(test_table(&analysis.tests));
+        }
+        document.notes(best.fit.notes());
+        for (name, reason) in &analysis.skipped {
+            document.notes(&[format!("Left out {name}: {reason}.")]);
+        }
+        document.text()
+    }
+
+    fn json(&self) -> Value {
+        let analysis = &self.analysis;
+        let candidate = |one: &Candidate| {
+            let more = json!({ "notes": one.fit.notes(), "check": json::check(one.check.as_ref()) });
+            json::merged([json::fit(&one.fit, self.data()), more])
+        };
+        let skipped = analysis.skipped.iter().map(|(name, reason)| json!({ "name": name, "reason": reason }));
+        let body = json!({
+            "best": analysis.candidates[0].name,
+            "verdict": analysis.verdict.join(" "),
+            "tests": analysis.tests,
+            "fits": analysis.candidates.iter().map(candidate).collect::<Value>(),
+            "skipped": skipped.collect::<Value>(),
+        });
+        json::document(self.data(), &[], body)
+    }
+
+    fn html(&self) -> String {
+        analysis_page(self.subject.source(), &self.analysis)
+    }
+
+    fn figure(&self) -> Option<String> {
+        Some(fit_figure(self.data(), self.analysis.candidates[0].fit.model()))
+    }
+}

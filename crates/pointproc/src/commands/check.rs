@@ -1,0 +1,141 @@
+//! The log-likelihood and goodness of fit of a model.
+
+use std::sync::Arc;
+
+use pointproc_hypothesis::{Check, Flaw, TestOptions, check_fit, check_model};
+use pointproc_io::Dataset;
+use pointproc_io::internal::spec_fields;
+use pointproc_models::Model;
+use pointproc_models::internal::significant;
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::input::Subject;
+use super::model::{MODEL, apply_threshold, named_model};
+use super::{Choice, Fitting};
+use super::{Command, Context, Error, Input, Render};
+use crate::report::document::Document;
+use crate::report::json;
+use crate::report::{fit_figure, p_value};
+
+pub(super) const COMMAND: Command = Command {
+    name: "check",
+    about: "The log-likelihood and goodness of fit of a model",
+    examples: "Without parameters the model is fitted first, and the p-value allows for that.
+
+Examples:
+  pointproc check spikes.txt --model mino --param mu=100,alpha=-1,beta=500
+  pointproc check quakes.csv --model hawkes --kernel power",
+    outputs: &[Output::HTML, Output::PLOT],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `check`.
+    pub struct Request {
+        /// The model.
+        choice: Choice = Choice::new(); under(MODEL),
+        /// How it is fitted.
+        fitting: Fitting = Fitting::new(); under("Fitting"),
+        /// The events.
+        input: Input = Input::new(),
+    }
+}
+
+job!(input);
+named_model!();
+
+const TOO_KIND: &str =
+    "If the parameters were fitted to these same events, the p-value is too kind; leave them out to allow for that.";
+
+/// The result of `check`.
+#[derive(Debug, Clone)]
+pub struct Report {
+    subject: Subject,
+    model: Arc<dyn Model>,
+    log_likelihood: f64,
+    check: Option<Check>,
+    notes: Vec<String>,
+}
+
+/// Checks the given model, or fits the named one and checks that.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    let Request { choice, fitting, input } = request;
+    let mut data = input.read(context)?;
+    let mut notes = Vec::new();
+    let (model, check) = if let Some(model) = choice.given(Some(&data))? {
+        apply_threshold(&mut data, &model.spec());
+        input.blame(model.accepts(&data.events))?;
+        notes.push(TOO_KIND.to_owned());
+        let check = check_model(&*model, &data.events);
+        (model, check)
+    } else {
+        let fit = fitting.fit(choice, input, &mut data, context)?;
+        notes.extend_from_slice(fit.notes());
+        let options = TestOptions::new().seed(context.seed).progress(context.progress.clone());
+        (fit.model().spec().build()?, check_fit(&fit, &data.events, &options))
+    };
+    let log_likelihood = model.log_likelihood(&data.events);
+    let check = check.inspect_err(|reason| notes.push(format!("There is no check: {reason}."))).ok();
+    if !log_likelihood.is_finite() {
+        notes.push("The model cannot have produced these events: its likelihood is zero.".into());
+    }
+    Ok(Report { subject: input.subject(data, context), model: model.into(), log_likelihood, check, notes })
+}
+
+impl Report {
+    /// The events as they were read.
+    pub fn data(&self) -> &Dataset {
+        &self.subject.data
+    }
+
+    /// The check, unless the events are too few.
+    pub fn check(&self) -> Option<&Check> {
+        self.check.as_ref()
+    }
+
+    fn document(&self) -> Document {
+        let mut document = self.subject.document();
+        document.heading(format!("{}: log-likelihood {:.3}", self.model.spec().name(), self.log_likelihood));
+        if let Some(check) = &self.check {
+            let outcome = match check.flaw {
+                _ if check.p_value > 0.05 && self.log_likelihood.is_finite() => "passes its check",
+                Flaw::Gaps => "fails its check, above all on the law of the gaps",
+                Flaw::Dependence => "fails its check, above all on the dependence of successive gaps",
+                _ => "fails its check, above all on a drift of the rate",
+            };
+            document.line(format!("The model {outcome}: p {} ({}).", p_value(check.p_value, "= "), check.method));
+            document.line(format!(
+                "Rescaled gaps: Kolmogorov-Smirnov distance {}, serial correlation {}, drift {}.",
+                significant(check.statistic, 3),
+                significant(check.correlation, 3),
+                significant(check.drift, 3)
+            ));
+        }
+        document.notes(&self.notes);
+        document
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        self.document().text()
+    }
+
+    fn html(&self) -> String {
+        self.document().html(self.figure(), &self.subject.command)
+    }
+
+    fn json(&self) -> Value {
+        let parts = [
+            spec_fields(&self.model.spec()).into(),
+            json!({ "log_likelihood": self.log_likelihood }),
+            json::check(self.check()),
+        ];
+        json::document(self.data(), &self.notes, json::merged(parts))
+    }
+
+    fn figure(&self) -> Option<String> {
+        Some(fit_figure(self.data(), &*self.model))
+    }
+}

@@ -1,0 +1,241 @@
+//! How many events come next, and how soon.
+
+use pointproc_core::internal::Name;
+use pointproc_estimate::Fit;
+use pointproc_io::Dataset;
+use pointproc_models::internal::significant;
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::error::require;
+use super::input::{Subject, given, length};
+use super::model::{MODEL, apply_threshold, named_model};
+use super::{Choice, Fitting};
+use super::{Command, Context, Error, Input, Render};
+use crate::report::document::Document;
+use crate::report::json;
+use crate::report::{forecast_figure, forecast_page, forecast_verdict, p_value, table};
+use crate::{AnalyzeOptions, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast, holdout};
+
+pub(super) const COMMAND: Command = Command {
+    name: "forecast",
+    about: "How many events come next, and how soon",
+    examples: "Without a model, the best one of `analyze` is used.
+
+Examples:
+  pointproc forecast ridgecrest.csv --mark M --model etas --horizon 1 --above 5
+  pointproc forecast storms.csv --from 2023-09-01 --horizon 14
+  pointproc forecast coal.csv --holdout",
+    outputs: &[Output::PLOT, Output::HTML],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `forecast`.
+    pub struct Request {
+        /// How far to look ahead, in the file's unit; for a dated file also a length like 36h.
+        horizon: &str => Name = Name(None); value("H").signed(),
+        /// When the horizon starts. The default is the end of the window.
+        from: &str => Name = Name(None); value("TIME").signed(),
+        /// Also gives the chance of a magnitude above this.
+        above: f64 => Option<f64> = None; value("M"),
+        /// Scores each model on this last share of the window, after fitting it to the rest.
+        holdout: f64 => Option<f64> = None; value("SHARE").implies("0.2"),
+        /// The futures to simulate. The default is up to 20,000.
+        paths: usize => Option<usize> = None; value("N"),
+        /// The most events in one future.
+        max_events: usize => Option<usize> = None; value("N"),
+        /// The model.
+        choice: Choice = Choice::new(); under(MODEL),
+        /// How it is fitted.
+        fitting: Fitting = Fitting::new(); under("Fitting"),
+        /// The events.
+        input: Input = Input::new(),
+    }
+}
+
+job!(input);
+named_model!();
+
+/// A forecast, the name of its model, and paragraphs about that model.
+#[derive(Debug, Clone)]
+struct Outlook {
+    forecast: Forecast,
+    model: String,
+    basis: Vec<String>,
+}
+
+/// The result of `forecast`.
+#[derive(Debug, Clone)]
+pub struct Report {
+    subject: Subject,
+    outlook: Option<Outlook>,
+    above: Option<f64>,
+    scores: Option<Vec<Holdout>>,
+}
+
+/// The best model of an analysis, and a sentence on its standing.
+fn best_model(input: &Input, data: &Dataset, context: &Context) -> Result<(Fit, String), Error> {
+    let options = AnalyzeOptions::new().seed(context.seed).progress(context.progress.clone());
+    let best = input.blame(analyze(data, &options))?.candidates.remove(0);
+    let mut standing = " It is the best model that analyze finds.".to_owned();
+    if let Some(check) = best.check.as_ref().filter(|_| best.passes() == Some(false)) {
+        let p = p_value(check.p_value, "= ");
+        standing += &format!(" Warning: it failed its check (p {p}), so the forecast may be well off.");
+    }
+    Ok((best.fit, standing))
+}
+
+fn predict(
+    request: &Request,
+    data: &mut Dataset,
+    horizon: f64,
+    options: &ForecastOptions,
+    context: &Context,
+) -> Result<Outlook, Error> {
+    let Request { choice, fitting, input, .. } = request;
+    if let Some(given) = choice.given(Some(data))? {
+        apply_threshold(data, &given.spec());
+        let model = given.spec().name().to_owned();
+        let forecast = input.blame(forecast(Predictor::Given(&*given), &data.events, horizon, options))?;
+        return Ok(Outlook { forecast, basis: vec![format!("This comes from the given {model} model.")], model });
+    }
+    let (fit, standing) = match choice.is_made() {
+        true => (fitting.fit(choice, input, data, context)?, String::new()),
+        false => best_model(input, data, context)?,
+    };
+    let model = fit.model().spec().name().to_owned();
+    let mut basis = vec![format!(
+        "This comes from the fitted {model} model, and includes the uncertainty of its parameters.{standing}"
+    )];
+    basis.extend_from_slice(fit.notes());
+    let forecast = input.blame(forecast(Predictor::Fitted(&fit), &data.events, horizon, options))?;
+    Ok(Outlook { forecast, model, basis })
+}
+
+/// Forecasts over the horizon, scores the models on held-out events, or both.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    require(request.horizon.is_some() || request.holdout.is_some(), "give --horizon, or --holdout")?;
+    require(
+        request.paths.is_none_or(|paths| (20..=10_000_000).contains(&paths)),
+        "--paths must be from 20 to 10,000,000",
+    )?;
+    let input = &request.input;
+    let mut data = input.read(context)?;
+    let time = |text: &str| {
+        let fault = || Error::Usage(format!("--from is '{text}', but it must be a time like the file's"));
+        data.axis.parse_time(text).ok_or_else(fault)
+    };
+    let options = given!(ForecastOptions::new().seed(context.seed).progress(context.progress.clone());
+        from: request.from.as_deref().map(time).transpose()?,
+        above: request.above,
+        paths: request.paths,
+        cap: request.max_events,
+    );
+    let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
+    let outlook = horizon.map(|horizon| predict(request, &mut data, horizon, &options, context)).transpose()?;
+    let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
+    Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores })
+}
+
+fn quantiles<T: Into<Value>>(values: [T; 3]) -> Value {
+    ["0.05", "0.5", "0.95"].into_iter().zip(values).collect()
+}
+
+fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
+    let result = &outlook.forecast;
+    let end = result.start + result.horizon;
+    json!({
+        "model": outlook.model,
+        "start": result.start,
+        "end": end,
+        "start_date": data.axis.date(result.start),
+        "end_date": data.axis.date(end),
+        "expected": result.expected,
+        "quantiles": quantiles(result.quantiles.map(|count| count as u64)),
+        "probability_at_least_one": result.probability_at_least_one,
+        "time_to_next": quantiles(result.time_to_next),
+        "next_date": quantiles(result.time_to_next.map(|wait| data.axis.date(result.start + wait))),
+        "probability_above": result.probability_above,
+        "paths": result.paths,
+        "capped": result.capped,
+    })
+}
+
+fn score_json(score: &Holdout) -> Value {
+    json!({
+        "model": score.name,
+        "gain_per_event": score.gain,
+        "observed": score.observed,
+        "expected": score.forecast.expected,
+        "quantiles": quantiles(score.forecast.quantiles.map(|count| count as u64)),
+        "covered": score.covered,
+    })
+}
+
+impl Report {
+    /// The events as they were read.
+    pub fn data(&self) -> &Dataset {
+        &self.subject.data
+    }
+
+    /// The forecast, if a horizon was given.
+    pub fn forecast(&self) -> Option<&Forecast> {
+        self.outlook.as_ref().map(|outlook| &outlook.forecast)
+    }
+
+    /// The scores on held-out events, if they were asked for.
+    pub fn holdout(&self) -> Option<&[Holdout]> {
+        self.scores.as_deref()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.outlook.iter().flat_map(|outlook| outlook.basis.iter().chain(&outlook.forecast.notes)).cloned().collect()
+    }
+
+    fn document(&self) -> Document {
+        let mut document = self.subject.document();
+        if let Some(result) = self.forecast() {
+            document.heading("Forecast");
+            document.paragraphs(&[forecast_verdict(result, self.data(), self.above), self.notes()].concat());
+        }
+        if let Some(scores) = &self.scores {
+            let row = |one: &Holdout| {
+                let [low, _, high] = one.forecast.quantiles;
+                let inside = if one.covered { "yes" } else { "no" };
+                [one.name.into(), significant(one.gain, 3), format!("{low} to {high}"), inside.into()]
+            };
+            document.heading(format!(
+                "Each model, fitted to the earlier events and scored on the last {}",
+                scores[0].observed
+            ));
+            let header = ["model", "gain per event over poisson", "90% interval", "count inside"];
+            document.table(table(header, scores.iter().map(row)));
+        }
+        document
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        self.document().text()
+    }
+
+    fn json(&self) -> Value {
+        let ahead = self.outlook.iter().map(|outlook| outlook_json(outlook, self.data()));
+        let behind =
+            self.scores.iter().map(|scores| json!({ "holdout": scores.iter().map(score_json).collect::<Value>() }));
+        json::document(self.data(), &self.notes(), json::merged(ahead.chain(behind)))
+    }
+
+    fn html(&self) -> String {
+        match &self.outlook {
+            Some(outlook) => forecast_page(self.subject.source(), &outlook.forecast, &outlook.basis, self.above),
+            None => self.document().html(None, &self.subject.command),
+        }
+    }
+
+    fn figure(&self) -> Option<String> {
+        self.forecast().map(|result| forecast_figure(self.data(), result))
+    }
+}

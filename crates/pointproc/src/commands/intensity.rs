@@ -1,0 +1,246 @@
+//! The rate over time, with a band.
+
+use pointproc_core::internal::Name;
+use pointproc_estimate::intensity::{
+    Bandwidth, CircularOptions, Curve, Excursion, Folded, KernelOptions, Smoother, circular, kernel_intensity,
+    mean_cumulative,
+};
+use pointproc_io::{Cycle, Dataset};
+use pointproc_models::Units;
+use pointproc_models::internal::significant;
+use pointproc_special::internal::extent;
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::error::usage;
+use super::input::{Subject, given, length};
+use super::{Command, Context, Error, Input, Render};
+use crate::fold_by_calendar;
+use crate::report::document::{Document, span_ends};
+use crate::report::json;
+use crate::report::{Table, curve_figure, table};
+
+pub(super) const COMMAND: Command = Command {
+    name: "intensity",
+    about: "The rate over time, with a band",
+    examples: "Examples:
+  pointproc intensity coal.csv --plot rate.svg
+  pointproc intensity storms.csv --method circular --period year --bins 12
+  pointproc intensity fleet.csv --method mcf",
+    outputs: &[Output::HTML, Output::PLOT],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `intensity`.
+    pub struct Request {
+        /// One bandwidth, a local one, a Bayesian cycle, a cycle's raw bins, or a fleet's mean cumulative function.
+        /// The default is circular with a period, or else kernel.
+        method: &str => Name = Name(None); among(&["kernel", "local", "circular", "binned", "mcf"]),
+        /// The smoothing kernel.
+        kernel: Smoother = Smoother::default(),
+        /// A bandwidth, or the rule that chooses it: cv (the default) or diggle.
+        bandwidth: &str => Name = Name(None); value("H").signed(),
+        /// The half-width of a local bandwidth's neighbourhood. The default is three global bandwidths.
+        neighbourhood: f64 => Option<f64> = None; value("E").alias("epsilon"),
+        /// Lets the estimate sag at the window's ends.
+        no_edge_correction: bool = false,
+        /// The cycle's length: a number, or day, week or year.
+        period: &str => Name = Name(None); value("P").signed(),
+        /// The bins of a cycle. The default is 24 for a day, 7 for a week, or else 12.
+        bins: usize => Option<usize> = None; value("K"),
+        /// The known prior mean, as a rate for each bin or one for all.
+        prior_mean: Vec<f64> = Vec::new(); value("RATE,…").list(),
+        /// Uses the published joint-mode iteration, for at most this many rounds.
+        joint_mode: usize => Option<usize> = None; value("ROUNDS").implies("100"),
+        /// The events.
+        input: Input = Input::new(),
+    }
+}
+
+job!(input);
+
+/// A curve, its period if it runs over one cycle, and what else its method found.
+#[derive(Debug, Clone)]
+struct Estimate {
+    curve: Curve,
+    period: Option<f64>,
+    extra: Value,
+}
+
+/// The result of `intensity`.
+#[derive(Debug, Clone)]
+pub struct Report {
+    subject: Subject,
+    method: String,
+    cycle: Option<Cycle>,
+    estimate: Estimate,
+}
+
+fn seasonal(request: &Request, data: &Dataset, is_bayesian: bool) -> Result<Estimate, Error> {
+    let Some(text) = request.period.as_deref() else {
+        return usage("a cycle needs --period: a number, or day, week or year for a dated file");
+    };
+    let period = length(data, "--period", text)?;
+    let cycle = Cycle::named(text);
+    let bins = request.bins.unwrap_or(match cycle {
+        Some(Cycle::Day) => 24,
+        Some(Cycle::Week) => 7,
+        _ => 12,
+    });
+    let folded = request.input.blame(match cycle {
+        Some(cycle) => fold_by_calendar(data, cycle, bins),
+        None => Folded::new(&data.events, period, 0.0, bins),
+    })?;
+    let raw = json!({ "period": period, "counts": folded.counts(), "exposures": folded.exposures() });
+    if !is_bayesian {
+        return Ok(Estimate { curve: folded.raw(), period: Some(period), extra: raw });
+    }
+    let prior = match &request.prior_mean[..] {
+        [] => None,
+        &[rate] => Some(vec![rate; bins]),
+        rates => Some(rates.to_vec()),
+    };
+    let options = given!(CircularOptions::new(); prior_rates: prior, joint_mode: request.joint_mode);
+    let fit = request.input.blame(circular(&folded, &options))?;
+    let extra = json::merged([raw, json!({ "a": fit.a, "h": fit.h, "collapsed": fit.collapsed })]);
+    Ok(Estimate { curve: fit.curve, period: Some(period), extra })
+}
+
+fn smoothed(request: &Request, data: &Dataset, is_local: bool) -> Result<Curve, Error> {
+    let bandwidth = match (is_local, request.bandwidth.as_deref()) {
+        (true, None) => Bandwidth::Local,
+        (true, Some(_)) => return usage("the local method chooses its own bandwidths; drop --bandwidth"),
+        (_, None | Some("cv")) => Bandwidth::CrossValidated,
+        (_, Some("diggle")) => Bandwidth::Diggle,
+        (_, Some(text)) => Bandwidth::Fixed(length(data, "--bandwidth", text)?),
+    };
+    let options =
+        KernelOptions::new().smoother(request.kernel).bandwidth(bandwidth).edge_correction(!request.no_edge_correction);
+    request.input.blame(kernel_intensity(&data.events, &given!(options; neighbourhood: request.neighbourhood)))
+}
+
+/// Estimates the rate without a model.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    let input = &request.input;
+    let data = input.read(context)?;
+    let method = request.method.as_deref().unwrap_or(if request.period.is_some() { "circular" } else { "kernel" });
+    let over_time = |curve: Curve, extra: Value| Estimate { curve, period: None, extra };
+    let estimate = match method {
+        "circular" | "binned" => seasonal(request, &data, method == "circular")?,
+        _ if request.period.is_some() => return usage("--period goes with --method circular or binned"),
+        "mcf" => over_time(input.blame(mean_cumulative(&data.events))?, json!({ "cumulative": true })),
+        "kernel" | "local" => over_time(smoothed(request, &data, method == "local")?, json!({})),
+        _ => return usage(format!("there is no method '{method}'; choose kernel, local, circular, binned or mcf")),
+    };
+    let cycle = request.period.as_deref().and_then(Cycle::named);
+    Ok(Report { subject: input.subject(data, context), method: method.into(), cycle, estimate })
+}
+
+fn kind(excursion: &Excursion) -> &'static str {
+    if excursion.rate < excursion.usual { "dip" } else { "burst" }
+}
+
+impl Report {
+    /// The events as they were read.
+    pub fn data(&self) -> &Dataset {
+        &self.subject.data
+    }
+
+    /// The estimate and its band.
+    pub fn curve(&self) -> &Curve {
+        &self.estimate.curve
+    }
+
+    fn title(&self) -> String {
+        let axis = &self.data().axis;
+        let unit = axis.unit().map_or("time unit", |unit| unit.name());
+        let (narrowest, widest) = extent(self.curve().bandwidth.iter().copied());
+        match &*self.method {
+            "mcf" => "Mean events so far, for each unit".into(),
+            "kernel" => format!("Events per {unit}, with a bandwidth of {}", axis.duration(widest)),
+            "local" => format!(
+                "Events per {unit}, with bandwidths from {} to {}",
+                axis.duration(narrowest),
+                axis.duration(widest)
+            ),
+            _ => format!("Events per {unit} over one cycle, in {} bins", self.curve().time.len()),
+        }
+    }
+
+    /// `shown` of the values, evenly spaced.
+    fn values(&self, shown: usize) -> Table {
+        let curve = self.curve();
+        let count = curve.time.len();
+        let names = match (self.cycle, count) {
+            (Some(Cycle::Year), 12) => "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec",
+            (Some(Cycle::Week), 7) => "Mon Tue Wed Thu Fri Sat Sun",
+            _ => "",
+        };
+        let row = |at: usize| {
+            let when = match names.split_whitespace().nth(at) {
+                Some(name) => name.to_owned(),
+                None if self.estimate.period.is_some() => significant(curve.time[at], 4),
+                None => self.data().axis.time(curve.time[at]),
+            };
+            let band = format!("{} to {}", significant(curve.lower[at], 3), significant(curve.upper[at], 3));
+            [when, significant(curve.value[at], 3), band]
+        };
+        table(["time", "estimate", "95% band"], (0..shown).map(|index| row(index * (count - 1) / (shown - 1).max(1))))
+    }
+
+    fn document(&self) -> Document {
+        let axis = &self.data().axis;
+        let curve = self.curve();
+        let period = self.estimate.period;
+        let mut document = self.subject.document();
+        document.heading(self.title());
+        document
+            .chart(curve, period.map_or_else(|| span_ends(self.data()), |period| ["0".into(), axis.duration(period)]));
+        let shown = if period.is_some() { curve.time.len() } else { curve.time.len().min(13) };
+        document.heading(if shown < curve.time.len() { "Some of the values (--json gives all)" } else { "Values" });
+        document.table(self.values(shown));
+        if let Some(first) = curve.excursions.first() {
+            let row = |one: &Excursion| {
+                [kind(one).into(), axis.time(one.start), axis.time(one.end), significant(one.rate, 3)]
+            };
+            document.heading(format!("Dips and bursts, against a usual rate of {}", axis.rate(first.usual)));
+            document.table(table(["kind", "from", "to", "reaching"], curve.excursions.iter().take(40).map(row)));
+        }
+        document.notes(&curve.notes);
+        document
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        self.document().text()
+    }
+
+    fn html(&self) -> String {
+        self.document().html(self.figure(), &self.subject.command)
+    }
+
+    fn json(&self) -> Value {
+        let axis = &self.data().axis;
+        let curve = self.curve();
+        let excursion = |one: &Excursion| json!({ "kind": kind(one), "start": one.start, "end": one.end, "rate": one.rate, "usual": one.usual });
+        let is_dated = self.estimate.period.is_none() && axis.unit().is_some();
+        let dates = is_dated.then(|| curve.time.iter().map(|&time| axis.date(time)).collect::<Vec<_>>());
+        let body = json!({
+            "method": self.method,
+            "time": curve.time,
+            "date": dates,
+            "rate": curve.value,
+            "lower": curve.lower,
+            "upper": curve.upper,
+            "bandwidth": if curve.bandwidth.len() > 1 { json!(curve.bandwidth) } else { json!(curve.bandwidth.first()) },
+            "excursions": curve.excursions.iter().map(excursion).collect::<Value>(),
+        });
+        json::document(self.data(), &curve.notes, json::merged([body, self.estimate.extra.clone()]))
+    }
+
+    fn figure(&self) -> Option<String> {
+        Some(curve_figure(self.data(), self.curve(), self.estimate.period, self.method == "mcf"))
+    }
+}

@@ -1,0 +1,66 @@
+//! The commands. Each is a module with a `Request`, a function `run` and a `Report`.
+//!
+//! ```
+//! use pointproc::commands::{Context, Input, Render, fit};
+//! use pointproc::{examples, io};
+//!
+//! let text = examples::find("coal").unwrap().text;
+//! let data = io::read_from(text.as_bytes(), "coal", &io::ReadOptions::new())?;
+//! let request = fit::Request::new().input(Input::of("coal", data)).model("log-linear");
+//! let report = fit::run(&request, &Context::new())?;
+//! assert!(report.json()["parameters"]["b"].as_f64().unwrap() < 0.0);
+//! assert!(report.text().contains("log-linear") && report.html().contains("<svg"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A front end needs to know no command: [`all`] lists them, and each lists its options and takes them as text.
+
+pub mod analyze;
+pub mod check;
+mod command;
+mod context;
+mod error;
+pub mod example;
+mod files;
+pub mod fit;
+pub mod forecast;
+mod grouped;
+mod input;
+pub mod intensity;
+mod model;
+pub mod models;
+mod render;
+pub mod simulate;
+pub mod synchrony;
+pub mod test;
+
+pub use command::Command;
+pub use context::Context;
+pub use error::Error;
+pub use input::Input;
+pub use model::{Choice, Fitting};
+pub use pointproc_core::{Form, Keyword, Keywords};
+pub use render::{Format, Render};
+
+static COMMANDS: &[Command] = &[
+    analyze::COMMAND,
+    fit::COMMAND,
+    simulate::COMMAND,
+    test::COMMAND,
+    intensity::COMMAND,
+    check::COMMAND,
+    forecast::COMMAND,
+    synchrony::COMMAND,
+    models::COMMAND,
+    example::COMMAND,
+];
+
+/// Every command.
+pub fn all() -> &'static [Command] {
+    COMMANDS
+}
+
+/// The command of that name.
+pub fn find(name: &str) -> Option<&'static Command> {
+    COMMANDS.iter().find(|command| command.name() == name)
+}

@@ -1,0 +1,169 @@
+//! The options that name a model, give its parameters, or say how to fit it.
+
+use std::path::{Path, PathBuf};
+
+use pointproc_core::internal::Name;
+use pointproc_core::{Keywords, Ties};
+use pointproc_estimate::{Fit, FitOptions, fit};
+use pointproc_io::{Dataset, ReadOptions, read, read_model};
+use pointproc_models::{Model, Spec, family};
+
+use super::error::{Error, require, usage};
+use super::input::{given, length};
+use super::{Context, Input};
+
+pub(super) const MODEL: &str = "The model (see `pointproc models`)";
+
+pointproc_core::keywords! {
+    /// A model, by its name or from a file.
+    pub struct Choice {
+        /// The model's name.
+        model: &str => Name = Name(None); value("NAME"),
+        /// Its parameters, such as `mu=1,alpha=1.5,beta=3` or `mu=[1,2],alpha=[[0,1],[1,0]],beta=3`.
+        param: Vec<String> = Vec::new(); value("K=V,…"),
+        /// A model that `fit --output` or `fit --json` wrote, in place of a name and parameters.
+        model_file: PathBuf => Option<PathBuf> = None; value("MODEL.json").input(),
+        /// The Hawkes kernel. The default is exp.
+        kernel: &str => Name = Name(None); among(&["exp", "sum-exp", "laguerre", "weibull", "power", "step"]),
+        /// The Hawkes or ETAS baseline. The default is constant.
+        baseline: &str => Name = Name(None); among(&["constant", "log-linear", "piecewise", "periodic"]),
+        /// A file of the times, and perhaps marks, of an exogenous input to the Laguerre kernel.
+        input: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+    }
+}
+
+fn saved_spec(path: &Path, data: Option<&Dataset>) -> Result<Spec, Error> {
+    let file = read_model(path)?;
+    let units = file.unit.zip(data.and_then(|data| data.axis.unit()));
+    if let Some((saved, now)) = units.filter(|(saved, now)| saved != now) {
+        return usage(format!(
+            "the model was fitted in {}s, and the file is read in {}s; give --unit {}",
+            saved.name(),
+            now.name(),
+            saved.symbol()
+        ));
+    }
+    Ok(file.spec.build().map_err(|error| Error::Data(format!("{}: {error}", path.display())))?.spec())
+}
+
+impl Choice {
+    pub(super) fn is_made(&self) -> bool {
+        self.model.is_some() || self.model_file.is_some()
+    }
+
+    /// The exogenous impulses, as the parameters that hold them.
+    fn impulses(&self, data: Option<&Dataset>) -> Result<Vec<(&'static str, Vec<f64>)>, Error> {
+        let Some(path) = &self.input else { return Ok(Vec::new()) };
+        let unit = data.and_then(|data| data.axis.unit());
+        let series = read(path, &given!(ReadOptions::new().ties(Ties::Keep).pool(true); unit: unit))?.events;
+        let trial = &series.trials()[0];
+        let times = trial.iter().map(|event| trial.window().start() + event.offset).collect();
+        let sizes = trial.iter().map(|event| event.mark.unwrap_or(1.0)).collect();
+        Ok(vec![("input_times", times), ("input_sizes", sizes)])
+    }
+
+    /// The model, if its parameters were given.
+    pub(super) fn given(&self, data: Option<&Dataset>) -> Result<Option<Box<dyn Model>>, Error> {
+        let options = [("kernel", self.kernel.as_deref()), ("baseline", self.baseline.as_deref())];
+        let mut spec = match (&self.model_file, self.model.as_deref()) {
+            (Some(path), name) => {
+                let is_alone =
+                    name.is_none() && self.param.is_empty() && options.iter().all(|option| option.1.is_none());
+                require(is_alone, "--model-file cannot be used with --model, --param, --kernel or --baseline")?;
+                saved_spec(path, data)?
+            }
+            (None, _) if self.param.is_empty() => return Ok(None),
+            (None, None) => return usage("--param needs --model"),
+            (None, Some(name)) => Spec::new(name).parse(&self.param.join(","))?,
+        };
+        for (key, value) in options {
+            spec = value.into_iter().fold(spec, |spec, value| spec.with_option(key, value));
+        }
+        for (name, values) in self.impulses(data)? {
+            spec = spec.with_list(name, &values);
+        }
+        Ok(Some(spec.build()?))
+    }
+}
+
+pointproc_core::keywords! {
+    /// How a model is fitted.
+    pub struct Fitting {
+        /// Holds parameters, such as `beta=2` or `alpha[0][1]=0`.
+        fix: Vec<String> = Vec::new(); value("K=V,…"),
+        /// The period of a periodic rate or baseline: a number, or day, week or year. By default it is searched.
+        period: &str => Name = Name(None); value("P"),
+        /// The estimator's own options.
+        options: FitOptions = FitOptions::new(),
+    }
+}
+
+/// Leaves out the events below a model's magnitude threshold, with a note.
+pub(super) fn apply_threshold(data: &mut Dataset, spec: &Spec) {
+    let Some(&[threshold]) = spec.get("m0") else { return };
+    let kept = data.events.filtered(|event| event.mark.is_none_or(|mark| mark >= threshold));
+    let below = data.events.count() - kept.count();
+    if below > 0 {
+        data.notes.push(format!("Left out {below} event(s) below the magnitude threshold m0 = {threshold}."));
+    }
+    data.events = kept;
+}
+
+impl Fitting {
+    /// The name of the model to fit, and the options to fit it by. A model file gives its structure.
+    pub(super) fn request(
+        &self,
+        choice: &Choice,
+        data: &mut Dataset,
+        context: &Context,
+    ) -> Result<(&'static str, FitOptions), Error> {
+        let saved = choice.given(Some(data))?.map(|model| model.spec());
+        let Some(name) = saved.as_ref().map(Spec::name).or(choice.model.as_deref()) else {
+            return usage("name a model with --model; `pointproc models` lists them");
+        };
+        let mut options = self.options.clone().seed(context.seed).progress(context.progress.clone());
+        if let Some(spec) = &saved {
+            let asked = ["order", "terms"].map(|name| Some((name, options.get(name)?)));
+            options = options.structure_of(spec);
+            for (name, text) in asked.into_iter().flatten() {
+                options.set(name, &text).map_err(Error::Usage)?;
+            }
+        }
+        let fixed = self.fix.join(",");
+        options = given!(options.fix(&fixed)?; kernel: choice.kernel.as_deref(), baseline: choice.baseline.as_deref());
+        for (name, values) in choice.impulses(Some(data))? {
+            options = options.fix_values(name, &values);
+        }
+        if let Some(text) = self.period.as_deref() {
+            options = options.fix_values("period", &[length(data, "--period", text)?]);
+        }
+        apply_threshold(data, &saved.clone().unwrap_or(Spec::new("")).parse(&fixed)?);
+        Ok((family(name)?.name(), options))
+    }
+
+    pub(super) fn fit(
+        &self,
+        choice: &Choice,
+        input: &Input,
+        data: &mut Dataset,
+        context: &Context,
+    ) -> Result<Fit, Error> {
+        let (name, options) = self.request(choice, data, context)?;
+        input.blame(fit(name, &data.events, &options))
+    }
+}
+
+/// Gives a request with a `choice` a short way to name its model.
+macro_rules! named_model {
+    () => {
+        impl Request {
+            /// Names the model.
+            #[must_use]
+            pub fn model(mut self, name: &str) -> Self {
+                self.choice = self.choice.model(name);
+                self
+            }
+        }
+    };
+}
+pub(super) use named_model;

@@ -1,0 +1,51 @@
+use std::io::Write;
+
+use serde_json::Value;
+
+use super::Error;
+
+/// The forms of a report.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// For a terminal of 80 columns; or CSV, where the result is a list of events.
+    Text,
+    /// One JSON object.
+    Json,
+    /// A page that needs no network.
+    Html,
+    /// The main figure.
+    Svg,
+}
+
+/// What every report can be turned into.
+pub trait Render {
+    /// The result for a terminal.
+    fn text(&self) -> String;
+
+    /// The result for a program.
+    fn json(&self) -> Value;
+
+    /// The result as a page that needs no network.
+    fn html(&self) -> String;
+
+    /// The main figure as SVG, if there is one.
+    fn figure(&self) -> Option<String> {
+        None
+    }
+
+    /// Writes one form. A report that can be very long does so without holding it whole.
+    fn write(&self, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        write_whole(self, format, out)
+    }
+}
+
+pub(super) fn write_whole(report: &(impl Render + ?Sized), format: Format, out: &mut dyn Write) -> Result<(), Error> {
+    let content = match format {
+        Format::Text => report.text(),
+        Format::Json => format!("{:#}\n", report.json()),
+        Format::Html => report.html(),
+        Format::Svg => report.figure().ok_or(Error::Usage("this result has no figure; drop --plot".into()))?,
+    };
+    Ok(out.write_all(content.as_bytes())?)
+}

@@ -1,0 +1,201 @@
+//! Events from a model, as CSV.
+
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use pointproc_core::internal::Name;
+use pointproc_core::{Events, Window, stream};
+use pointproc_io::internal::spec_fields;
+use pointproc_io::{Dataset, EventWriter, ReadOptions, read};
+use pointproc_models::Model;
+use pointproc_simulate::{Batch, Method, Simulation};
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::error::{require, usage};
+use super::input::given;
+use super::model::{MODEL, apply_threshold, named_model};
+use super::render::write_whole;
+use super::{Choice, Command, Context, Error, Format, Render};
+use crate::report::document::Document;
+use crate::report::{fit_figure, json};
+
+pub(super) const COMMAND: Command = Command {
+    name: "simulate",
+    about: "Events from a model, as CSV",
+    examples: "Examples:
+  pointproc simulate --model mino --param mu=100,alpha=-1,beta=500 --count 1000
+  pointproc simulate --model-file etas.json --history ridgecrest.csv --mark M --horizon 10",
+    outputs: &[Output::CSV],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `simulate`.
+    pub struct Request {
+        /// When the simulation starts: a number, or a date with a dated history. The default is 0, or the history's
+        /// last event.
+        start: &str => Name = Name(None); value("T").signed(),
+        /// When it ends.
+        end: &str => Name = Name(None); value("T").signed(),
+        /// How long it runs.
+        horizon: f64 => Option<f64> = None; value("H"),
+        /// The number of events in each trial.
+        count: usize => Option<usize> = None; value("N"),
+        /// The number of independent trials.
+        trials: usize = 1; value("N"),
+        /// The algorithm.
+        method: &str => String = "auto".into(); among(&["auto", "inversion", "thinning", "exact", "cluster", "perfect"]),
+        /// Continues from the events in this file.
+        history: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        /// The history's column of times.
+        time: &str => Name = Name(None); value("COL"),
+        /// The history's column of marks.
+        mark: &str => Name = Name(None); value("COL"),
+        /// The most events in one trial. The default is 1,000,000 for an explosive model, or else 1,000,000,000.
+        max_events: usize => Option<usize> = None; value("N"),
+        /// The model.
+        choice: Choice = Choice::new(); under(MODEL),
+    }
+}
+
+job!();
+named_model!();
+
+/// The result of `simulate`. The events are drawn when they are asked for, and are the same each time.
+#[derive(Debug, Clone)]
+pub struct Report {
+    request: Request,
+    model: Arc<dyn Model>,
+    history: Option<Dataset>,
+    window: Window,
+    method: Method,
+    context: Context,
+}
+
+fn window(request: &Request, history: Option<&Dataset>) -> Result<Window, Error> {
+    let axis = history.map(|data| data.axis).unwrap_or_default();
+    let time = |option: &str, text: &str| {
+        let fault = format!("{option} is '{text}', but it must be a finite number, or a date with a dated history");
+        axis.parse_time(text).ok_or(Error::Usage(fault))
+    };
+    let start = match (history, request.start.as_deref()) {
+        (Some(data), _) => data.events.span().end(),
+        (None, Some(text)) => time("--start", text)?,
+        (None, None) => 0.0,
+    };
+    let window = match request.end.as_deref() {
+        Some(end) => Window::new(start, time("--end", end)?),
+        None => Window::from_length(start, request.horizon.unwrap_or(1.0)),
+    };
+    window.map_err(|error| Error::Usage(error.to_string()))
+}
+
+/// Sets a simulation up, and fails now if it would fail later.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    let lengths = [request.end.is_some(), request.horizon.is_some(), request.count.is_some()];
+    require(lengths.iter().filter(|&&is_given| is_given).count() == 1, "give one of --end, --horizon and --count")?;
+    require(request.count != Some(0), "--count must be at least 1")?;
+    require((1..=u32::MAX as usize).contains(&request.trials), "--trials must be from 1 to 4,294,967,295")?;
+    let names_columns = request.time.is_some() || request.mark.is_some();
+    require(request.history.is_some() || !names_columns, "--time and --mark need --history")?;
+    let reading = given!(ReadOptions::new().seed(context.seed);
+        time: request.time.as_deref(),
+        mark: request.mark.as_deref(),
+        end: request.start.as_deref(),
+    );
+    let mut history = request.history.as_ref().map(|path| read(path, &reading)).transpose()?;
+    let Some(model) = request.choice.given(history.as_ref())? else {
+        return usage("give --model with --param, or --model-file; `pointproc models` lists the parameters");
+    };
+    if let Some(data) = &mut history {
+        apply_threshold(data, &model.spec());
+        model.accepts(&data.events)?;
+        require(data.events.trials().len() == 1, "the history must be one trial")?;
+    }
+    let report = Report {
+        request: request.clone(),
+        window: window(request, history.as_ref())?,
+        method: request.method.parse()?,
+        model: model.into(),
+        history,
+        context: context.clone(),
+    };
+    // A run that may hit its cap is rehearsed, so that a failure prints no events. One step shows any other fault.
+    let is_risky = report.model.is_explosive() || request.max_events.is_some();
+    report.simulation().stream(|_, _| is_risky)?;
+    Ok(report)
+}
+
+impl Report {
+    fn simulation(&self) -> Simulation<'_> {
+        let plain = Simulation::new(&*self.model, self.window).trials(self.request.trials).method(self.method);
+        let simulation = given!(plain.seed(self.context.seed); count: self.request.count, cap: self.request.max_events);
+        self.history.as_ref().map_or(simulation, |data| simulation.after(&data.events, self.window.length()))
+    }
+
+    /// The events.
+    pub fn events(&self) -> Result<Events, Error> {
+        Ok(self.simulation().run()?)
+    }
+
+    fn write_csv(&self, out: &mut dyn Write) -> Result<(), Error> {
+        let is_marked = self.model.draw_mark(&mut stream(0, 0)).is_some();
+        let is_open = self.request.count.is_some();
+        let mut out = BufWriter::with_capacity(1 << 16, out);
+        let mut writer =
+            EventWriter::new(&mut out, self.window, is_open, self.model.channels(), self.request.trials, is_marked)?;
+        let mut written = Ok(());
+        self.simulation().stream(|trial, batch: &Batch| {
+            written = batch.events().try_for_each(|event| writer.write(trial, event));
+            written.is_ok()
+        })?;
+        Ok(written.and_then(|()| out.flush())?)
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        let mut bytes = Vec::new();
+        self.write_csv(&mut bytes)
+            .map_or_else(|error| error.to_string(), |()| String::from_utf8_lossy(&bytes).into_owned())
+    }
+
+    fn json(&self) -> Value {
+        let data: Dataset = match self.events() {
+            Ok(events) => events.into(),
+            Err(error) => return json!({ "format": 1, "error": error.to_string() }),
+        };
+        let mut rows = Vec::new();
+        for (index, trial) in data.events.trials().iter().enumerate() {
+            for event in trial.inside() {
+                rows.push(json!({
+                    "time": trial.window().start() + event.offset,
+                    "channel": data.channel_names[event.channel],
+                    "trial": (index + 1).to_string(),
+                    "mark": event.mark,
+                }));
+            }
+        }
+        json::document(&data, &[], json::merged([spec_fields(&self.model.spec()).into(), json!({ "events": rows })]))
+    }
+
+    fn html(&self) -> String {
+        let title = format!("A simulation of {}", self.model.spec().name());
+        let mut document = Document::default();
+        match self.events() {
+            Ok(events) => document = Document::about(&title, &events.into()),
+            Err(error) => document.line(error.to_string()),
+        }
+        document.html(self.figure(), &self.context.command_line)
+    }
+
+    fn figure(&self) -> Option<String> {
+        Some(fit_figure(&self.events().ok()?.into(), &*self.model))
+    }
+
+    fn write(&self, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        if format == Format::Text { self.write_csv(out) } else { write_whole(self, format, out) }
+    }
+}

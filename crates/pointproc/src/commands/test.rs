@@ -1,0 +1,181 @@
+//! Hypothesis tests; all that apply by default.
+
+use pointproc_core::Keywords;
+use pointproc_estimate::FitOptions;
+use pointproc_hypothesis::{Test, TestOptions, TestResult, likelihood_ratio, test, tests};
+use pointproc_io::Dataset;
+use pointproc_models::internal::significant;
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::error::require;
+use super::input::Subject;
+use super::model::{MODEL, named_model};
+use super::{Choice, Fitting};
+use super::{Command, Context, Error, Input, Render};
+use crate::report::document::Document;
+use crate::report::json;
+use crate::report::p_value;
+
+pub(super) const COMMAND: Command = Command {
+    name: "test",
+    about: "Hypothesis tests; all that apply by default",
+    examples:
+        "Tests: laplace, lewis-robinson, mil-hdbk-189, homogeneity, serial, dachian-kutoyants, excitation, mino, \
+mino-any-decay; with --rate also dachian-kutoyants-nonparametric and mino-printed; with --model also likelihood-ratio.
+
+Examples:
+  pointproc test failures.csv --test laplace --test lewis-robinson
+  pointproc test quakes.csv --null poisson --model hawkes",
+    outputs: &[Output::HTML],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `test`.
+    pub struct Request {
+        /// A test to run; repeat it for more.
+        tests: Vec<String> = Vec::new(); named("test").value("NAME").list(),
+        /// The settings of the tests.
+        options: TestOptions = TestOptions::new(),
+        /// The smaller model of a likelihood-ratio test against the named model.
+        null: &str => String = "poisson".into(); value("NAME"),
+        /// Parameters that the smaller model holds. If it has the larger one's name, it has its other options too.
+        null_fix: &str => String = String::new(); value("K=V,…"),
+        /// The model.
+        choice: Choice = Choice::new(); under(MODEL),
+        /// How it is fitted.
+        fitting: Fitting = Fitting::new(); under("Fitting"),
+        /// The events.
+        input: Input = Input::new(),
+    }
+}
+
+job!(input);
+named_model!();
+
+/// What became of one test, on one channel if there are several.
+#[derive(Debug, Clone)]
+struct Entry {
+    name: &'static str,
+    channel: Option<String>,
+    /// The result, or why the test does not apply.
+    outcome: Result<TestResult, String>,
+}
+
+impl Entry {
+    fn title(&self) -> String {
+        self.channel.as_ref().map_or(self.name.into(), |channel| format!("{} on channel {channel}", self.name))
+    }
+}
+
+/// The result of `test`.
+#[derive(Debug, Clone)]
+pub struct Report {
+    subject: Subject,
+    entries: Vec<Entry>,
+}
+
+/// The tests other than the likelihood ratio.
+fn chosen(request: &Request) -> Result<Vec<&'static Test>, Error> {
+    let named: Vec<&String> = request.tests.iter().filter(|name| *name != "likelihood-ratio").collect();
+    require(
+        named.len() == request.tests.len() || request.choice.is_made(),
+        "the likelihood-ratio test needs the larger model as --model, and the smaller as --null",
+    )?;
+    let [rate, beta] = ["rate", "beta"].map(|name| request.options.clone().get(name));
+    let is_positive = |text: &String| text.parse().is_ok_and(|value: f64| value > 0.0 && value.is_finite());
+    require(rate.iter().chain(&beta).all(is_positive), "--rate and --beta must be positive and finite")?;
+    if request.tests.is_empty() && !request.choice.is_made() {
+        return Ok(tests().iter().filter(|test| rate.is_some() || !test.needs_rate()).collect());
+    }
+    Ok(named.into_iter().map(|name| test(name)).collect::<Result<_, _>>()?)
+}
+
+/// Runs the tests, on each channel.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    let chosen = chosen(request)?;
+    let input = &request.input;
+    let mut data = input.read(context)?;
+    let options = request.options.clone().seed(context.seed).progress(context.progress.clone());
+    let mut entries = Vec::new();
+    if request.choice.is_made() {
+        let (name, larger) = request.fitting.request(&request.choice, &mut data, context)?;
+        let smaller = if name == request.null { larger.clone() } else { FitOptions::new() }.fix(&request.null_fix)?;
+        let result =
+            input.blame(likelihood_ratio(&data.events, (&request.null, &smaller), (name, &larger), &options))?;
+        entries.push(Entry { name: result.test, channel: None, outcome: Ok(result) });
+    }
+    let mut run_all = |events, channel: Option<&String>| {
+        for test in &chosen {
+            let outcome = test.run(events, &options).map_err(|reason| reason.to_string());
+            entries.push(Entry { name: test.name(), channel: channel.cloned(), outcome });
+        }
+    };
+    let channels = if data.events.channels() > 1 { data.events.split_channels() } else { Vec::new() };
+    if channels.is_empty() {
+        run_all(&data.events, None);
+    }
+    for (events, name) in channels.iter().zip(&data.channel_names) {
+        run_all(events, Some(name));
+    }
+    let count = data.events.count();
+    if count < 2 && entries.iter().all(|entry| entry.outcome.is_err()) {
+        return input.blame(Err(Error::Data(format!("too few events: {count} in the window; give more data"))));
+    }
+    Ok(Report { subject: input.subject(data, context), entries })
+}
+
+impl Report {
+    /// The events as they were read.
+    pub fn data(&self) -> &Dataset {
+        &self.subject.data
+    }
+
+    /// The results, each with its channel's label if there are several channels.
+    pub fn results(&self) -> impl Iterator<Item = (Option<&str>, &TestResult)> {
+        self.entries.iter().filter_map(|entry| Some((entry.channel.as_deref(), entry.outcome.as_ref().ok()?)))
+    }
+
+    fn skipped(&self) -> impl Iterator<Item = (&Entry, &String)> {
+        self.entries.iter().filter_map(|entry| Some((entry, entry.outcome.as_ref().err()?)))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.skipped().map(|(entry, reason)| format!("Skipped {}: {reason}.", entry.title())).collect()
+    }
+
+    fn document(&self) -> Document {
+        let mut document = self.subject.document();
+        for entry in &self.entries {
+            let Ok(result) = &entry.outcome else { continue };
+            let statistic = significant(result.statistic, 4);
+            document.heading(format!("{}: {}", entry.title(), result.reading));
+            document.line(format!("statistic {statistic}, p {} ({})", p_value(result.p_value, "= "), result.method));
+            document.line(format!("null: {}", result.null));
+            document.line(format!("alternative: {}", result.alternative));
+        }
+        document.notes(&self.notes());
+        document
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        self.document().text()
+    }
+
+    fn html(&self) -> String {
+        self.document().html(self.figure(), &self.subject.command)
+    }
+
+    fn json(&self) -> Value {
+        let tests =
+            self.results().map(|(channel, result)| json::merged([json!(result), json!({ "channel": channel })]));
+        let skipped = self
+            .skipped()
+            .map(|(entry, reason)| json!({ "test": entry.name, "channel": entry.channel, "reason": reason }));
+        let body = json!({ "tests": tests.collect::<Value>(), "skipped": skipped.collect::<Value>() });
+        json::document(self.data(), &self.notes(), body)
+    }
+}

@@ -1,0 +1,61 @@
+use pointproc_estimate::{Fit, Intervals};
+use pointproc_io::Dataset;
+use pointproc_models::{Kind, family};
+
+use super::forecast::{legs, project};
+use crate::analysis::candidates::rank;
+use crate::{Forecast, ForecastError, ForecastOptions, Predictor};
+
+/// How one model, fitted to the earlier events, did on the later ones.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Holdout {
+    /// The model's family.
+    pub name: &'static str,
+    /// Its log-likelihood on the later events less that of a constant rate, for each event.
+    pub gain: f64,
+    /// The number of later events.
+    pub observed: usize,
+    /// Its forecast of that number.
+    pub forecast: Forecast,
+    /// Whether the number fell in the forecast's 90% interval.
+    pub covered: bool,
+}
+
+/// Fits the models of `analyze` to all but the last `share` of each window, and scores them on the rest, best first.
+pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<Vec<Holdout>, ForecastError> {
+    let (all, unusable) = (&data.events, ForecastError::Share(share));
+    let early = all
+        .truncated(1.0 - share)
+        .ok()
+        .filter(|early| (2..all.count()).contains(&early.count()))
+        .ok_or(unusable.clone())?;
+    let fits: Vec<(&'static str, Fit)> = rank(&early, all, &data.axis, Intervals::Wald, &options.progress)
+        .into_iter()
+        .filter_map(|(name, fit)| Some((name, fit.ok()?)))
+        .collect();
+    let later = |fit: &Fit| fit.model().log_likelihood(all) - fit.model().log_likelihood(&early);
+    let (steady, observed) = (
+        fits.iter()
+            .find(|fit| family(fit.0).is_ok_and(|family| family.kind() == Kind::Steady))
+            .map(|fit| later(&fit.1))
+            .ok_or(unusable)?,
+        all.count() - early.count(),
+    );
+    let (legs, options) = (
+        legs(&early, |length| length * share / (1.0 - share))?,
+        ForecastOptions { from: None, above: None, ..options.clone() },
+    );
+    let score = |(name, fit): &(&'static str, Fit)| {
+        let forecast = project(Predictor::Fitted(fit), &early, &legs, &options)?;
+        let covered = (forecast.quantiles[0]..=forecast.quantiles[2]).contains(&(observed as f64));
+        Ok(Holdout { name, gain: (later(fit) - steady) / observed as f64, observed, forecast, covered })
+    };
+    let mut scores = fits
+        .iter()
+        .filter(|fit| fit.1.model().accepts(all).is_ok())
+        .map(score)
+        .collect::<Result<Vec<_>, ForecastError>>()?;
+    scores.sort_by(|a, b| b.gain.max(f64::MIN).total_cmp(&a.gain.max(f64::MIN)));
+    Ok(scores)
+}

@@ -1,0 +1,85 @@
+//! The parts of the JSON output that commands share. A number that is not finite becomes `null`.
+
+use pointproc_estimate::{Estimate, Fit};
+use pointproc_hypothesis::Check;
+use pointproc_io::Dataset;
+use pointproc_io::internal::{nested, spec_fields};
+use serde_json::{Map, Value, json};
+
+/// The fields of several objects in one.
+pub(crate) fn merged(parts: impl IntoIterator<Item = Value>) -> Value {
+    Value::Object(
+        parts.into_iter().flat_map(|part| if let Value::Object(fields) = part { fields } else { Map::new() }).collect(),
+    )
+}
+
+fn summary(data: &Dataset) -> Value {
+    let events = &data.events;
+    let span = events.span();
+    json!({
+        "events": events.count(),
+        "start": span.start(),
+        "end": span.end(),
+        "unit": data.axis.unit().map(|unit| unit.symbol()),
+        "channels": events.channels(),
+        "trials": events.trials().len(),
+        "exposure": events.exposure(),
+        "resolution": events.resolution(),
+        "start_date": data.axis.date(span.start()),
+        "end_date": data.axis.date(span.end()),
+        "channel_names": data.channel_names,
+    })
+}
+
+/// The output of a command that read a file.
+pub(crate) fn document(data: &Dataset, notes: &[String], body: Value) -> Value {
+    merged([json!({ "format": 1, "data": summary(data), "notes": ([&data.notes, notes].concat()) }), body])
+}
+
+pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
+    let spec = fit.model().spec();
+    let by_parameter = |leaf: &dyn Fn(&Estimate) -> Value| {
+        let mut leaves = fit.estimates().iter().map(leaf);
+        spec.parameters()
+            .iter()
+            .map(|parameter| (parameter.name().to_owned(), nested(parameter.shape(), &mut leaves)))
+            .collect::<Map<_, _>>()
+    };
+    let mut details: Map<_, _> = fit
+        .details()
+        .iter()
+        .map(|detail| {
+            (detail.name().to_owned(), nested(detail.shape(), &mut detail.values().iter().map(|value| json!(value))))
+        })
+        .collect();
+    if let Some(dates) = spec.get("breaks").filter(|_| data.axis.date(0.0).is_some()) {
+        details.insert("break_dates".into(), dates.iter().map(|&time| json!(data.axis.date(time))).collect());
+    }
+    let derived = fit.derived().into_iter().map(|quantity| {
+        let Estimate { name, value, standard_error, interval, .. } = quantity;
+        (name, json!({ "value": value, "standard_error": standard_error, "interval": interval }))
+    });
+    let rest = json!({
+        "method": fit.method(),
+        "standard_errors": by_parameter(&|estimate| json!(estimate.standard_error)),
+        "intervals": by_parameter(&|estimate| json!(estimate.interval)),
+        "interval_method": fit.interval_method(),
+        "status": by_parameter(&|estimate| json!(estimate.status)),
+        "log_likelihood": fit.log_likelihood(),
+        "aic": fit.aic(),
+        "score": fit.score(),
+        "converged": fit.converged(),
+        "iterations": fit.iterations(),
+        "details": details,
+        "derived": derived.collect::<Map<_, _>>(),
+    });
+    merged([spec_fields(&spec).into(), rest])
+}
+
+pub(crate) fn check(check: Option<&Check>) -> Value {
+    json!({
+        "statistic": check.map(|check| check.statistic), "p_value": check.map(|check| check.p_value),
+        "correlation": check.map(|check| check.correlation), "drift": check.map(|check| check.drift),
+        "p_value_method": check.map(|check| &check.method),
+    })
+}
