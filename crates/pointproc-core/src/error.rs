@@ -21,6 +21,9 @@ pub enum EventsError {
     #[error("an event is in channel {channel}, but there are only {channels} channels, counted from 0")]
     #[non_exhaustive]
     Channel { channel: usize, channels: usize },
+    #[error("the event at {time} lies where observation was off; leave it out, or widen the stretches")]
+    #[non_exhaustive]
+    Unobserved { time: f64 },
     #[error("there are no trials; give at least one, even if it is empty")]
     NoTrials,
     #[error("the resolution {value} is not a positive, finite number")]

@@ -66,9 +66,9 @@ impl Events {
         counts
     }
 
-    /// The summed length of all windows.
+    /// The summed time for which observation was on.
     pub fn exposure(&self) -> f64 {
-        self.trials.iter().map(|trial| trial.window().length()).sum()
+        self.trials.iter().map(Trial::exposure).sum()
     }
 
     /// Events for each unit of exposure, all channels together.
@@ -117,7 +117,7 @@ impl Events {
             let mut events = vec![Vec::new(); self.channels];
             trial.iter().for_each(|event| events[event.channel].push(Event { channel: 0, ..event }));
             for (part, events) in parts.iter_mut().zip(events) {
-                part.trials.push(Trial::from_events(trial.window(), events).expect("part of a valid trial is valid"));
+                part.trials.push(trial.holding(events));
             }
         }
         parts
@@ -133,7 +133,8 @@ impl Events {
         let cut = |trial: &Trial| {
             let window =
                 Window::from_length(trial.window().start(), trial.window().length() * fraction.clamp(0.0, 1.0))?;
-            Trial::from_events(window, trial.iter().take_while(|event| event.offset <= window.length()))
+            let early = Trial::from_events(window, trial.iter().take_while(|event| event.offset <= window.length()))?;
+            early.observed_in(&trial.observed().collect::<Vec<_>>())
         };
         Ok(Self { trials: self.trials.iter().map(cut).collect::<Result<_, _>>()?, ..*self })
     }

@@ -3,22 +3,27 @@
 mod error;
 mod events;
 mod keywords;
+mod masked;
 mod options;
+mod pauses;
 mod process;
 mod random;
 mod serial;
 mod ties;
 mod trial;
+mod walk;
+mod watch;
 mod window;
 mod work;
 
 pub use error::EventsError;
 pub use events::Events;
 pub use keywords::{Form, Keyword, Keywords};
-pub use process::{Bound, Process, State, log_likelihood, replay, residuals};
+pub use process::{Bound, Process, State};
 pub use random::{Stream, stream, subseed};
 pub use ties::Ties;
 pub use trial::{Event, Trial};
+pub use walk::{log_likelihood, replay, residuals};
 pub use window::Window;
 pub use work::Progress;
 
@@ -26,8 +31,9 @@ pub use work::Progress;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::keywords::{Field, Slot, Visit, Word};
+    pub use crate::masked::Masked;
     pub use crate::options::Name;
-    pub use crate::process::walk;
+    pub use crate::walk::walk;
     pub use crate::work::{beside, map_each, map_indexed};
 
     /// Adapters for serde.

@@ -1,6 +1,6 @@
-//! What a point process must tell, and the algorithms that need nothing more.
+//! What a point process must tell.
 
-use crate::{Events, Stream, Trial};
+use crate::Stream;
 
 /// A point process. It holds parameters only; what depends on past events lives in a [`State`].
 pub trait Process: Send + Sync {
@@ -53,86 +53,4 @@ impl Bound {
     pub fn new(rate: f64, until: f64) -> Self {
         Self { rate, until }
     }
-}
-
-fn opened<'a>(process: &'a (impl Process + ?Sized), trial: &Trial) -> Box<dyn State + 'a> {
-    let mut state = process.begin(trial.window().start());
-    for event in trial.iter().take(trial.history()) {
-        state.advance(event.offset);
-        state.record(event.channel, event.mark);
-    }
-    state.advance(0.0);
-
-    state
-}
-
-/// The state of `process` at the end of `trial`. The trial must have no channel that the process lacks.
-pub fn replay<'a>(process: &'a (impl Process + ?Sized), trial: &Trial) -> Box<dyn State + 'a> {
-    let mut state = opened(process, trial);
-    for event in trial.inside() {
-        state.advance(event.offset);
-        state.record(event.channel, event.mark);
-    }
-    state.advance(trial.window().length());
-    state
-}
-
-/// Visits each distinct event time and then the window's end, with the state at that time, the compensators since
-/// the last visit, and the channels that fire. Tied events all see the state from before any of them.
-pub fn walk(process: &(impl Process + ?Sized), trial: &Trial, mut visit: impl FnMut(&dyn State, &[f64], &[usize])) {
-    let mut state = opened(process, trial);
-    let (mut spent, mut firing) = (vec![0.0; process.channels()], Vec::new());
-    let mut index = trial.history();
-    for group in trial.offsets().chunk_by(|a, b| a == b) {
-        let events = (index..index + group.len()).map(|index| trial.event(index));
-        index += group.len();
-        firing.clear();
-        firing.extend(events.clone().map(|event| event.channel));
-        state.compensators(group[0], &mut spent);
-        state.advance(group[0]);
-        visit(&*state, &spent, &firing);
-        events.for_each(|event| state.record(event.channel, event.mark));
-    }
-    state.compensators(trial.window().length(), &mut spent);
-    state.advance(trial.window().length());
-    visit(&*state, &spent, &[]);
-}
-
-/// The log-likelihood Σ ln λ(tᵢ) − ∫ λ over all windows, with every constant kept. Marks are taken as given.
-///
-/// It is minus infinity when the events have a channel that the process lacks.
-pub fn log_likelihood(process: &(impl Process + ?Sized), events: &Events) -> f64 {
-    if events.channels() > process.channels() {
-        return f64::NEG_INFINITY;
-    }
-    let (mut total, mut rates) = (0.0, vec![0.0; process.channels()]);
-    for trial in events.trials() {
-        walk(process, trial, |state, spent, firing| {
-            total -= spent.iter().sum::<f64>();
-            if !firing.is_empty() {
-                state.intensities(&mut rates);
-                total += firing.iter().map(|&channel| rates[channel].ln()).sum::<f64>();
-            }
-        });
-    }
-    total
-}
-
-/// The gaps between events on the clock ∫ λ, one list for each channel. Under the true process they are independent
-/// unit exponentials.
-///
-/// The stretch after a trial's last event is carried into the next trial: dropping it would favour short gaps.
-pub fn residuals(process: &(impl Process + ?Sized), events: &Events) -> Vec<Vec<f64>> {
-    if events.channels() > process.channels() {
-        return Vec::new();
-    }
-    let mut gaps = vec![Vec::with_capacity(events.count() / events.channels()); process.channels()];
-    let mut running = vec![0.0; process.channels()];
-    for trial in events.trials() {
-        walk(process, trial, |_, spent, firing| {
-            running.iter_mut().zip(spent).for_each(|(sum, part)| *sum += part);
-            firing.iter().for_each(|&channel| gaps[channel].push(std::mem::take(&mut running[channel])));
-        });
-    }
-    gaps
 }

@@ -1,3 +1,6 @@
+use std::sync::Arc;
+
+use crate::watch::Watch;
 use crate::{EventsError, Window};
 
 /// One event of a [`Trial`].
@@ -23,6 +26,10 @@ impl Event {
 ///
 /// Times are held as offsets from the window's start, so that no result depends on where the clock's zero lies.
 /// Events at or before the start are history: they influence later events and are not scored.
+///
+/// Observation may have been on for only some [stretches](Self::observed_in) of the window. In the pauses between
+/// them nothing is expected and nothing is scored. A model's clocks run on through a pause, and its history is the
+/// events that were seen.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Trial {
     window: Window,
@@ -32,6 +39,8 @@ pub struct Trial {
     history: usize,
     smallest_gap: f64,
     tied: bool,
+    /// When observation was on, if not throughout.
+    watch: Option<Arc<Watch>>,
 }
 
 impl Trial {
@@ -68,7 +77,7 @@ impl Trial {
             return Err(EventsError::AfterEnd { time: start + last, end: window.end() });
         }
         let history = offsets.partition_point(|&offset| offset <= 0.0);
-        Ok(Self { window, offsets, channels: Vec::new(), marks: Vec::new(), history, smallest_gap, tied })
+        Ok(Self { window, offsets, channels: Vec::new(), marks: Vec::new(), history, smallest_gap, tied, watch: None })
     }
 
     /// Gives each event a channel, counted from 0.
@@ -98,6 +107,66 @@ impl Trial {
             trial = trial.with_marks(events.iter().filter_map(|event| event.mark).collect())?;
         }
         Ok(trial)
+    }
+
+    /// Says that observation was on only in these stretches `(from, to]` of offsets. They may overlap, and are cut to
+    /// the window. Fails if an event lies outside them all.
+    pub fn observed_in(mut self, stretches: &[[f64; 2]]) -> Result<Self, EventsError> {
+        check_finite("stretch", stretches.as_flattened())?;
+        self.watch = Watch::new(stretches, self.window.length()).map(Arc::new);
+        match self.offsets().iter().find(|&&offset| self.has_pauses() && !self.is_observed(offset)) {
+            Some(offset) => Err(EventsError::Unobserved { time: self.window.start() + offset }),
+            None => Ok(self),
+        }
+    }
+
+    /// The same events, with the window and all in it moved along the clock to begin at `start`.
+    pub fn starting_at(self, start: f64) -> Result<Self, EventsError> {
+        Ok(Self { window: Window::from_length(start, self.window.length())?, ..self })
+    }
+
+    /// Whether observation was off in some part of the window.
+    pub fn has_pauses(&self) -> bool {
+        self.watch.is_some()
+    }
+
+    /// The stretches `(from, to]` of offsets in which observation was on, in order.
+    pub fn observed(&self) -> impl Iterator<Item = [f64; 2]> + Clone + '_ {
+        let whole = self.watch.is_none().then_some([0.0, self.window.length()]);
+        self.watch.iter().flat_map(|watch| watch.stretches()).copied().chain(whole)
+    }
+
+    /// The stretches of the window in which it was off, in order.
+    pub fn pauses(&self) -> impl Iterator<Item = [f64; 2]> + '_ {
+        let starts = [0.0].into_iter().chain(self.observed().map(|stretch| stretch[1]));
+        let ends = self.observed().map(|stretch| stretch[0]).chain([self.window.length()]);
+        starts.zip(ends).filter(|(from, to)| to > from).map(<[f64; 2]>::from)
+    }
+
+    /// Whether an event at `offset` would have been seen and scored.
+    pub fn is_observed(&self, offset: f64) -> bool {
+        let is_inside = offset > 0.0 && offset <= self.window.length();
+        is_inside && self.watch().is_none_or(|watch| watch.around(offset).is_some())
+    }
+
+    /// The time for which observation was on.
+    pub fn exposure(&self) -> f64 {
+        self.exposure_until(self.window.length())
+    }
+
+    /// The same, up to `offset`.
+    pub fn exposure_until(&self, offset: f64) -> f64 {
+        self.watch().map_or(offset.clamp(0.0, self.window.length()), |watch| watch.until(offset))
+    }
+
+    pub(crate) fn watch(&self) -> Option<&Watch> {
+        self.watch.as_deref()
+    }
+
+    /// Some of its own events, observed as it was.
+    pub(crate) fn holding(&self, events: impl IntoIterator<Item = Event>) -> Self {
+        let part = Self::from_events(self.window, events).expect("part of a valid trial is valid");
+        Self { watch: self.watch.clone(), ..part }
     }
 
     fn check_length(&self, what: &'static str, found: usize) -> Result<(), EventsError> {
@@ -180,12 +249,18 @@ impl Trial {
     }
 
     pub(crate) fn without_channels(&self) -> Self {
-        Self { offsets: self.offsets.clone(), channels: Vec::new(), marks: self.marks.clone(), ..*self }
+        Self {
+            offsets: self.offsets.clone(),
+            channels: Vec::new(),
+            marks: self.marks.clone(),
+            watch: self.watch.clone(),
+            ..*self
+        }
     }
 
     /// The events that pass `keep`, in the same window.
     pub(crate) fn filtered(&self, mut keep: impl FnMut(&Event) -> bool) -> Self {
-        Self::from_events(self.window, self.iter().filter(|event| keep(event))).expect("part of a valid trial is valid")
+        self.holding(self.iter().filter(|event| keep(event)))
     }
 
     /// Moves every event to `place(offset)`, which must keep it finite and inside the window's end.
@@ -194,9 +269,11 @@ impl Trial {
             let mut offsets = self.offsets;
             offsets.iter_mut().for_each(|offset| *offset = place(*offset));
             offsets.sort_unstable_by(f64::total_cmp);
-            return Self::from_offsets(self.window, offsets);
+            return Ok(Self { watch: self.watch, ..Self::from_offsets(self.window, offsets)? });
         }
-        Self::from_events(self.window, self.iter().map(|event| Event { offset: place(event.offset), ..event }))
+        let moved =
+            Self::from_events(self.window, self.iter().map(|event| Event { offset: place(event.offset), ..event }))?;
+        Ok(Self { watch: self.watch, ..moved })
     }
 }
 

@@ -15,10 +15,11 @@ pub(crate) struct Exposure {
 impl Exposure {
     pub(crate) fn new(events: &Events) -> Self {
         let span = events.span();
-        let ends = |window: Window| {
-            [(window.start() - span.start(), 1.0), (window.start() - span.start() + window.length(), -1.0)]
-        };
-        let mut changes: Vec<(f64, f64)> = events.trials().iter().flat_map(|trial| ends(trial.window())).collect();
+        let mut changes = vec![(0.0, 0.0)];
+        for trial in events.trials() {
+            let shift = trial.window().start() - span.start();
+            changes.extend(trial.observed().flat_map(|[from, to]| [(shift + from, 1.0), (shift + to, -1.0)]));
+        }
         changes.sort_by(|a, b| a.0.total_cmp(&b.0));
         let mut last = [0.0; 3];
         let step = |group: &[(f64, f64)]| {
@@ -45,6 +46,16 @@ impl Exposure {
     pub(crate) fn until(&self, time: f64) -> f64 {
         let [from, trials, before] = self.step(time);
         before + trials * (time - from).max(0.0)
+    }
+
+    /// Whether there is a time in the span at which no trial is observed.
+    pub(crate) fn has_holes(&self) -> bool {
+        self.steps.iter().any(|step| step[1] == 0.0 && step[0] < self.span.length())
+    }
+
+    /// The stretches in which some trial is observed.
+    pub(crate) fn covered(&self) -> Vec<[f64; 2]> {
+        self.steps.windows(2).filter(|pair| pair[0][1] > 0.0).map(|pair| [pair[0][0], pair[1][0]]).collect()
     }
 
     /// The events of all trials, in no order.

@@ -36,6 +36,14 @@ pub(crate) fn annotate(fit: &mut Fit, events: &Events) {
         ));
     }
     let model = fit.model.clone();
+    let first = model.as_independent().map_or(&*model, |parts| &*parts[0]);
+    if events.has_pauses() && first.as_rate().is_none() {
+        fit.notes.push(
+            "Events in the pauses are unknown, and the model takes it that there were none. That biases it when many \
+             events come soon after a pause."
+                .into(),
+        );
+    }
     if let Some(ratio) = model.as_hawkes().map(|hawkes| hawkes.branching_ratio()) {
         fit.add_number("branching_ratio", ratio);
         if ratio >= 1.0 {

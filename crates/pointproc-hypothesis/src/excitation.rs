@@ -3,6 +3,7 @@
 //! Each score is Σ g(tᵢ) − rate·∫ g dt, where g sums e^(−β·lag) over all earlier events (Hawkes) or takes the latest
 //! alone (Mino).
 
+use crate::test::Pauses;
 use pointproc_core::Events;
 use pointproc_models::Poisson;
 use pointproc_models::internal::{Decaying, ExponentialLikelihood, Gaps, MinoLikelihood};
@@ -21,6 +22,7 @@ pub(crate) const DACHIAN_KUTOYANTS: Test = Test {
     alternative: "events excite later ones, with a given exponential decay",
     findings: ["events cluster", "", "no sign of clustering"],
     needs_rate: false,
+    pauses: Pauses::ClosedUp,
     run: |events, options| one_decay(events, options, Against::Hawkes),
 };
 
@@ -58,6 +60,7 @@ pub(crate) const NONPARAMETRIC: Test = Test {
     alternative: "events excite later ones, with any kernel",
     findings: ["more events than the given rate allows", "", "no more events than the given rate allows"],
     needs_rate: true,
+    pauses: Pauses::ClosedUp,
     run: |events, options| {
         let expected = positive("the rate", options.rate.unwrap_or(f64::NAN))? * events.exposure();
         Ok(normal((events.count() as f64 - expected) / expected.sqrt(), false))

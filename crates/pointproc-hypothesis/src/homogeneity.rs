@@ -1,5 +1,6 @@
 //! The χ² test of equal rates in equal parts of the window (Damaj 2015, IV.7).
 
+use crate::test::Pauses;
 use pointproc_core::Events;
 use pointproc_special::internal::chi_squared_sf;
 
@@ -15,6 +16,7 @@ pub(crate) const TEST: Test = Test {
     alternative: "the rate differs between parts of the window",
     findings: ["some periods have more events than chance allows", "", "counts are as even as chance"],
     needs_rate: false,
+    pauses: Pauses::Understood,
     run,
 };
 
@@ -24,7 +26,7 @@ fn run(events: &Events, options: &TestOptions) -> Result<Outcome, TestError> {
     needs(bins >= 2, "at least two bins")?;
     enough(count, bins.saturating_mul(5))?;
     // The bins have equal exposure, so they widen as trials end.
-    let exposure = |offset: f64| events.trials().iter().map(|trial| trial.window().length().min(offset)).sum::<f64>();
+    let exposure = |offset: f64| events.trials().iter().map(|trial| trial.exposure_until(offset)).sum::<f64>();
     let edge = |bin: usize| {
         pointproc_special::internal::find_root(0.0, events.longest(), 0.0, |offset| {
             exposure(offset) - events.exposure() * bin as f64 / bins as f64

@@ -1,5 +1,6 @@
 //! Serial correlation of the gaps (Damaj 2015, IV.2.2).
 
+use crate::test::Pauses;
 use pointproc_core::Events;
 use pointproc_special::internal::{dot, mean_variance};
 use rand::seq::SliceRandom;
@@ -15,6 +16,7 @@ pub(crate) const TEST: Test = Test {
     alternative: "successive gaps are correlated",
     findings: ["short gaps follow short gaps", "short and long gaps alternate", "successive gaps look independent"],
     needs_rate: false,
+    pauses: Pauses::Split,
     run,
 };
 

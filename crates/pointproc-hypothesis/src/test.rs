@@ -4,6 +4,17 @@ use crate::error::needs;
 use crate::outcome::Outcome;
 use crate::{TestError, TestOptions, TestResult};
 
+/// How a test deals with pauses in observation.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Pauses {
+    /// Its statistic allows for them.
+    Understood,
+    /// It runs on a clock that stops in them, which is exact under a Poisson null.
+    ClosedUp,
+    /// It takes each observed stretch alone.
+    Split,
+}
+
 /// A test on the events of one channel, in any number of trials.
 #[derive(Debug)]
 pub struct Test {
@@ -13,6 +24,7 @@ pub struct Test {
     /// What a rejection upwards means, a rejection downwards, and no rejection.
     pub(crate) findings: [&'static str; 3],
     pub(crate) needs_rate: bool,
+    pub(crate) pauses: Pauses,
     pub(crate) run: fn(&Events, &TestOptions) -> Result<Outcome, TestError>,
 }
 
@@ -31,6 +43,13 @@ impl Test {
     pub fn run(&self, events: &Events, options: &TestOptions) -> Result<TestResult, TestError> {
         needs(events.channels() == 1, "one channel; split or pool them")?;
         needs(options.rate.is_some() || !self.needs_rate, "a known rate (--rate)")?;
+        let unbroken = match self.pauses {
+            Pauses::ClosedUp if events.has_pauses() => Some(events.closed_up()),
+            Pauses::Split if events.has_pauses() => Some(events.split_at_pauses()),
+            _ => None,
+        };
+        let unbroken = unbroken.transpose().map_err(|_| TestError::Needs("some time under observation"))?;
+        let events = unbroken.as_ref().unwrap_or(events);
         let Outcome { statistic, p_value, method, upward } = (self.run)(events, options)?;
         needs(statistic.is_finite() && p_value.is_finite(), "gaps that are not all equal")?;
         let reading = self.findings[if p_value > 0.05 { 2 } else { usize::from(!upward) }].into();

@@ -1,5 +1,6 @@
 //! Tests of a rising or falling rate. Each trial is compared with itself, so units of a fleet may differ in rate.
 
+use crate::test::Pauses;
 use pointproc_core::{Events, Trial};
 use pointproc_models::internal::Gaps;
 use pointproc_special::internal::{mean_variance, sum_ln};
@@ -20,6 +21,7 @@ pub(crate) const LAPLACE: Test = Test {
     alternative: TREND,
     findings: FINDINGS,
     needs_rate: false,
+    pauses: Pauses::Understood,
     run: |events, _| Ok(normal(laplace(events)?, true)),
 };
 
@@ -30,11 +32,13 @@ pub(crate) const LEWIS_ROBINSON: Test = Test {
     findings: ["the rate rises, beyond what bursts explain", "the rate falls, beyond what bursts explain", FINDINGS[2]],
     run: |events, _| {
         enough(events.count(), 10)?;
+        let unbroken = events.has_pauses().then(|| events.split_at_pauses().ok()).flatten();
+        let stretches = unbroken.as_ref().unwrap_or(events);
         crate::error::needs(
-            events.count() >= 5 * events.trials().len(),
-            "five events for each trial on average, or the windows cut the gaps short",
+            events.count() >= 5 * stretches.trials().len(),
+            "five events for each trial or stretch on average, or the windows cut the gaps short",
         )?;
-        let (mean, variance) = mean_variance(Gaps::new(events).complete());
+        let (mean, variance) = mean_variance(Gaps::new(stretches).complete());
         crate::error::needs(variance > 1e-18 * mean * mean, "gaps that are not all equal")?;
         Ok(normal(laplace(events)? * mean / variance.sqrt(), true))
     },
@@ -45,6 +49,7 @@ pub(crate) const LEWIS_ROBINSON: Test = Test {
 pub(crate) const MIL_HDBK_189: Test = Test {
     name: "mil-hdbk-189",
     alternative: "the rate rises or falls as a power of time",
+    pauses: Pauses::ClosedUp,
     run: |events, _| {
         let count = scattered_count(events)? as f64;
         let half: f64 = events
@@ -77,10 +82,16 @@ fn scattered_count(events: &Events) -> Result<usize, TestError> {
 fn laplace(events: &Events) -> Result<f64, TestError> {
     scattered_count(events)?;
     let (mut sum, mut variance, unit) = (0.0, 0.0, events.longest());
-    for trial in events.trials() {
-        let length = trial.window().length();
-        sum += scattered(trial).iter().map(|offset| offset - length / 2.0).sum::<f64>() / unit;
-        variance += scattered(trial).len() as f64 * (length / unit).powi(2) / 12.0;
+    for trial in events.trials().iter().filter(|trial| trial.count() > 0) {
+        // The mean and the variance of a time that is uniform on the observed stretches.
+        let share = |[from, to]: [f64; 2]| (to - from) / trial.exposure();
+        let middle = |[from, to]: [f64; 2]| (from + to) / 2.0;
+        let centre: f64 = trial.observed().map(|ends| share(ends) * middle(ends)).sum();
+        let spread =
+            |ends: [f64; 2]| ((middle(ends) - centre) / unit).powi(2) + ((ends[1] - ends[0]) / unit).powi(2) / 12.0;
+        sum += scattered(trial).iter().map(|offset| offset - centre).sum::<f64>() / unit;
+        variance +=
+            scattered(trial).len() as f64 * trial.observed().map(|ends| share(ends) * spread(ends)).sum::<f64>();
     }
     Ok(sum / variance.sqrt())
 }

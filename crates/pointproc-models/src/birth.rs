@@ -124,7 +124,8 @@ impl BirthLikelihood {
                 tally[before] += tied.len() as f64;
                 before += tied.len();
             }
-            lived += trial.all_offsets().iter().map(|offset| trial.window().length() - offset.max(0.0)).sum::<f64>();
+            lived +=
+                trial.all_offsets().iter().map(|&offset| trial.exposure() - trial.exposure_until(offset)).sum::<f64>();
         }
         Self { tally, exposure: events.exposure(), lived }
     }

@@ -1,4 +1,4 @@
-use pointproc_core::internal::map_indexed;
+use pointproc_core::internal::{Masked, map_indexed};
 use pointproc_core::{Events, EventsError, Process, Trial, Window, subseed};
 use pointproc_models::Model;
 
@@ -46,7 +46,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Takes the windows and the history from `events` instead, which is what a parametric bootstrap needs.
+    /// Takes the windows, their pauses and the history from `events` instead, which is what a parametric bootstrap needs.
     #[must_use]
     pub fn like(self, events: &'a Events) -> Self {
         Self { plan: Plan::Like(events), ..self }
@@ -114,6 +114,7 @@ impl<'a> Simulation<'a> {
             let expected = match (this.count, this.plan) {
                 (Some(count), _) => Some(count as f64),
                 (None, Plan::After(..)) => None,
+                (None, _) if past.is_some_and(Trial::has_pauses) => None,
                 (None, _) => this.model.and_then(|model| model.expected_count(window)),
             };
             if expected.is_some_and(|expected| !(expected <= cap as f64)) {
@@ -135,7 +136,12 @@ impl<'a> Simulation<'a> {
         batch: &mut Batch,
         mut flush: impl FnMut(&mut Batch) -> bool,
     ) -> Result<bool, SimulateError> {
-        let mut source = self.method.source(self.process, self.model, job)?;
+        let pattern = job.past.filter(|_| matches!(self.plan, Plan::Like(_)));
+        let masked = pattern.and_then(|trial| Masked::new(self.process, trial));
+        let mut source = match &masked {
+            Some(masked) => self.method.source(masked, None, job)?,
+            None => self.method.source(self.process, self.model, job)?,
+        };
         let (mut found, mut last, wanted) = (0, 0.0, self.count.unwrap_or(usize::MAX));
         let length = job.to - job.from;
         loop {
@@ -181,6 +187,9 @@ impl<'a> Simulation<'a> {
                 window = Window::from_length(window.start(), batch.offsets.last().copied().unwrap_or(0.0))?;
             }
             let mut trial = Trial::from_offsets(window, batch.offsets)?;
+            if let Some(pattern) = job.past.filter(|past| matches!(self.plan, Plan::Like(_)) && past.has_pauses()) {
+                trial = trial.observed_in(&pattern.observed().collect::<Vec<_>>())?;
+            }
             if !batch.channels.is_empty() {
                 trial = trial.with_channels(batch.channels)?;
             }

@@ -55,7 +55,7 @@ fn chain(
     let lives: Vec<f64> = events
         .trials()
         .iter()
-        .flat_map(|trial| trial.all_offsets().iter().map(|offset| trial.window().length() - offset.max(0.0)))
+        .flat_map(|trial| trial.all_offsets().iter().map(|&offset| trial.exposure() - trial.exposure_until(offset)))
         .collect();
     let (mut increments, mut kept, mut levels) = (vec![shape * scale; lives.len()], Vec::new(), Vec::new());
     for sweep in 0..draws + draws / 4 {

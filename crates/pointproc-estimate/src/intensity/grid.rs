@@ -3,6 +3,7 @@
 use pointproc_core::Events;
 use pointproc_special::internal::normal_sf;
 
+use super::holes::Holes;
 use crate::exposure::Exposure;
 use crate::fourier::Spectrum;
 
@@ -55,6 +56,8 @@ pub(super) struct Grid {
     pub(super) masses: Vec<f64>,
     pub(super) squares: Vec<f64>,
     pub(super) at_risk: Vec<f64>,
+    /// The times that the cells skip.
+    pub(super) holes: Option<Holes>,
     pub(super) smoother: Smoother,
     /// Whether the mass that a kernel spills over an end is mirrored back.
     pub(super) reflect: bool,
@@ -64,6 +67,9 @@ pub(super) struct Grid {
 
 impl Grid {
     pub(super) fn new(events: &Events, smoother: Smoother, reflect: bool) -> Self {
+        let holes = Holes::of(events);
+        let closed = holes.as_ref().and_then(|holes| holes.close(events));
+        let events = closed.as_ref().unwrap_or(events);
         let (exposure, cells) = (Exposure::new(events), (events.count() / 2).clamp(2048, 1 << 17).next_power_of_two());
         let step = exposure.span.length() / cells as f64;
         let at_risk: Vec<f64> = exposure.of_cells(cells).iter().map(|time| (time / step).max(1.0)).collect();
@@ -71,7 +77,7 @@ impl Grid {
             exposure.counts(events, cells).iter().zip(&at_risk).map(|(count, trials)| count / trials).collect();
         let squares = masses.iter().zip(&at_risk).map(|(mass, trials)| mass / trials).collect();
         let narrowest = (2.0 * events.resolution().unwrap_or(0.0) / step).clamp(3.0, cells as f64 / 12.0);
-        Self { start: exposure.span.start(), step, masses, squares, at_risk, smoother, reflect, narrowest }
+        Self { start: exposure.span.start(), step, masses, squares, at_risk, holes, smoother, reflect, narrowest }
     }
 
     pub(super) fn cells(&self) -> usize {

@@ -130,5 +130,10 @@ pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curv
             .extend((cell == 0 || options.bandwidth == Bandwidth::Local).then_some(widths[cell] * grid.step));
     }
     curve.excursions = excursions(&grid, &cells, &widths);
+    if let Some(holes) = &grid.holes {
+        let ends = curve.excursions.iter_mut().flat_map(|one| [&mut one.start, &mut one.end]);
+        curve.time.iter_mut().chain(ends).for_each(|time| *time = holes.reopen(*time));
+        curve.notes.push("The curve skips the times at which nothing was observed, and smooths across them.".into());
+    }
     Ok(curve)
 }

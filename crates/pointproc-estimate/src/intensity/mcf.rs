@@ -27,16 +27,15 @@ pub fn mean_cumulative(events: &Events) -> Result<Curve, FitError> {
     let pooled: Vec<f64> = shown.iter().map(|&time| until(time)[1]).collect();
     for trial in events.trials().iter().filter(|_| robust) {
         let entry = trial.window().start() - start;
-        let (mut own, mut left, [first, last]) = (
-            0.0,
-            trial.offsets().iter().map(|offset| entry + offset).peekable(),
-            [entry, entry + trial.window().length()].map(|end| until(end)[1]),
-        );
+        let mut own = 0.0;
+        let mut left = trial.offsets().iter().map(|offset| entry + offset).peekable();
+        let stretches: Vec<[f64; 2]> = trial.observed().map(|ends| ends.map(|end| until(entry + end)[1])).collect();
         for ((&time, variance), pooled) in shown.iter().zip(&mut variances).zip(&pooled) {
             own += std::iter::from_fn(|| left.next_if(|&event| event <= time))
                 .map(|event| 1.0 / exposure.at_risk(event))
                 .sum::<f64>();
-            *variance += (own - (pooled.clamp(first, last) - first)).powi(2);
+            let expected: f64 = stretches.iter().map(|&[first, last]| pooled.clamp(first, last) - first).sum();
+            *variance += (own - expected).powi(2);
         }
     }
     for (time, variance) in shown.into_iter().zip(variances) {

@@ -5,6 +5,7 @@ mod circular;
 mod curve;
 mod folded;
 mod grid;
+mod holes;
 mod kernel;
 mod mcf;
 mod options;

@@ -171,6 +171,7 @@ pub(crate) fn nearest(
     let start = events.span().start();
     let start_together = events.trials().iter().all(|trial| trial.window().start() == start);
     needs(start_together, "min-distance", "trials that all start at the same time")?;
+    needs(!Exposure::new(events).has_holes(), "min-distance", "some trial under observation at every time")?;
     let mut fit = conclude(reduced, spec, coordinates)?;
     fit.log_likelihood = fit.model.log_likelihood(events);
     Ok(fit)

@@ -24,6 +24,16 @@ use crate::{TestError, benjamini_hochberg};
 /// Give it the times as recorded: ties need no dithering here. Trials are aligned at their windows' starts. It fails
 /// with fewer than two channels, on a bad setting, and at once when over 20 million tests are asked for.
 pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Result<Synchrony, TestError> {
+    if events.has_pauses() {
+        let can_close = events.trials().len() == 1 && options.window.is_none();
+        let closed = events.closed_up().ok().filter(|_| can_close).ok_or(TestError::Needs(
+            "unbroken trials, or one recording and no sliding window; cut the recording into trials with --onsets",
+        ))?;
+        let mut result = synchrony(&closed, delta, options)?;
+        result.results.iter_mut().for_each(|test| test.end = events.span().end());
+        result.notes.push("The pauses in observation were closed up.".into());
+        return Ok(result);
+    }
     let (plan, mut notes) = (Plan::new(events, delta, options)?, Vec::new());
     let method = if options.method == Method::Permutation && events.trials().len() == 1 {
         Method::Jitter

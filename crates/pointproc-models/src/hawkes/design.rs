@@ -174,6 +174,7 @@ impl<'a> Design<'a> {
         let trials = self.events.trials();
         if let (Baseline::Constant(_), &Kernel::Exponential(beta), None) =
             (&model.baseline, &model.kernel, model.productivity)
+            && !self.events.has_pauses()
         {
             let fades = fades.get_or_init(|| trials.iter().map(|trial| network::gap_fades(trial, beta)).collect());
             let mut silence = Silence { integrals: vec![vec![0.0; 3]; weights.len()], crossings: Vec::new() };
@@ -219,10 +220,24 @@ impl<'a> Design<'a> {
                 state.record(event.channel, event.mark);
             }
             state.spans(0, trial.window().length(), |span| spans.push(span));
-            spans
+            if trial.has_pauses() { observed_parts(&spans, trial) } else { spans }
         };
         trials.iter().map(of_trial).collect()
     }
+}
+
+/// The parts of `spans` in which observation was on.
+fn observed_parts(spans: &[Span], trial: &Trial) -> Vec<Span> {
+    let mut parts = Vec::new();
+    for [from, to] in trial.observed() {
+        let later = &spans[spans.partition_point(|span| span.ends[1] <= from)..];
+        for span in later.iter().take_while(|span| span.ends[0] < to) {
+            let ends = [span.ends[0].max(from), span.ends[1].min(to)];
+            let slopes = [0, 1].map(|end| if ends[end] == span.ends[end] { span.slopes[end] } else { f64::INFINITY });
+            parts.push(Span { ends, slopes });
+        }
+    }
+    parts
 }
 
 /// The features of one source channel, one for each kernel term.

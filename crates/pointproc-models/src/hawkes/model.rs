@@ -111,7 +111,12 @@ impl Model for Hawkes {
     fn log_likelihood(&self, events: &Events) -> f64 {
         match self.as_exponential() {
             // The kernel's compensator is a difference that cancels when the decay is far slower than the window.
-            Some(values) if !events.has_ties() && values[0] > 0.0 && values[2] * events.longest() > 1e-3 => {
+            Some(values)
+                if !events.has_ties()
+                    && !events.has_pauses()
+                    && values[0] > 0.0
+                    && values[2] * events.longest() > 1e-3 =>
+            {
                 ExponentialLikelihood::new(events).value(&values)
             }
             _ => pointproc_core::log_likelihood(self, events),

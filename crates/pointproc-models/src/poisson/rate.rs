@@ -28,6 +28,9 @@ macro_rules! rate_methods {
         }
 
         fn residuals(&self, events: &pointproc_core::Events) -> Vec<Vec<f64>> {
+            if events.has_pauses() {
+                return pointproc_core::residuals(self, events);
+            }
             vec![$crate::poisson::rate::residuals(self, events)]
         }
     };
@@ -96,7 +99,8 @@ pub(crate) fn log_likelihood(rate: &impl Rate, events: &Events) -> f64 {
     let of_trial = |trial: &pointproc_core::Trial| {
         let start = trial.window().start();
         let logs: f64 = trial.offsets().iter().map(|&offset| rate.rate(start, offset).ln()).sum();
-        logs - rate.cumulative(start, trial.window().length())
+        let spent = |offset: f64| if offset > 0.0 { rate.cumulative(start, offset) } else { 0.0 };
+        logs - trial.observed().map(|[from, to]| spent(to) - spent(from)).sum::<f64>()
     };
     events.trials().iter().map(of_trial).sum()
 }

@@ -1,6 +1,17 @@
 use pointproc_core::{Events, Window};
 
-/// The windows of the trials, with runs of equal ones counted.
+/// Windows with counts, whose integrals sum to that over the observed time. Runs of equal windows are counted, and a
+/// stretch that begins late is the window up to its end less the window up to its beginning.
 pub(super) fn distinct_windows(events: &Events) -> Vec<(Window, f64)> {
-    events.trials().chunk_by(|a, b| a.window() == b.window()).map(|run| (run[0].window(), run.len() as f64)).collect()
+    let mut windows: Vec<(Window, f64)> = Vec::new();
+    for trial in events.trials() {
+        for (length, sign) in trial.observed().flat_map(|[from, to]| [(from, -1.0), (to, 1.0)]) {
+            let Ok(window) = Window::from_length(trial.window().start(), length) else { continue };
+            match windows.last_mut().filter(|last| last.0 == window) {
+                Some(last) => last.1 += sign,
+                None => windows.push((window, sign)),
+            }
+        }
+    }
+    windows
 }

@@ -33,6 +33,11 @@ impl Gaps {
             complete.extend(offsets.windows(2).map(|pair| pair[1] - pair[0]));
             let unfinished = trial.window().length() - offsets.last().unwrap_or(&-age);
             ends.extend([(unfinished, 1.0), (age, -1.0)].into_iter().filter(|end| end.0 > 0.0));
+            for [from, to] in trial.pauses() {
+                let last =
+                    offsets[..offsets.partition_point(|&offset| offset <= from)].last().unwrap_or(&-age).to_owned();
+                ends.extend([(from - last, 1.0), (to - last, -1.0)].into_iter().filter(|end| end.0 > 0.0));
+            }
         }
         Self { complete, ends, exposure: events.exposure() }
     }
@@ -47,7 +52,7 @@ impl Gaps {
     }
 
     /// Ages whose cumulative hazard enters with the given sign: +1 for a gap cut off by the window's end, and −1 for
-    /// the part of a gap that lay before its start.
+    /// the part of a gap that lay before its start. A pause is cut out of its gap in the same way.
     pub fn ends(&self) -> impl Iterator<Item = (f64, f64)> {
         self.ends.iter().copied()
     }

@@ -70,6 +70,9 @@ impl Model for Renewal {
     }
 
     fn residuals(&self, events: &Events) -> Vec<Vec<f64>> {
+        if events.has_pauses() {
+            return pointproc_core::residuals(self, events);
+        }
         let mut gaps = Gaps::new(events).into_complete();
         map_each(gaps.chunks_mut(TASK).collect(), |part| {
             part.iter_mut().for_each(|gap| *gap = self.law.cumulative_hazard(*gap))

@@ -1,6 +1,6 @@
 //! Forecasts, by simulating futures that continue from the observed events.
 
-use pointproc_core::{Events, Progress, stream, subseed};
+use pointproc_core::{Events, Progress, Trial, stream, subseed};
 use pointproc_estimate::Fit;
 use pointproc_models::{Model, ModelError};
 use pointproc_simulate::{Batch, SimulateError};
@@ -97,12 +97,14 @@ struct Path {
 pub(crate) struct Leg {
     pub(crate) past: Events,
     pub(crate) horizon: f64,
+    /// The whole trial, when its later events are to be compared: only its observed stretches then count.
+    pub(crate) whole: Option<Trial>,
 }
 
 fn path(predictor: Predictor, legs: &[Leg], lead: f64, cap: usize, seed: u64) -> Result<Path, SimulateError> {
     let mut path =
         Path { counts: [0.0; STEPS], wait: f64::INFINITY, highest: f64::NEG_INFINITY, work: 0, capped: false };
-    for (index, Leg { past, horizon }) in legs.iter().enumerate() {
+    for (index, Leg { past, horizon, whole }) in legs.iter().enumerate() {
         // With no end, the simulation runs on to the next event even if that lies beyond the horizon.
         let (simulation, mut passed) = (
             predictor
@@ -121,6 +123,9 @@ fn path(predictor: Predictor, legs: &[Leg], lead: f64, cap: usize, seed: u64) ->
                 (path.wait, passed) = (path.wait.min(elapsed), elapsed > *horizon);
                 if passed {
                     break;
+                }
+                if whole.as_ref().is_some_and(|trial| !trial.is_observed(past.longest() + elapsed)) {
+                    continue;
                 }
                 path.counts[((elapsed / horizon * STEPS as f64) as usize).min(STEPS - 1)] += 1.0;
                 path.highest = path.highest.max(mark.unwrap_or(f64::NEG_INFINITY));
@@ -240,10 +245,11 @@ pub(crate) fn project(
 
 /// Each trial of `events` alone, with the horizon that `horizon` gives for its length.
 pub(crate) fn legs(events: &Events, horizon: impl Fn(f64) -> f64) -> Result<Vec<Leg>, SimulateError> {
-    let leg = |trial: &pointproc_core::Trial| {
+    let leg = |trial: &Trial| {
         Ok(Leg {
             past: Events::new(vec![trial.clone()], events.channels())?,
             horizon: horizon(trial.window().length()),
+            whole: None,
         })
     };
     events.trials().iter().map(leg).collect()

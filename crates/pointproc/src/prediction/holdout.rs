@@ -42,10 +42,11 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
             .ok_or(unusable)?,
         all.count() - early.count(),
     );
-    let (legs, options) = (
-        legs(&early, |length| length * share / (1.0 - share))?,
-        ForecastOptions { from: None, above: None, ..options.clone() },
-    );
+    let mut legs = legs(&early, |length| length * share / (1.0 - share))?;
+    for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {
+        leg.whole = Some(trial.clone());
+    }
+    let options = ForecastOptions { from: None, above: None, ..options.clone() };
     let score = |(name, fit): &(&'static str, Fit)| {
         let forecast = project(Predictor::Fitted(fit), &early, &legs, &options)?;
         let covered = (forecast.quantiles[0]..=forecast.quantiles[2]).contains(&(observed as f64));

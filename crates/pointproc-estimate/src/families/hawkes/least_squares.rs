@@ -55,6 +55,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let plain = problem.spec.option("baseline") == Some("constant") && !options.marked && options.penalty.is_none();
     let edges = problem.spec.get("edges").filter(|_| plain);
     needs(edges.is_some(), "least-squares", "the step kernel and a constant baseline, with no marks or penalty")?;
+    needs(!request.events.has_pauses(), "least-squares", "observation without pauses; use newton")?;
     let (gram, mut values, cache) =
         (gram(request.events, edges.unwrap_or_default()), problem.spec.values(), Cache::default());
     let (model, size) = (problem.model(&values).ok_or(FitError::Impossible)?, gram.len().isqrt());

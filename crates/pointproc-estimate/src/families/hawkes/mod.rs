@@ -69,11 +69,15 @@ fn is_plain(request: &Request) -> bool {
     let is_steady = options.baseline.as_deref().is_none_or(|name| name == "constant");
     let inhibits = options.inhibition == Some(true) || options.given_number("alpha").is_some_and(|alpha| alpha < 0.0);
     let has_extras = options.marked || options.penalty.is_some() || inhibits;
-    is_exponential && is_steady && !has_extras && events.channels() == 1 && !events.has_ties()
+    is_exponential && is_steady && !has_extras && events.channels() == 1 && !events.has_ties() && !events.has_pauses()
 }
 
 fn plain<'a>(request: &Request<'a>) -> Result<Problem<'a>, FitError> {
-    needs(is_plain(request), "this method", "one channel without ties, an exponential kernel and a constant baseline")?;
+    needs(
+        is_plain(request),
+        "this method",
+        "one channel without ties or pauses, an exponential kernel and a constant baseline",
+    )?;
     let events = request.events;
     decaying_problem(request, ExponentialLikelihood::new(events), Coordinate::linear(events.mean_rate()).at_least(0.0))
 }

@@ -49,7 +49,7 @@ impl<'a> Row<'a> {
     ) -> Self {
         let (design, layout) = (&problem.design, &problem.layout);
         let whole = || {
-            let windows = design.events().trials().iter().map(|trial| vec![0.0, trial.window().length()]);
+            let windows = design.events().trials().iter().map(|trial| trial.observed().flatten().collect());
             design.integrals(model, layout, receiver, &windows.collect::<Vec<_>>(), derivatives)
         };
         let integrals = match model.kernel() {

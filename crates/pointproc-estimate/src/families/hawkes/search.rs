@@ -54,7 +54,8 @@ impl HawkesProblem<'_> {
             && self.free("beta") == [decay]
             && self.layout.marks.is_none()
             && weights.filter(|&&at| self.coordinates[at].free).count() == events.channels() * (events.channels() + 1);
-        if !plain || events.channels() < 3 || events.count() * events.channels().pow(2) < 200_000 {
+        if !plain || events.has_pauses() || events.channels() < 3 || events.count() * events.channels().pow(2) < 200_000
+        {
             return None;
         }
         let grid = self.grid(decay);

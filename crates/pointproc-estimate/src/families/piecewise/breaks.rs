@@ -21,7 +21,7 @@ pub(crate) struct Cut(usize);
 pub(crate) struct Timeline<'a> {
     pub(crate) exposure: Exposure,
     times: Cow<'a, [f64]>,
-    /// The exposure up to each event, when there are several trials.
+    /// The exposure up to each event, when there are several trials or pauses.
     reached: Option<Vec<f64>>,
     total: f64,
     finest: f64,
@@ -36,7 +36,8 @@ impl<'a> Timeline<'a> {
     pub(crate) fn new(events: &'a Events) -> Self {
         let exposure = Exposure::new(events);
         let times = exposure.sorted_times(events);
-        let reached = (events.trials().len() > 1).then(|| times.iter().map(|&time| exposure.until(time)).collect());
+        let reached = (events.trials().len() > 1 || events.has_pauses())
+            .then(|| times.iter().map(|&time| exposure.until(time)).collect());
         Self { exposure, times, reached, total: events.exposure(), finest: events.resolution().unwrap_or(0.0) }
     }
 

@@ -46,8 +46,10 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     // Times are in units of the longest window.
     let (n, end, held) = (events.count() as f64, events.longest(), spec.values());
     let z: f64 = events.trials().iter().map(|trial| trial.count() as f64 * end.ln() - sum_ln(trial.offsets())).sum();
-    let reach =
-        |shape: f64| events.trials().iter().map(|trial| (trial.window().length() / end).powf(shape)).sum::<f64>();
+    let reach = |shape: f64| {
+        let stretches = events.trials().iter().flat_map(|trial| trial.observed());
+        stretches.map(|[from, to]| (to / end).powf(shape) - (from / end).powf(shape)).sum::<f64>()
+    };
     let ln_density = |shape: f64| {
         let rest = if coordinates[1].free {
             -shape.ln() - n * reach(shape).ln()

@@ -1,7 +1,7 @@
 //! Maximum likelihood for the power-law process, with the exact results of reliability growth (Crow 1974).
 //!
 //! Given the counts, z = Σ ln(T/t) times the shape is gamma with m degrees, where m is the number of events less the
-//! number of windows that end at one. That holds for a fleet with unequal ends too.
+//! number of windows that end at one. That holds for a fleet with unequal ends too, but not with pauses.
 
 mod bayes;
 
@@ -44,7 +44,10 @@ fn problem<'a>(request: &Request<'a>) -> Result<Problem<'a>, FitError> {
     let logs: f64 = trials.iter().map(|trial| trial.count() as f64 * longest.ln() - sum_ln(trial.offsets())).sum();
     let given = request.options.given_number("shape").filter(|&shape| shape > 0.0);
     let shape = given.unwrap_or(count / logs.max(0.0)).clamp(0.05, 1e4);
-    let reach: f64 = trials.iter().map(|trial| (trial.window().length() / longest).powf(shape)).sum();
+    let reach: f64 = {
+        let stretches = trials.iter().flat_map(|trial| trial.observed());
+        stretches.map(|[from, to]| (to / longest).powf(shape) - (from / longest).powf(shape)).sum()
+    };
     let scale = longest * (reach / count).powf(1.0 / shape);
     let spec = Spec::new(request.model).with_number("shape", shape).with_number("scale", scale);
     Problem::of_family(request, &spec, vec![Coordinate::log(0.05, 1e4), Coordinate::POSITIVE])
@@ -77,7 +80,8 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         .iter()
         .map(|trial| trial.count() as f64 * trial.window().length().ln() - sum_ln(trial.offsets()))
         .sum();
-    if covariance.indices.len() < 2 || request.warm.is_some() || !(z > 0.0 && count > truncated) {
+    if covariance.indices.len() < 2 || request.warm.is_some() || events.has_pauses() || !(z > 0.0 && count > truncated)
+    {
         return Ok(fit);
     }
     fit.estimates[0].interval = Some([0.025, 0.975].map(|p| gamma_quantile(count - truncated, p) / z));
