@@ -19,6 +19,18 @@ fn completions(matches: &ArgMatches, out: &mut Terminal) -> Result<(), Error> {
     Ok(out.write_all(&script)?)
 }
 
+/// Has Ctrl-C remove unfinished files before it ends the program.
+#[cfg(unix)]
+fn tidy_on_interrupt() {
+    use signal_hook::consts::{SIGINT, SIGTERM};
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]) else { return };
+    std::thread::spawn(move || {
+        for signal in signals.forever() {
+            pointproc::io::discard_unfinished(|| drop(signal_hook::low_level::emulate_default_handler(signal)));
+        }
+    });
+}
+
 fn run(matches: &ArgMatches) -> Result<(), Error> {
     let global = Global::from_arg_matches(matches).unwrap_or_else(|error| error.exit());
     if let Some(threads) = global.threads {
@@ -36,7 +48,12 @@ fn run(matches: &ArgMatches) -> Result<(), Error> {
         context = context.progress(terminal.progress());
     }
     let format = if global.json { Format::Json } else { Format::Text };
-    command.print(&settings(command, matches), format, &context, &mut terminal)
+    let settings = settings(command, matches);
+    #[cfg(unix)]
+    if command.writes_files(&settings) {
+        tidy_on_interrupt();
+    }
+    command.print(&settings, format, &context, &mut terminal)
 }
 
 fn main() -> ExitCode {

@@ -44,6 +44,11 @@ impl Events {
         &self.trials
     }
 
+    /// Gives up the trials.
+    pub fn into_trials(self) -> Vec<Trial> {
+        self.trials
+    }
+
     /// The number of channels, silent ones included.
     pub fn channels(&self) -> usize {
         self.channels

@@ -279,17 +279,6 @@ impl Word for [f64; 2] {
     }
 }
 
-impl Word for (String, String) {
-    fn read(text: &str) -> Result<Self, String> {
-        let (name, value) = text.split_once('=').ok_or("written as COLUMN=VALUE")?;
-        Ok((name.into(), value.into()))
-    }
-
-    fn spell(&self) -> String {
-        format!("{}={}", self.0, self.1)
-    }
-}
-
 /// Gives the variants of an enum their spellings. The first spelling of a variant is the one that is shown.
 #[doc(hidden)]
 #[macro_export]

@@ -2,7 +2,6 @@ use std::path::Path;
 
 use crate::cells::numbers;
 use crate::table::Row;
-use crate::time::clock::decimal;
 use crate::{Cause, ReadError, ReadOptions, container};
 
 /// Reads grouped durations, and returns the bins' edges and their counts.
@@ -21,7 +20,7 @@ pub fn read_bins(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Vec<f
         let (lower, count) =
             (table.named(&["lower"]).unwrap_or(first), table.named(&["count"]).unwrap_or(columns[columns.len() - 1]));
         let upper = table.named(&["upper"]).or((columns.len() == 3).then_some(second));
-        let (mark, mut row) = (decimal(&table, table.sample.iter().flat_map(Row::cells), options)?, Row::default());
+        let (mark, mut row) = (table.decimal(table.sample.iter().flat_map(Row::cells), options)?, Row::default());
         let (mut edges, mut counts, mut top) = (Vec::new(), Vec::new(), None);
         while table.next(&mut row)? {
             let value = |column: usize| {

@@ -1,6 +1,18 @@
 use pointproc_core::Events;
+use pointproc_models::internal::listed;
 
-use crate::Axis;
+use crate::error::quoted;
+use crate::{Axis, Layout};
+
+/// A column of a file, and what it was taken for.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its name, or its number from 1 if it has none.
+    pub name: String,
+    /// The name of the option that gives its role, such as `time`, `trial` or `observed`; `None` if it was not used.
+    pub role: Option<&'static str>,
+}
 
 /// Events, with what the file said about them.
 #[derive(Debug, Clone)]
@@ -12,7 +24,13 @@ pub struct Dataset {
     pub axis: Axis,
     /// The label of each channel.
     pub channel_names: Vec<String>,
-    /// Every choice that was made in reading.
+    /// The label of each trial.
+    pub trial_names: Vec<String>,
+    /// How the file was read, in one sentence. It is empty if there was no file.
+    pub reading: String,
+    /// The file's columns.
+    pub columns: Vec<Column>,
+    /// Every choice that was made in reading. Those that put the result in doubt start with "Warning".
     pub notes: Vec<String>,
 }
 
@@ -20,9 +38,42 @@ impl From<Events> for Dataset {
     fn from(events: Events) -> Self {
         Self {
             channel_names: (1..=events.channels()).map(|number| number.to_string()).collect(),
+            trial_names: (1..=events.trials().len()).map(|number| number.to_string()).collect(),
+            reading: String::new(),
+            columns: Vec::new(),
             events,
             axis: Axis::default(),
             notes: Vec::new(),
         }
+    }
+}
+
+/// How a file was read, in one sentence.
+pub(crate) fn describe(layout: Layout, columns: &[Column]) -> String {
+    const ROLES: [(&str, &str); 7] = [
+        ("time", "times"),
+        ("entry", "starts"),
+        ("trial", "trials or units"),
+        ("channel", "channels"),
+        ("observed", "status"),
+        ("count", "counts"),
+        ("mark", "marks"),
+    ];
+    let source = |(role, words): (&str, &str)| {
+        let own = columns.iter().zip(1..).filter(|(column, _)| column.role == Some(role));
+        let spell = |(column, number): (&Column, usize)| match column.name == number.to_string() {
+            true => format!("column {number}"),
+            false => format!("'{}'", quoted(&column.name)),
+        };
+        let names: Vec<String> = own.map(spell).collect();
+        (!names.is_empty()).then(|| format!("{words} from {}", names.join(" + ")))
+    };
+    match layout {
+        Layout::Long => format!("Read {}.", listed(ROLES.into_iter().filter_map(source))),
+        Layout::Wide => "Read each column as the times of one channel.".into(),
+        Layout::TrialRows => "Read each row as the times of one trial.".into(),
+        Layout::ChannelRows => "Read each row as the times of one channel.".into(),
+        Layout::Matrix => "Read each row as a count and its times.".into(),
+        Layout::Bins => "Read each row as one step of time, with a count for each channel.".into(),
     }
 }

@@ -40,6 +40,8 @@ pub enum Cause {
     #[error("it passes the limit of {limit} {what}; is it a file of events?")]
     #[non_exhaustive]
     Limit { what: &'static str, limit: u64 },
+    #[error("it passes the limit of the memory that is free; split the file, or allow more memory")]
+    Memory,
     #[error("there are no events in it{0}")]
     NoEvents(&'static str),
     #[error(transparent)]
@@ -53,6 +55,8 @@ pub(crate) mod limit {
     pub(crate) const CHANNELS: usize = 10_000;
     pub(crate) const TRIALS: usize = 1_000_000;
     pub(crate) const COUNTED_EVENTS: usize = 100_000_000;
+    /// The rectangle around the cells of an OpenDocument sheet, which is held whole at 64 bytes a cell.
+    pub(crate) const SHEET_CELLS: usize = 20_000_000;
     /// For files that must be held whole: JSON and spreadsheets, packed or not.
     pub(crate) const WHOLE_BYTES: usize = 256 << 20;
     pub(crate) const UNPACKED_BYTES: u64 = 8 << 30;

@@ -17,11 +17,11 @@ use std::path::Path;
 
 use crate::events::{assemble, layouts};
 pub use bins::read_bins;
-pub use dataset::Dataset;
+pub use dataset::{Column, Dataset};
 pub use error::{Cause, ReadError};
-pub use options::{DateOrder, Decimal, Layout, ReadOptions};
+pub use options::{ClockFace, DateOrder, Decimal, Layout, ReadOptions};
 pub use output::model_file::{ModelFile, model_from_json, model_to_json, read_model};
-pub use output::write::{EventWriter, write_file};
+pub use output::write::{EventWriter, discard_unfinished, write_file};
 pub use time::axis::{Axis, Cycle};
 pub use time::unit::Unit;
 

@@ -1,3 +1,5 @@
+use std::path::PathBuf;
+
 use pointproc_core::Ties;
 use pointproc_core::internal::Name;
 
@@ -11,6 +13,8 @@ pub enum DateOrder {
     DayFirst,
     /// March 4.
     MonthFirst,
+    /// 21-03-04 is 4 March 2021.
+    YearFirst,
 }
 
 /// The decimal mark. The other mark, a space or an apostrophe may group thousands.
@@ -37,38 +41,71 @@ pub enum Layout {
     ChannelRows,
     /// A row for each channel and trial, holding a count, the times, and zeros (Chevallier 2013, A.2).
     Matrix,
+    /// A row for each step of time, with the number of events in it for each channel.
+    Bins,
+}
+
+/// What a time with one colon, such as 01:30, stands for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ClockFace {
+    /// An hour and a half.
+    HoursMinutes,
+    /// A minute and a half.
+    MinutesSeconds,
 }
 
 pointproc_core::keywords! {
     /// The settings of [`read`](crate::read). A column is given by its name or by its number, counted from 1.
     pub struct ReadOptions {
-        /// The column of times.
-        time: &str => Name = Name(None); value("COL"),
-        /// The column of channel labels.
+        /// The column of times, or several that make one time, such as year,month,day.
+        time: &str => Name = Name(None); value("COL,…"),
+        /// The column of channels, such as neurons.
         channel: &str => Name = Name(None); value("COL"),
-        /// The column of trial labels.
-        trial: &str => Name = Name(None); value("COL"),
-        /// The column of marks.
+        /// The column of trials or of a fleet's units, or several that make one label.
+        trial: &str => Name = Name(None); value("COL,…"),
+        /// The column of marks, such as magnitudes.
         mark: &str => Name = Name(None); value("COL"),
-        /// The column that is 0 in a row that ends a trial's observation, and 1 for an event.
-        observed: &str => Name = Name(None); value("COL"),
+        /// The column that is 1 for an event and 0 where observation ends. With values, the rows that hold one of them
+        /// are the events.
+        observed: &str => Name = Name(None); value("COL[=VALUE,…]"),
+        /// The column that says when a row's or a unit's observation starts.
+        entry: &str => Name = Name(None); value("COL"),
         /// The column that says how many events a row stands for.
         count: &str => Name = Name(None); value("COL"),
-        /// Pairs of a column and a value. A row must match each column, by any of the values given for it.
-        filters: Vec<(String, String)> = Vec::new(); named("where").value("COL=VALUE"),
+        /// Columns that have no role, whatever they look like.
+        ignore: Vec<String> = Vec::new(); value("COL,…"),
+        /// Keeps the rows that meet a condition, with =, !=, <, <=, > or >=. Repeat it for more values or columns.
+        conditions: Vec<String> = Vec::new(); named("where").value("COL=VALUE"),
         /// The values are the gaps between events.
         gaps: bool = false,
-        /// The window's start, spelled as in the file.
+        /// The window's start; earlier events are history. The default is 0 or the first event.
         start: &str => Name = Name(None); value("TIME").signed(),
-        /// The window's end, spelled as in the file.
+        /// The window's end. The default is the last event.
         end: &str => Name = Name(None); value("TIME").signed(),
-        /// The unit in which dates are measured.
-        unit: Unit = Unit::Day,
+        /// A file that says when observation was on, in rows of start, end and perhaps trial.
+        windows: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        /// A file of the times about which one recording is cut into trials.
+        onsets: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        /// How long before its onset each trial starts. The default is 0.
+        before: &str => Name = Name(None); value("A").signed(),
+        /// How long after its onset each trial ends.
+        after: &str => Name = Name(None); value("B").signed(),
+        /// The unit in which dates are measured; days by default. It also has Unix time read as dates.
+        unit: Unit => Option<Unit> = None,
+        /// The times are sample numbers at this rate, and are turned into seconds.
+        sample_rate: f64 => Option<f64> = None; value("HZ"),
+        /// The zone of the calendar's cycles and of times that name none, such as Europe/Berlin or +05:30.
+        zone: &str => Name = Name(None); value("NAME").signed(),
+        /// What a time with one colon stands for.
+        clock: ClockFace => Option<ClockFace> = None,
+        /// What parts the fields of a line: a character, tab, space or none. By default it is recognised.
+        separator: &str => Name = Name(None); value("C"),
         /// The rule for ties.
         ties: Ties = Ties::Dither,
         /// The step to which times were rounded. By default it is inferred.
         resolution: f64 => Option<f64> = None; value("R"),
-        /// The sheet of a workbook, by name or number.
+        /// The sheet of a workbook, by name or number; or the file in a zip.
         sheet: &str => Name = Name(None),
         /// The order of day and month. By default the whole column settles it.
         date_order: DateOrder => Option<DateOrder> = None,
@@ -86,16 +123,21 @@ pointproc_core::keywords! {
         skip_bad_rows: bool = false,
     }
     unlisted {
+        /// Pairs of a column and a value. A row must match each column, by any of the values given for it.
+        filters: Vec<(String, String)> = Vec::new(),
         /// The seed for dithering.
         seed: u64 = 0,
     }
 }
 
 pointproc_core::words!(Unit { "s" => Second, "min" => Minute, "h" => Hour, "d" => Day, "y" => Year });
+pointproc_core::words!(ClockFace { "hh:mm" => HoursMinutes, "mm:ss" => MinutesSeconds });
 pointproc_core::words!(Decimal { "point" => Point, "comma" => Comma });
 pointproc_core::words!(DateOrder {
-    "dmy" => DayFirst, "mdy" => MonthFirst, "day-first" => DayFirst, "month-first" => MonthFirst,
+    "dmy" => DayFirst, "mdy" => MonthFirst, "ymd" => YearFirst,
+    "day-first" => DayFirst, "month-first" => MonthFirst,
 });
 pointproc_core::words!(Layout {
     "long" => Long, "wide" => Wide, "trial-rows" => TrialRows, "channel-rows" => ChannelRows, "matrix" => Matrix,
+    "bins" => Bins,
 });

@@ -5,3 +5,7 @@ pub(crate) mod digits;
 pub(crate) mod numbers;
 
 pub(crate) mod text;
+
+pub(crate) mod content;
+pub(crate) mod durations;
+pub(crate) mod time_of_day;

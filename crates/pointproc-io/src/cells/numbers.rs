@@ -3,10 +3,13 @@
 use std::borrow::Cow;
 
 use crate::Decimal;
-use crate::cells::text::decode;
+use crate::cells::text::{binary, decode};
 
 /// The number in plain form, if `cell` is one with that decimal mark and well-formed groups of thousands.
 pub(crate) fn plain(cell: &[u8], decimal: Decimal) -> Option<Cow<'_, [u8]>> {
+    if binary(cell).is_some() {
+        return Some(decode(cell).into_owned().into_bytes().into());
+    }
     let (mark, other) = if decimal == Decimal::Comma { (',', '.') } else { ('.', ',') };
     if cell.iter().all(|byte| byte.is_ascii_digit() || (*byte == b'.' && mark == '.')) {
         return Some(cell.into());
@@ -33,28 +36,39 @@ pub(crate) fn number(cell: &[u8], decimal: Decimal) -> Option<f64> {
     {
         return Some(value);
     }
-    fast_float2::parse(plain(cell, decimal)?).ok()
+    binary(cell).or_else(|| fast_float2::parse(plain(cell, decimal)?).ok())
+}
+
+/// The number with whichever decimal mark fits, which is good enough to judge a column by.
+pub(crate) fn rough(cell: &[u8]) -> Option<f64> {
+    number(cell, Decimal::Point).or_else(|| number(cell, Decimal::Comma))
 }
 
 /// Whether `cell` is a number with either decimal mark.
 pub(crate) fn is_number(cell: &[u8]) -> bool {
-    number(cell, Decimal::Point).or_else(|| number(cell, Decimal::Comma)).is_some()
+    rough(cell).is_some()
 }
 
 /// The whole part and the fraction of a plain decimal, so that an origin can be subtracted before digits are lost.
 pub(crate) fn split(plain: &[u8]) -> Option<(i128, f64)> {
     let (whole, fraction) = plain.split_at(plain.iter().position(|&byte| byte == b'.').unwrap_or(plain.len()));
     fraction.iter().skip(1).all(u8::is_ascii_digit).then_some(())?;
-    let (value, fraction) =
-        (std::str::from_utf8(whole).ok()?.parse::<i64>().ok()?, fast_float2::parse::<f64, _>(fraction).unwrap_or(0.0));
-    Some((value.into(), if whole.starts_with(b"-") { -fraction } else { fraction }))
+    let (value, fraction) = (
+        std::str::from_utf8(whole)
+            .ok()?
+            .parse::<i128>()
+            .ok()
+            .filter(|value| value.unsigned_abs() <= u64::MAX.into())?,
+        fast_float2::parse::<f64, _>(fraction).unwrap_or(0.0),
+    );
+    Some((value, if whole.starts_with(b"-") { -fraction } else { fraction }))
 }
 
 /// The decimal mark that the cells settle, or else a cell that can be read both ways. `commas_likely` says that the
 /// file's separator suggests a decimal comma, so that a point may be a thousands mark.
 pub(crate) fn settle<'a>(cells: impl Iterator<Item = &'a [u8]>, commas_likely: bool) -> Result<Decimal, String> {
     let (mut doubtful, mut small_whole, mut votes) = (None, false, [0; 2]);
-    for cell in cells {
+    for cell in cells.filter(|cell| binary(cell).is_none()) {
         match [Decimal::Point, Decimal::Comma].map(|decimal| number(cell, decimal)) {
             [Some(_), None] => votes[0] += 1,
             [None, Some(_)] => votes[1] += 1,

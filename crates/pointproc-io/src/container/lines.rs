@@ -102,7 +102,11 @@ pub(super) fn split(mut line: &[u8], separator: u8, row: &mut Row) -> Result<boo
         }
         let end = match separator {
             NONE => None,
-            b' ' => memchr::memchr2(b' ', b'\t', line),
+            b' ' => {
+                // Web servers put the time, with its space, in brackets.
+                let bracket = line.starts_with(b"[").then(|| memchr::memchr(b']', line)).flatten().unwrap_or(0);
+                memchr::memchr2(b' ', b'\t', &line[bracket..]).map(|at| bracket + at)
+            }
             _ => memchr::memchr(separator, line),
         };
         let field = &line[..end.unwrap_or(line.len())];
@@ -112,4 +116,12 @@ pub(super) fn split(mut line: &[u8], separator: u8, row: &mut Row) -> Result<boo
             None => return Ok(true),
         }
     }
+}
+
+/// The fields of a line, as far as they can be told.
+pub(super) fn fields(line: &[u8], separator: u8) -> Row {
+    let mut row = Row::default();
+    // A line that cannot be split is reported when it is read in earnest.
+    let _ = split(line, separator, &mut row);
+    row
 }

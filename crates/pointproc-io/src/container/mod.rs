@@ -1,21 +1,30 @@
 //! Kinds of file, told apart by their first bytes.
 
+mod archive;
 mod json;
 mod lines;
 mod npy;
+mod opendocument;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod separator;
 mod sheet;
 mod source;
 mod text;
 
 use std::cell::Cell;
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::rc::Rc;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+use self::archive::Archive;
+use self::npy::Array;
 use self::source::{Input, peek};
 pub(crate) use self::source::{open, whole};
+use crate::cells::dates;
+use crate::cells::text::decode;
 use crate::error::limit;
 use crate::table::Table;
 use crate::{Cause, ReadOptions};
@@ -56,15 +65,57 @@ pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<
     if head.starts_with(b"\x1f\x8b") {
         (head, input) = peek(gunzip(input), 64)?;
     }
+    let mut options = options.clone();
+    if head.starts_with(b"PK\x03\x04") {
+        let bytes = whole(input)?;
+        let mut archive = Archive::open(&bytes)?;
+        let member = match options.sheet.0.take() {
+            sheet if archive.is_workbook() => {
+                options.sheet.0 = sheet;
+                return workbook(bytes, &options);
+            }
+            None if archive.has_arrays() => return archive.arrays(),
+            sheet => archive.chosen(sheet.as_deref())?,
+        };
+        (head, input) = peek(Box::new(Cursor::new(member)), 64)?;
+    }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
-        return sheet::table(whole(input)?, options);
+        return workbook(whole(input)?, &options);
     }
     if options.sheet.is_some() {
         return Err(Cause::Option("it is not a workbook, so --sheet does not apply".into()));
     }
     if head.starts_with(b"\x93NUMPY") {
-        return npy::table(input);
+        return Array::open(input)?.table();
     }
+    if head.starts_with(b"PAR1") {
+        #[cfg(feature = "parquet")]
+        return parquet::table(whole(input)?);
+        #[cfg(not(feature = "parquet"))]
+        return Err(Cause::Format("it is a Parquet file; build with the feature `parquet`, or save it as CSV".into()));
+    }
+    written(&head, input, &options)
+}
+
+fn workbook(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'static>, Cause> {
+    if bytes.starts_with(b"PK") {
+        let mut archive = Archive::open(&bytes)?;
+        if archive.has("content.xml") {
+            opendocument::check_extent(&archive.member("content.xml")?)?;
+        }
+    }
+    sheet::table(bytes, options)
+}
+
+/// Whether text that starts with a bracket is a JSON list, and not a name or a log's first date.
+fn opens_a_list(rest: &[u8]) -> bool {
+    let inside = rest.split(|&byte| byte == b']').next().unwrap_or(rest);
+    let is_date = inside.len() < 60 && inside.contains(&b':') && dates::parse(&decode(inside)).is_some();
+    !is_date && rest.trim_ascii_start().first().is_none_or(|next| !next.is_ascii_alphabetic() || b"nN".contains(next))
+}
+
+/// The table in text or JSON.
+fn written<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) -> Result<Table<'a>, Cause> {
     // UTF-16 without a byte-order mark shows in the zero half of each plain letter.
     let zeros = |first: usize| {
         head.len() >= 4 && head.iter().skip(first).step_by(2).all(|&byte| byte == 0) && head[1 - first] != 0
@@ -73,18 +124,11 @@ pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<
     let decoded = DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(input);
     let (head, input) = peek(Box::new(decoded), 1 << 18)?;
     if head.contains(&0) {
-        return Err(Cause::Format("it is not text, a workbook, JSON or a NumPy array; save it as CSV".into()));
+        return Err(Cause::Format("it is not text, a workbook, JSON, Parquet or a NumPy array; save it as CSV".into()));
     }
     match head.trim_ascii_start() {
         [b'{', ..] => json::table(&whole(input)?),
-        [b'[', rest @ ..]
-            if rest
-                .trim_ascii_start()
-                .first()
-                .is_none_or(|next| !next.is_ascii_alphabetic() || b"nN".contains(next)) =>
-        {
-            json::table(&whole(input)?)
-        }
+        [b'[', rest @ ..] if opens_a_list(rest) => json::table(&whole(input)?),
         _ => text::table(&head, input, options),
     }
 }

@@ -1,5 +1,6 @@
 //! Workbooks: `.xlsx`, `.xls` and `.ods`.
 
+use std::collections::HashMap;
 use std::io::Cursor;
 
 use calamine::{Data, Reader, Sheets};
@@ -9,23 +10,45 @@ use crate::error::{limit, quoted, within};
 use crate::table::{Hints, Row, Table};
 use crate::{Cause, ReadOptions};
 
-/// The sizes that a zip file's directory states for its members once unpacked.
-fn unpacked_size(bytes: &[u8]) -> usize {
-    let size = |at: usize| {
-        bytes
-            .get(at + 24..)?
-            .first_chunk()
-            .filter(|_| matches!(bytes[at + 10..at + 12], [0 | 8, 0]))
-            .map(|size| u32::from_le_bytes(*size) as usize)
-    };
-    memchr::memmem::find_iter(bytes, b"PK\x01\x02").filter(|&at| bytes.get(at + 7) == Some(&0)).filter_map(size).sum()
+/// What the date cells of a column stand for. A workbook keeps them all as days since its epoch.
+#[derive(Clone, Copy, PartialEq)]
+enum Serials {
+    Dates,
+    /// Times of day that were put on the epoch's first day.
+    OnFirstDay,
+    Durations,
 }
 
-fn text(cell: &Data) -> String {
-    match cell {
-        Data::DateTime(moment) if moment.is_duration() || moment.as_f64() < 1.0 => {
-            let millis = (moment.as_f64() * 86_400_000.0).round() as i64;
+fn serials(cells: &[Cell]) -> HashMap<u32, Serials> {
+    let mut extents: HashMap<u32, [f64; 2]> = HashMap::new();
+    for ((_, column), cell) in cells {
+        if let Data::DateTime(moment) = cell {
+            let [low, high] = extents.entry(*column).or_insert([moment.as_f64(); 2]);
+            *low = low.min(moment.as_f64());
+            *high = high.max(moment.as_f64());
+        }
+    }
+    let judge = |[low, high]: [f64; 2]| match low {
+        0.0..1.0 if high < 3660.0 => Serials::Durations,
+        1.0..2.0 if high < 2.0 => Serials::OnFirstDay,
+        _ => Serials::Dates,
+    };
+    extents.into_iter().map(|(column, extent)| (column, judge(extent))).collect()
+}
+
+fn push(row: &mut Row, cell: &Data, serials: Option<&Serials>) -> Result<(), Cause> {
+    let text = match cell {
+        Data::Float(value) => return row.push_number(*value),
+        Data::Int(value) => return row.push_whole((*value).into()),
+        Data::DateTime(moment) if moment.is_duration() || serials != Some(&Serials::Dates) => {
+            let on_first_day = !moment.is_duration() && serials == Some(&Serials::OnFirstDay);
+            let millis = ((moment.as_f64() - f64::from(on_first_day)) * 86_400_000.0).round() as i64;
             format!("{}:{:02}:{:02}.{:03}", millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60, millis % 1000)
+        }
+        // Days before 1900 count back from 30 December 1899, which is 25,569 days before 1970.
+        Data::DateTime(moment) if moment.as_f64() < 0.0 => {
+            let millis = ((moment.as_f64() - 25_569.0) * 86_400_000.0).round() as i64;
+            return row.push_moment(i128::from(millis) * 1_000_000);
         }
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
@@ -33,7 +56,32 @@ fn text(cell: &Data) -> String {
         }
         Data::DurationIso(length) => length.trim_start_matches("PT").trim_end_matches('S').replace(['H', 'M'], ":"),
         other => other.to_string(),
+    };
+    row.push(text.as_bytes())
+}
+
+/// Repeats the value of each cell that is merged downwards, in the rows that hold anything.
+fn fill_merged(book: &mut Sheets<Cursor<&[u8]>>, name: &str, cells: &mut Vec<Cell>) -> Result<(), Cause> {
+    let regions = match book {
+        Sheets::Xlsx(book) => book.merge_cells_by_sheet_name(name).unwrap_or_default(),
+        Sheets::Xls(book) => book.merge_cells_by_sheet_name(name).unwrap_or_default(),
+        _ => Vec::new(),
+    };
+    let mut lines: Vec<u32> = cells.iter().map(|cell| cell.0.0).collect();
+    lines.dedup();
+    let mut copies = Vec::new();
+    for region in regions {
+        let Ok(at) = cells.binary_search_by_key(&region.start, |cell| cell.0) else { continue };
+        let below = lines[lines.partition_point(|&line| line <= region.start.0)..].iter();
+        copies.extend(
+            below.take_while(|&&line| line <= region.end.0).map(|&line| ((line, region.start.1), cells[at].1.clone())),
+        );
+        within(copies.len(), limit::SHEET_CELLS, "merged cells")?;
     }
+    cells.extend(copies);
+    cells.sort_by_key(|cell| cell.0);
+    cells.dedup_by_key(|cell| cell.0);
+    Ok(())
 }
 
 /// A cell's row and column, from 0, and its content.
@@ -61,9 +109,6 @@ fn cells(book: &mut Sheets<Cursor<&[u8]>>, name: &str) -> Result<Vec<Cell>, cala
 }
 
 pub(super) fn table(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'static>, Cause> {
-    if bytes.starts_with(b"PK") {
-        within(unpacked_size(&bytes), 4 * limit::WHOLE_BYTES, "bytes for an unpacked workbook")?;
-    }
     let broken = |error: calamine::Error| {
         Cause::Format(format!("it is not a workbook that can be opened ({error}); save it as CSV"))
     };
@@ -87,9 +132,10 @@ pub(super) fn table(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'stat
             return Err(Cause::Ambiguous(format!("more than one sheet holds data; choose from {known} with --sheet")));
         }
     }
-    let (name, cells) = filled.pop().ok_or(Cause::NoEvents(""))?;
+    let (name, mut cells) = filled.pop().ok_or(Cause::NoEvents(""))?;
+    fill_merged(&mut book, name, &mut cells)?;
     hints.notes.extend((names.len() > 1).then(|| format!("Read the sheet '{}'.", quoted(name))));
-    hints.machine_numbers = cells.iter().any(|cell| matches!(cell.1, Data::Float(_)));
+    let serials = serials(&cells);
     let left = cells.iter().map(|cell| cell.0.1).min().unwrap_or(0);
     let mut cells = cells.into_iter().peekable();
     let rows = move |row: &mut Row| {
@@ -99,7 +145,7 @@ pub(super) fn table(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'stat
         while let Some(((_, column), cell)) = cells.next_if(|cell| cell.0.0 == line) {
             within(column as usize, limit::COLUMNS, "columns")?;
             (next..column).try_for_each(|_| row.push(b""))?;
-            row.push(text(&cell).as_bytes())?;
+            push(row, &cell, serials.get(&column))?;
             next = column + 1;
         }
         Ok(true)

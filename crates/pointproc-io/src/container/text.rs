@@ -1,13 +1,13 @@
 //! Delimited text: its separator, its comments, and the settings that `simulate` leaves in it.
 
-use super::Input;
-use super::lines::{Lines, NONE, split};
-use crate::cells::dates;
-use crate::cells::numbers;
+use std::collections::HashSet;
+
+use super::lines::{Lines, fields, split};
+use super::{Input, separator};
+use crate::cells::content::is_value;
 use crate::cells::text::decode;
-use crate::error::quoted;
 use crate::table::{Hints, Row, Rows, Table};
-use crate::{Cause, Decimal, Layout, ReadOptions};
+use crate::{Cause, Layout, ReadOptions};
 
 /// The text of a comment line. The fence around a block pasted from Markdown counts as one; a spreadsheet's error value
 /// does not.
@@ -20,106 +20,14 @@ fn comment(line: &[u8]) -> Option<&[u8]> {
     ["#", "% ", "//", "\"# ", "```"].iter().find_map(|mark| line.strip_prefix(mark.as_bytes()))
 }
 
-fn fields(line: &[u8], separator: u8) -> Row {
-    let mut row = Row::default();
-    // A line that cannot be split is reported when it is read in earnest.
-    let _ = split(line, separator, &mut row);
-    row
-}
-
-/// Whether lines like `1,5` are single numbers with a decimal comma, and not two columns.
-fn has_decimal_commas(
-    lines: &[&[u8]],
-    data: &[&[u8]],
-    options: &ReadOptions,
-    notes: &mut Vec<String>,
-) -> Result<bool, Cause> {
-    let values: Option<Vec<f64>> = data
-        .iter()
-        .map(|line| {
-            numbers::number(line.trim_ascii(), Decimal::Comma)
-                .or_else(|| numbers::number(line.trim_ascii(), Decimal::Point))
-        })
-        .collect();
-    let Some(values) = values.filter(|_| data.iter().any(|line| line.contains(&b','))) else { return Ok(false) };
-    let header =
-        lines.iter().take_while(|line| fields(line, b',').values() == 0).last().map(|line| fields(line, b',').len());
-    if header.is_some() || options.decimal.is_some() || options.time.is_some() || options.layout.is_some() {
-        return Ok(header.map_or(options.decimal.is_some() && options.time.is_none(), |width| width == 1));
-    }
-    let mut lengths = data.iter().map(|line| fields(line, b',').cell(1).len());
-    if lengths.clone().any(|length| length == 0 || length > 3)
-        || (values.is_sorted() && lengths.all(|length| length > 1))
-    {
-        notes.push("Read each line as one number, although it holds a comma. For two columns, give --time 1.".into());
-        return Ok(true);
-    }
-    let example = quoted(&decode(data[0]));
-    Err(Cause::Ambiguous(format!(
-        "a line like '{example}' may be one number with a decimal comma, or two columns; give --decimal comma, or --time 1"
-    )))
-}
-
-/// The separator that splits the first lines into values.
-fn separator(lines: &[&[u8]], options: &ReadOptions, notes: &mut Vec<String>) -> Result<u8, Cause> {
-    let data: Vec<&[u8]> = lines
-        .iter()
-        .copied()
-        .filter(|line| [b'\t', b';', b',', b' '].iter().any(|&separator| fields(line, separator).values() > 0))
-        .collect();
-    let mostly = |holds: &dyn Fn(&[u8]) -> bool| 2 * data.iter().filter(|line| holds(line)).count() > data.len();
-    let splits = |separator: u8, line: &[u8]| {
-        line.contains(&separator)
-            && Some(fields(line, separator))
-                .is_some_and(|row| row.values() > 0 && (row.len() > 1 || line.trim_ascii_end().ends_with(&[separator])))
-    };
-    if let Some(found) = [b'\t', b';', b'|'].into_iter().find(|&separator| mostly(&|line| splits(separator, line))) {
-        return Ok(found);
-    }
-    let numeric: Vec<&[u8]> = data
-        .iter()
-        .copied()
-        .filter(|line| line.iter().all(|byte| !byte.is_ascii_alphabetic() || b"eE".contains(byte)))
-        .collect();
-    let is_date = |line: &[u8]| {
-        !numbers::is_number(line)
-            && Some(fields(line, NONE)).is_some_and(|row| {
-                row.len() == 1
-                    && dates::parse(&decode(row.cell(0))).is_some_and(|_| {
-                        row.cell(0).iter().any(|byte| !b"0123456789., ".contains(byte)) || !row.cell(0).contains(&b' ')
-                    })
-            })
-    };
-    let named_columns =
-        lines.first().is_some_and(|line| fields(line, b',').len() > 1 && fields(line, b',').values() == 0);
-    if (mostly(&is_date) && !named_columns)
-        || (2 * numeric.len() > data.len() && has_decimal_commas(lines, &numeric, options, notes)?)
-    {
-        return Ok(NONE);
-    }
-    let spaced = |line: &[u8]| Some(fields(line, b' ')).is_some_and(|row| row.len() > 1 && row.values() == row.len());
-    if named_columns
-        || (data.iter().any(|line| splits(b',', line))
-            && !mostly(&spaced)
-            && (mostly(&|line| splits(b',', line)) || numeric.len() == data.len()))
-    {
-        return Ok(b',');
-    }
-    // A space may also group thousands, but then every line is one number.
-    let one_number = |line: &[u8]| numbers::is_number(fields(line, NONE).cell(0));
-    let ragged = numeric.iter().filter(|line| !one_number(line) && spaced(line)).count() > 1;
-    Ok([b'\t', b';']
-        .into_iter()
-        .find(|&separator| lines.iter().take(2).filter(|line| fields(line, separator).len() > 1).count() == 2)
-        .unwrap_or(if mostly(&one_number) && !ragged { NONE } else { b' ' }))
-}
-
 struct Text<'a> {
     lines: Lines<Input<'a>>,
     separator: u8,
     /// The number of fields in the last row that was no comment.
     width: usize,
     comments: u64,
+    /// If the first column holds words: those seen in it. A row such as `# 3,1.5` then starts with one more.
+    words: Option<HashSet<Vec<u8>>>,
 }
 
 impl Rows for Text<'_> {
@@ -131,7 +39,11 @@ impl Rows for Text<'_> {
             // A row such as `#3,1.5` starts with a label.
             if let Some(text) = comment(line)
                 && (self.width < 2
-                    || text.starts_with(b" ")
+                    || (text.starts_with(b" ")
+                        && self
+                            .words
+                            .as_ref()
+                            .is_none_or(|words| words.contains(fields(text, self.separator).cell(0))))
                     || fields(line, self.separator).len() != self.width
                     || fields(line, self.separator).values() == 0)
             {
@@ -189,10 +101,18 @@ pub(super) fn table<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) ->
     all.truncate(all.len() - usize::from(all.len() > 3 && head.len() >= 1 << 18));
     let (lines, mut hints) =
         (all.iter().copied().filter(|line| comment(line).is_none()).collect::<Vec<_>>(), Hints::default());
-    let separator = match all.first() {
-        Some(&&[b's', b'e', b'p', b'=', stated]) => stated,
-        _ => separator(&lines, options, &mut hints.notes)?,
+    let separator = match (options.separator.as_deref(), all.first()) {
+        (Some(text), _) => separator::given(text)?,
+        (_, Some(&&[b's', b'e', b'p', b'=', stated])) => stated,
+        // If every row but the header starts with a hash, they are no comments.
+        _ => separator::separator(
+            if lines.len() == 1 && comment(all[0]).is_none() && all.len() > 3 { &all } else { &lines },
+            options,
+            &mut hints.notes,
+        )?,
     };
+    let firsts: HashSet<Vec<u8>> = lines.iter().skip(1).map(|line| fields(line, separator).cell(0).to_vec()).collect();
+    let words = firsts.iter().all(|cell| !is_value(cell)).then_some(firsts);
     let leading = || all.iter().map_while(|line| comment(line));
     for line in leading().filter_map(|line| line.strip_prefix(b" pointproc ")) {
         hints.settings.extend(
@@ -208,5 +128,5 @@ pub(super) fn table<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) ->
         matches!(options.layout, Some(Layout::TrialRows | Layout::ChannelRows))
             && lines.first().is_some_and(|line| fields(line, separator).values() > 0),
     );
-    Table::new(Box::new(Text { lines: Lines::new(input), separator, width: 0, comments: 0 }), hints)
+    Table::new(Box::new(Text { lines: Lines::new(input), separator, width: 0, comments: 0, words }), hints)
 }

@@ -8,9 +8,10 @@ use pointproc_core::internal::{beside, map_each};
 use crate::cells::digits::plain_decimal;
 use crate::cells::numbers;
 use crate::events::records::Records;
-use crate::roles::columns::Columns;
-use crate::table::Table;
-use crate::time::clock::{Clock, Content};
+use crate::roles::Roles;
+use crate::table::{Table, is_total};
+use crate::time::clock::Clock;
+use crate::time::spelling::Spelling;
 use crate::{Cause, Decimal};
 
 /// The bytes that one thread takes at a time.
@@ -18,11 +19,12 @@ const PIECE: usize = 1 << 16;
 
 /// What a plain line looks like.
 struct Shape<'a> {
-    columns: &'a Columns,
+    roles: &'a Roles,
     clock: &'a Clock,
     marks: Decimal,
     separator: u8,
     width: usize,
+    trial: Option<usize>,
 }
 
 /// The plain lines at the start of a piece.
@@ -40,20 +42,21 @@ impl Shape<'_> {
     #[inline]
     fn take<'a>(&self, line: &'a [u8], cells: &mut Vec<&'a [u8]>, run: &mut Run<'a>) -> Option<()> {
         line.first().filter(|first| first.is_ascii_alphanumeric() || b"-+.".contains(first))?;
-        let columns = self.columns;
+        let roles = self.roles;
+        let trial = self.trial;
         cells.clear();
         cells.extend(line.split(|&byte| byte == self.separator).take(self.width + 1).map(<[u8]>::trim_ascii));
-        (cells.len() == self.width).then_some(())?;
-        let time = self.clock.number(cells.get(columns.time)?).filter(|time| time.is_finite())?;
+        (cells.len() == self.width && !is_total(cells[0])).then_some(())?;
+        let time = self.clock.number(cells.get(roles.time.main)?).filter(|time| time.is_finite())?;
         let label = |column: Option<usize>| {
             let bare = |cell: &&[u8]| !cell.is_empty() && cell.is_ascii();
             column.map_or(Some(&[][..]), |column| cells.get(column).copied().filter(bare))
         };
-        let labels = [label(columns.channel)?, label(columns.trial)?];
-        if let Some(column) = columns.mark {
+        let labels = [label(roles.channel)?, label(trial)?];
+        if let Some(column) = roles.mark {
             run.marks.push(numbers::number(cells.get(column)?, self.marks).filter(|mark| mark.is_finite())?);
         }
-        if columns.channel.or(columns.trial).is_some() {
+        if roles.channel.or(trial).is_some() {
             run.labels.push(labels);
         }
         run.times.push(time);
@@ -62,10 +65,7 @@ impl Shape<'_> {
 
     fn run<'a>(&self, piece: &'a [u8]) -> Run<'a> {
         let (mut run, mut cells) = (Run { times: Vec::with_capacity(piece.len() / 8), ..Run::default() }, Vec::new());
-        if self.width == 1
-            && self.clock.is_plain()
-            && self.columns.channel.or(self.columns.trial).or(self.columns.mark).is_none()
-        {
+        if self.width == 1 && self.clock.is_plain() && self.roles.channel.or(self.trial).or(self.roles.mark).is_none() {
             // A lone number ends where its line does, so the line need not be searched for first.
             let line = |text: &[u8], (time, length): (f64, usize)| match text[length..] {
                 [b'\n', ..] if time.is_finite() => Some((time, length + 1)),
@@ -101,31 +101,35 @@ impl Shape<'_> {
 pub(crate) fn read(
     table: &mut Table,
     records: &mut Records,
-    columns: &Columns,
+    roles: &Roles,
     marks: Decimal,
     width: usize,
 ) -> Result<(), Cause> {
-    let special = columns.of_day.or(columns.observed).or(columns.count).is_some() || !columns.filters.is_empty();
-    if special || records.clock.content != Content::Numbers {
+    let is_special = roles.time.is_joined() || !roles.is_plain() || !roles.filters.is_empty() || roles.trial.len() > 1;
+    let Some(source) = table.source().filter(|_| !is_special && records.clock.spelling == Spelling::Numbers) else {
         return Ok(());
+    };
+    let trial = roles.trial.first().copied();
+    if width == 1 && records.clock.is_plain() && roles.channel.or(trial).or(roles.mark).is_none() {
+        source.numbers_ahead(records.clock.numbers())?;
     }
     // The times of one stretch of text wait to be copied until the threads are busy with the next.
     let (mut times, mut waiting) = (std::mem::take(records.clock.numbers()), Vec::new());
     let copy =
         |times: &mut Vec<f64>, waiting: &mut Vec<Vec<f64>>| waiting.drain(..).for_each(|part| times.extend(part));
-    while let Some((mut text, separator)) = table.lines_ahead()? {
+    while let Some((mut text, separator)) = source.lines_ahead()? {
         let mut pieces = Vec::new();
         while !text.is_empty() {
             let past = text.get(PIECE..).and_then(|rest| memchr::memchr(b'\n', rest));
             pieces.extend(text.split_off(..past.map_or(text.len(), |past| PIECE + past + 1)));
         }
-        let shape = Shape { columns, clock: &records.clock, marks, separator, width };
+        let shape = Shape { roles, clock: &records.clock, marks, separator, width, trial };
         let (mut bytes, mut lines, mut whole) = (0, 0, true);
         let parse = || map_each(pieces, |piece| (piece.len(), shape.run(piece)));
         for (length, run) in beside(|| copy(&mut times, &mut waiting), parse) {
-            for (total, [channel, trial]) in (times.len() + lines + 1..).zip(run.labels) {
-                columns.channel.map_or(Ok(()), |_| records.channels.assign(channel, total))?;
-                columns.trial.map_or(Ok(()), |_| records.trials.assign(trial, total))?;
+            for (total, [channel, label]) in (times.len() + lines + 1..).zip(run.labels) {
+                roles.channel.map_or(Ok(()), |_| records.channels.assign(channel, total))?;
+                trial.map_or(Ok(()), |_| records.trials.assign(label, total))?;
             }
             records.marks.extend(run.marks);
             (bytes, lines, whole) = (bytes + run.bytes, lines + run.times.len(), run.bytes == length);
@@ -134,7 +138,7 @@ pub(crate) fn read(
                 break;
             }
         }
-        table.pass(bytes, lines);
+        source.pass(bytes, lines);
         if !whole {
             break;
         }

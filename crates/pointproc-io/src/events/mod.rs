@@ -1,6 +1,16 @@
 //! From columns with roles to events.
 
 pub(crate) mod assemble;
-pub(crate) mod bulk;
+mod binning;
+mod bulk;
+mod doubts;
+mod faults;
+mod gather;
+mod labels;
 pub(crate) mod layouts;
-pub(crate) mod records;
+mod long;
+mod onsets;
+mod records;
+mod ties;
+mod windows;
+mod windows_file;

@@ -1,110 +1,60 @@
 //! Events as the layouts read them: in the file's order, with labels.
 
-use std::collections::HashMap;
-
-use crate::Cause;
-use crate::cells::text::decode;
-use crate::error::{quoted, within};
+use super::labels::Labels;
+use crate::error::limit;
+use crate::roles::Meaning;
+use crate::table::Held;
 use crate::time::clock::Clock;
-
-/// The labels of channels or trials, numbered as they appear, and the number of each record's label.
-pub(crate) struct Labels {
-    pub(crate) names: Vec<String>,
-    /// Empty if the file has no such labels.
-    pub(crate) of_record: Vec<u32>,
-    /// Whether the file's own order of the labels is kept.
-    pub(crate) ordered: bool,
-    numbers: HashMap<Vec<u8>, u32>,
-    limit: (usize, &'static str),
-}
-
-impl Labels {
-    pub(crate) fn new(limit: usize, what: &'static str) -> Self {
-        Self { names: Vec::new(), of_record: Vec::new(), ordered: false, numbers: HashMap::new(), limit: (limit, what) }
-    }
-
-    /// The number of a label, which exists from now on even if no record has it.
-    pub(crate) fn number(&mut self, label: &[u8]) -> Result<u32, Cause> {
-        if let Some(&last) = self
-            .of_record
-            .last()
-            .filter(|&&last| self.names[last as usize].as_bytes() == label)
-            .or_else(|| self.numbers.get(label))
-        {
-            return Ok(last);
-        }
-        within(self.names.len() + 1, self.limit.0, self.limit.1)?;
-        self.numbers.insert(label.to_vec(), self.names.len() as u32);
-        self.names.push(decode(label).into_owned());
-        Ok(self.names.len() as u32 - 1)
-    }
-
-    /// Gives `label` to the records up to the `total`-th.
-    pub(crate) fn assign(&mut self, label: &[u8], total: usize) -> Result<(), Cause> {
-        let number = self.number(label)?;
-        self.of_record.resize(total, number);
-        Ok(())
-    }
-
-    /// A warning about a word among labels that are otherwise numbers, which is most often a missing value.
-    pub(crate) fn oddity(&self) -> Option<String> {
-        let words: Vec<&String> = self.names.iter().filter(|name| !name.parse().is_ok_and(f64::is_finite)).collect();
-        let word = words.first().filter(|_| 2 * words.len() < self.names.len())?;
-        Some(format!(
-            "Most {} are numbered, but one is labelled '{}'. It counts as one of its own.",
-            self.limit.1,
-            quoted(word)
-        ))
-    }
-
-    /// Puts the labels in their natural order, and adds unused ones until there are `wanted`.
-    pub(crate) fn arrange(&mut self, wanted: Option<usize>) -> Result<(), Cause> {
-        let found = self.names.len().max(1);
-        let (wanted, (limit, what)) = (wanted.unwrap_or(found), self.limit);
-        within(wanted, limit, what)?;
-        if wanted < found {
-            return Err(Cause::Option(format!("it has {found} {what}, but {wanted} were stated; correct --{what}")));
-        }
-        let first = usize::from(!self.names.iter().any(|name| name == "0"));
-        for spare in first.. {
-            if self.names.len() == wanted {
-                break;
-            }
-            self.number(spare.to_string().as_bytes())?;
-        }
-        let natural = |name: &String| {
-            let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
-            name.parse::<f64>().map_or_else(
-                |_| (stem.to_owned(), name[stem.len()..].parse().unwrap_or(0.0)),
-                |value| (String::new(), value),
-            )
-        };
-        let mut order: Vec<_> = self.names.iter().map(natural).zip(0..self.names.len()).collect();
-        if !self.ordered {
-            order.sort_by(|(a, _), (b, _)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        }
-        let mut places = vec![0; order.len()];
-        order.iter().zip(0..).for_each(|((_, old), new)| places[*old] = new);
-        self.of_record.iter_mut().for_each(|number| *number = places[*number as usize]);
-        self.names = order.into_iter().map(|(_, old)| std::mem::take(&mut self.names[old])).collect();
-        Ok(())
-    }
-
-    #[inline]
-    pub(crate) fn of(&self, record: usize) -> usize {
-        self.of_record.get(record).map_or(0, |&number| number as usize)
-    }
-}
+use crate::{Column, Layout};
 
 pub(crate) struct Records {
     pub(crate) clock: Clock,
     pub(crate) channels: Labels,
     pub(crate) trials: Labels,
     pub(crate) marks: Vec<f64>,
-    /// The records that are no events but the end of a trial's observation, with their rows.
-    pub(crate) closings: Vec<(usize, u64)>,
-    /// For counts per date: the records that only mark a date with a count of zero.
-    pub(crate) blanks: Option<Vec<usize>>,
+    /// What each record says, and its row. It is empty if each is one event.
+    pub(crate) meanings: Vec<(Meaning, u64)>,
+    /// Each record's start as written, if there is a column of them.
+    pub(crate) entries: Held,
+    /// Whether the records are counts in bins.
+    pub(crate) are_counts: bool,
+    pub(crate) is_fleet: bool,
+    pub(crate) layout: Layout,
+    pub(crate) columns: Vec<Column>,
     pub(crate) settings: Vec<(String, String)>,
     pub(crate) notes: Vec<String>,
+}
+
+impl Records {
+    pub(crate) fn new(clock: Clock, layout: Layout, columns: Vec<Column>) -> Self {
+        Self {
+            clock,
+            channels: Labels::new(limit::CHANNELS, "channels"),
+            trials: Labels::new(limit::TRIALS, "trials"),
+            marks: Vec::new(),
+            meanings: Vec::new(),
+            entries: Held::default(),
+            are_counts: false,
+            is_fleet: false,
+            layout,
+            columns,
+            settings: Vec::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn meaning(&self, record: usize) -> Meaning {
+        self.meanings.get(record).map_or(Meaning::Events(1), |meaning| meaning.0)
+    }
+
+    /// What the file itself states under `key`.
+    pub(crate) fn setting(&self, key: &str) -> Option<&str> {
+        self.settings.iter().find(|setting| setting.0 == key).map(|setting| &*setting.1)
+    }
+
+    /// Notes that `text` holds for `count` things, if there are any.
+    pub(crate) fn note_count(&mut self, count: usize, text: &str) {
+        self.notes.extend((count > 0).then(|| format!("{count} {text}.")));
+    }
 }

@@ -1,7 +1,8 @@
 //! Writing events, and writing files whole or not at all.
 
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pointproc_core::{Event, Window};
 
@@ -70,11 +71,30 @@ pub fn write_file<E: From<io::Error>>(
     builder.permissions(
         existing.map_or_else(|| std::os::unix::fs::PermissionsExt::from_mode(0o666), |existing| existing.permissions()),
     );
-    let mut out = BufWriter::new(
-        builder
-            .tempfile_in(target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new(".")))?,
-    );
-    fill(&mut out)?;
-    out.into_inner().map_err(io::IntoInnerError::into_error)?.persist(target).map_err(|error| error.error)?;
-    Ok(())
+    let folder = target.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let mut listed = unfinished();
+    let mut out = BufWriter::new(builder.tempfile_in(folder)?);
+    let temporary = out.get_ref().path().to_owned();
+    listed.push(temporary.clone());
+    drop(listed);
+    let outcome = fill(&mut out).and_then(|()| {
+        let file = out.into_inner().map_err(io::IntoInnerError::into_error)?;
+        Ok(file.persist(target).map(drop).map_err(|error| error.error)?)
+    });
+    unfinished().retain(|path| *path != temporary);
+    outcome
+}
+
+/// The temporary files that are being written.
+fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    static PATHS: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+    PATHS.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Removes what [`write_file`] has not finished, and then runs `exit`. It is for a program that has been interrupted.
+pub fn discard_unfinished(exit: impl FnOnce()) {
+    let paths = unfinished();
+    // Nothing more can be done about a file that will not go.
+    paths.iter().for_each(|path| drop(std::fs::remove_file(path)));
+    exit();
 }

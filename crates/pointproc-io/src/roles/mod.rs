@@ -1,3 +1,20 @@
 //! From a table to the role of each column.
+//!
+//! A name makes a column a suspect (`names`), and the whole file then judges it. A suspect that fits takes its role.
+//! One that does not stops the run, with the flags for each reading.
 
-pub(crate) mod columns;
+mod choose;
+mod counts;
+mod evidence;
+mod filters;
+mod joined;
+mod layout;
+mod names;
+mod status;
+mod time;
+mod units;
+
+pub(crate) use choose::{Roles, choose};
+pub(crate) use filters::Reach;
+pub(crate) use layout::{matrix_start, recognise};
+pub(crate) use status::Meaning;

@@ -1,6 +1,7 @@
 //! The time axis: what the numbers of an event file mean, and how they are spelled for a reader.
 
 use super::unit::{UNITS, Unit};
+use super::zone::Zone;
 use jiff::civil::{DateTime, date};
 use jiff::{SignedDuration, ToSpan};
 use pointproc_core::Window;
@@ -10,7 +11,7 @@ use pointproc_models::internal::significant;
 use crate::DateOrder;
 use crate::cells::dates;
 
-/// A cycle of the calendar, in UTC. Weeks start on Monday.
+/// A cycle of the calendar, on the file's own clock. Weeks start on Monday.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 #[allow(missing_docs, reason = "the names say it all")]
@@ -37,6 +38,8 @@ pub struct Axis {
     /// For numbers that look like Unix time: the seconds in one of their units.
     pub(crate) unix: Option<f64>,
     pub(crate) order: Option<DateOrder>,
+    /// The clock that cycles follow, if it is not UTC.
+    pub(crate) zone: Option<&'static Zone>,
 }
 
 fn epoch() -> DateTime {
@@ -49,7 +52,7 @@ impl Axis {
         self.unit
     }
 
-    fn seconds(&self) -> Option<f64> {
+    pub(crate) fn seconds(&self) -> Option<f64> {
         self.unit.map(Unit::seconds).or(self.unix)
     }
 
@@ -59,6 +62,43 @@ impl Axis {
 
     fn number(&self, moment: DateTime) -> Option<f64> {
         Some(moment.duration_since(epoch()).as_secs_f64() / self.seconds()?)
+    }
+
+    /// What the file's own clock shows at a time.
+    pub(crate) fn local(&self, time: f64) -> Option<DateTime> {
+        let ahead = self.zone.map_or(0, |zone| zone.ahead_at((time * self.seconds().unwrap_or(0.0)).round() as i64));
+        self.civil(time)?.checked_add(ahead.seconds()).ok()
+    }
+
+    /// The time at which the file's own clock shows `moment`.
+    pub(crate) fn when_local(&self, moment: DateTime) -> Option<f64> {
+        let ahead = self.zone.map_or(0, |zone| zone.ahead_when(moment.duration_since(epoch()).as_secs()));
+        self.number(moment.checked_sub(ahead.seconds()).ok()?)
+    }
+
+    /// From which times the file's own clock is ahead of UTC, and by how much, in the axis's unit. It is empty for UTC.
+    #[doc(hidden)]
+    pub fn clock_changes(&self) -> Vec<[f64; 2]> {
+        let (Some(zone), Some(unit)) = (self.zone, self.seconds()) else { return Vec::new() };
+        zone.changes.iter().map(|&(from, ahead)| [from as f64 / unit, f64::from(ahead) / unit]).collect()
+    }
+
+    /// The starts of the `bins` parts of every day or week that `window` touches, on the file's own clock.
+    #[doc(hidden)]
+    pub fn cycle_edges(&self, cycle: Cycle, window: Window, bins: usize) -> Option<Vec<f64>> {
+        let days = if cycle == Cycle::Week { 7 } else { 1 };
+        let early = self.local(window.start())?.start_of_day().checked_sub(days.days()).ok()?;
+        let first = if days == 7 { early.nth_weekday(-1, jiff::civil::Weekday::Monday).ok()? } else { early };
+        let cycles = (window.length() / self.period(cycle)?) as usize + 5;
+        let edge = |index: usize| {
+            let passed =
+                SignedDuration::try_from_secs_f64(f64::from(days) * 86_400.0 * index as f64 / bins as f64).ok()?;
+            self.when_local(first.checked_add(passed).ok()?)
+        };
+        let mut edges: Vec<f64> = (0..=cycles * bins).map(edge).collect::<Option<_>>()?;
+        // An hour that the clock skips has no length.
+        (1..edges.len()).rev().for_each(|index| edges[index - 1] = edges[index - 1].min(edges[index]));
+        Some(edges)
     }
 
     /// A time in ISO 8601, to the millisecond, if times are dates or look like Unix time.
@@ -74,13 +114,7 @@ impl Axis {
         }
         let [day, month] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| dates::parse(text)?.resolve(order));
         let nanos = match self.order {
-            Some(order) => {
-                if order == DateOrder::DayFirst {
-                    day
-                } else {
-                    month
-                }
-            }
+            Some(order) => dates::parse(text)?.resolve(order),
             None => day.xor(month).or(day.filter(|_| day == month)),
         };
         Some(nanos? as f64 / 1e9 / self.seconds()?)
@@ -110,8 +144,9 @@ impl Axis {
     /// Twelve bins are the months.
     #[doc(hidden)]
     pub fn year_edges(&self, window: Window, bins: usize) -> Option<Vec<f64>> {
-        let first_of =
-            |year: i16, month: usize| self.number(jiff::civil::Date::new(year, month as i8, 1).ok()?.at(0, 0, 0, 0));
+        let first_of = |year: i16, month: usize| {
+            self.when_local(jiff::civil::Date::new(year, month as i8, 1).ok()?.at(0, 0, 0, 0))
+        };
         let edge = |year: i16, bin: usize| match bins {
             12 => first_of(year, bin + 1),
             _ => Some(first_of(year, 1)? + (first_of(year + 1, 1)? - first_of(year, 1)?) * bin as f64 / bins as f64),

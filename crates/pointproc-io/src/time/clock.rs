@@ -1,115 +1,67 @@
 //! A column of times, read as numbers or as dates, and measured from an origin so that no digit is lost.
 
-use crate::cells::dates::{self, DAY_NANOS, Stamp};
-use crate::cells::numbers;
+use super::order::OrderEvidence;
+use super::resolution::gcd;
+use super::spelling::{Spelling, epoch_tick};
+use super::zone::Zone;
+use crate::cells::dates::{self, DAY_NANOS, ORDERS, Stamp};
 use crate::cells::text::decode;
+use crate::cells::{durations, numbers};
 use crate::error::quoted;
 use crate::table::Table;
-use crate::{Axis, Cause, DateOrder, Decimal, ReadOptions};
+use crate::{Axis, Cause, DateOrder, Decimal, ReadOptions, Unit};
 
-const ORDERS: [DateOrder; 2] = [DateOrder::DayFirst, DateOrder::MonthFirst];
-
-/// What the cells of a column mostly are.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Content {
-    Numbers,
-    Dates,
-    TimesOfDay,
-    Text,
-}
-
-pub(crate) fn content<'a>(cells: impl Iterator<Item = &'a [u8]>) -> Content {
-    let mut tally = [0; 4];
-    for cell in cells.take(200) {
-        let is = [
-            numbers::is_number(cell),
-            dates::parse(&decode(cell)).is_some(),
-            dates::time_of_day(&decode(cell), 99_999).is_some(),
-            true,
-        ];
-        tally[is.iter().position(|&is| is).unwrap_or(3)] += 1;
-    }
-    let kinds = [Content::Numbers, Content::Dates, Content::TimesOfDay, Content::Text];
-    kinds
-        .into_iter()
-        .zip(tally)
-        .rev()
-        .max_by_key(|kind| kind.1)
-        .filter(|kind| kind.1 > 0)
-        .map_or(Content::Text, |kind| kind.0)
-}
-
-/// The decimal mark of some cells.
-pub(crate) fn decimal<'a>(
-    table: &Table,
-    cells: impl Iterator<Item = &'a [u8]>,
-    options: &ReadOptions,
-) -> Result<Decimal, Cause> {
-    if table.hints.machine_numbers {
-        return Ok(Decimal::Point);
-    }
-    options.decimal.map_or_else(|| numbers::settle(cells, table.hints.commas_likely), Ok).map_err(|cell| {
-        Cause::Ambiguous(format!(
-            "in '{}' the mark may be a decimal mark or group thousands; give --decimal point or --decimal comma",
-            quoted(&cell)
-        ))
-    })
-}
+const SECOND: i128 = 1_000_000_000;
 
 /// Times as they are read.
 pub(crate) struct Clock {
-    pub(crate) content: Content,
+    pub(crate) spelling: Spelling,
     decimal: Decimal,
     /// For numbers, a whole number; for dates, nanoseconds since 1970.
     origin: i128,
+    /// The file's numbers in one unit of the axis.
+    rate: f64,
     numbers: Vec<f64>,
     stamps: Vec<Stamp>,
-    /// For each order of day and month, the first row and text that rule it out.
-    against: [Option<(u64, String)>; 2],
-    /// The first date whose meaning depends on that order.
-    doubtful: Option<String>,
+    evidence: OrderEvidence,
+    /// The zone of times that name none, if `--zone` gave it.
+    given_zone: Option<&'static Zone>,
     pub(crate) axis: Axis,
 }
 
 impl Clock {
-    /// A clock for cells like these. `named_date` lets eight digits be a date.
-    pub(crate) fn new<'a>(
-        table: &Table,
-        cells: impl Iterator<Item = &'a [u8]> + Clone,
-        named_date: bool,
-        options: &ReadOptions,
-    ) -> Result<Self, Cause> {
-        let packed = named_date
-            && cells.clone().all(|cell| {
-                cell.len() == 8 && cell.iter().all(u8::is_ascii_digit) && dates::parse(&decode(cell)).is_some()
-            });
-        let content = if packed { Content::Dates } else { content(cells.clone()) };
-        let decimal =
-            if content == Content::Numbers { decimal(table, cells.clone(), options)? } else { Decimal::Point };
-        let first = cells
-            .filter(|_| content == Content::Numbers && !options.gaps)
-            .find_map(|cell| numbers::split(&numbers::plain(cell, decimal)?));
-        let origin = first.map(|first| first.0).filter(|whole| whole.abs() >= 100_000_000).unwrap_or(0);
-        let axis =
-            Axis { unit: (content == Content::Dates).then_some(options.unit), unix: None, order: options.date_order };
+    /// A clock for cells like these, from a column of that name.
+    pub(crate) fn new(table: &Table, cells: &[&[u8]], name: &str, options: &ReadOptions) -> Result<Self, Cause> {
+        let spelling = Spelling::of(cells, name, options)?;
+        let is_numeric = matches!(spelling, Spelling::Numbers | Spelling::Epoch);
+        let decimal = if is_numeric { table.decimal(cells.iter().copied(), options)? } else { Decimal::Point };
+        let first = cells.iter().find_map(|cell| numbers::split(&numbers::plain(cell, decimal)?));
+        let far = first.filter(|first| spelling == Spelling::Numbers && !options.gaps && first.0.abs() >= 100_000_000);
+        let rate = options.sample_rate.unwrap_or(1.0);
+        if !(rate > 0.0 && rate.is_finite()) || (options.sample_rate.is_some() && spelling != Spelling::Numbers) {
+            return Err(Cause::Option("--sample-rate must be positive, and needs times that are plain numbers".into()));
+        }
+        let unit = spelling.is_dated().then_some(options.unit.unwrap_or(Unit::Day));
         Ok(Self {
-            content,
+            spelling,
             decimal,
-            origin,
+            origin: far.map_or(0, |first| first.0),
+            rate,
             numbers: Vec::new(),
             stamps: Vec::new(),
-            against: [None, None],
-            doubtful: None,
-            axis,
+            evidence: OrderEvidence::default(),
+            given_zone: None,
+            axis: Axis { unit, order: options.date_order, ..Axis::default() },
         })
     }
 
     #[inline]
     pub(crate) fn number(&self, cell: &[u8]) -> Option<f64> {
-        if self.content == Content::TimesOfDay {
-            return dates::time_of_day(&decode(cell), 99_999).map(|time| time.0 as f64 / 1e9);
+        match self.spelling {
+            Spelling::Durations { in_minutes } => durations::seconds(&decode(cell), in_minutes),
+            _ if self.origin == 0 => numbers::number(cell, self.decimal),
+            _ => self.far_number(cell).filter(|&time| !self.changes_unit(time)),
         }
-        if self.origin == 0 { numbers::number(cell, self.decimal) } else { self.far_number(cell) }
     }
 
     #[inline(never)]
@@ -119,9 +71,17 @@ impl Clock {
             .or_else(|| Some(numbers::number(cell, self.decimal)? - self.origin as f64))
     }
 
+    /// Whether a time, measured from the origin, is Unix time in another unit than the origin's.
+    fn changes_unit(&self, time: f64) -> bool {
+        let origin = self.origin as f64;
+        let is_recent =
+            |value: f64| epoch_tick(value).is_some_and(|tick| (5e17..3e18).contains(&(value * tick as f64)));
+        time.abs() > 0.9 * origin && is_recent(origin) && is_recent(origin + time)
+    }
+
     /// Whether a time is the number in its cell, with a decimal point and as it stands.
     pub(crate) fn is_plain(&self) -> bool {
-        self.content == Content::Numbers && self.decimal == Decimal::Point && self.origin == 0
+        self.spelling == Spelling::Numbers && self.decimal == Decimal::Point && self.origin == 0
     }
 
     /// The times so far, to which finite ones that [`number`](Self::number) gave may be added.
@@ -129,43 +89,40 @@ impl Clock {
         &mut self.numbers
     }
 
-    /// Takes in `copies` of the time in `cell`, with the time of day from another cell, or says what is wrong with it.
+    fn stamp(&self, cell: &[u8]) -> Option<Stamp> {
+        match self.spelling {
+            Spelling::Packed => dates::packed(&decode(cell)),
+            Spelling::Epoch => {
+                let value = numbers::number(cell, self.decimal)?;
+                let tick = epoch_tick(value)?;
+                let (whole, fraction) =
+                    numbers::split(&numbers::plain(cell, self.decimal)?).unwrap_or((value as i128, 0.0));
+                Stamp::of_epoch(whole * tick + (fraction * tick as f64).round() as i128)
+            }
+            _ => dates::parse(&decode(cell)),
+        }
+    }
+
+    /// Takes in the time in `cell`, or says what is wrong with it.
     #[inline]
-    pub(crate) fn push(
-        &mut self,
-        cell: &[u8],
-        of_day: Option<&[u8]>,
-        copies: usize,
-        row: u64,
-    ) -> Result<(), &'static str> {
+    pub(crate) fn push(&mut self, cell: &[u8], row: u64) -> Result<(), &'static str> {
         if cell.is_empty() {
             return Err("is empty, where a time should be");
         }
-        if self.content != Content::Dates {
-            let time = self.number(cell).ok_or("is not a number like the others in its column")?;
-            self.numbers.extend(std::iter::repeat_n(
-                Some(time).filter(|time| time.is_finite()).ok_or("is not a finite number")?,
-                copies,
-            ));
+        if !self.spelling.is_dated() {
+            let time = self.number(cell).ok_or_else(|| match self.far_number(cell).filter(|_| self.origin != 0) {
+                Some(_) => "is Unix time in another unit than the rows above (--unit s reads each by its size)",
+                None => "is not a number like the others in its column",
+            })?;
+            self.numbers.push(Some(time).filter(|time| time.is_finite()).ok_or("is not a finite number")?);
             return Ok(());
         }
-        let text = decode(cell);
-        let mut stamp = dates::parse(&text).ok_or("is not a date like the others in its column")?;
-        if let Some(cell) = of_day {
-            (stamp.nanos, stamp.zoned) =
-                dates::time_of_day(&decode(cell), 24).ok_or("has no valid time of day beside it")?;
-        }
-        let readings = ORDERS.map(|order| stamp.resolve(order));
-        if self.axis.order.is_some_and(|order| stamp.resolve(order).is_none()) {
+        let stamp = self.stamp(cell).ok_or("is not a date like the others in its column")?;
+        if self.axis.order.is_some_and(|order| stamp.date(order).is_none()) {
             return Err("is not a date in the order that --date-order gives");
         }
-        for (against, _) in self.against.iter_mut().zip(readings).filter(|pair| pair.1.is_none()) {
-            against.get_or_insert_with(|| (row, quoted(&text)));
-        }
-        if readings[0] != readings[1] {
-            self.doubtful.get_or_insert_with(|| quoted(&text));
-        }
-        self.stamps.extend(std::iter::repeat_n(stamp, copies));
+        self.evidence.see(&stamp, &decode(cell), row);
+        self.stamps.push(stamp);
         Ok(())
     }
 
@@ -178,76 +135,105 @@ impl Clock {
         self.stamps.truncate(length);
     }
 
-    fn settle_order(&mut self, notes: &mut Vec<String>) -> Result<(), Cause> {
-        let (None, Some(example)) = (self.axis.order, &self.doubtful) else { return Ok(()) };
-        let (order, words, (row, text)) = match &self.against {
-            [None, Some(proof)] => (DateOrder::DayFirst, "day first", proof),
-            [Some(proof), None] => (DateOrder::MonthFirst, "month first", proof),
-            [None, None] => {
-                return Err(Cause::Ambiguous(format!(
-                    "dates like '{example}' can be read day first or month first; give --date-order dmy or --date-order mdy"
-                )));
-            }
-            [Some(month), Some(day)] => {
-                return Err(Cause::Ambiguous(format!(
-                    "'{}' in row {} is day first, but '{}' in row {} is month first; correct one, or give --date-order",
-                    day.1, day.0, month.1, month.0
-                )));
-            }
-        };
-        notes.push(format!("Read dates {words}, as '{text}' in row {row} shows."));
-        self.axis.order = Some(order);
+    /// The file's units, or for dates the nanoseconds, in one unit of the axis.
+    fn scale(&self) -> f64 {
+        self.axis.unit.map_or(self.rate, |unit| unit.seconds() * 1e9)
+    }
+
+    fn instant(&self, stamp: &Stamp, order: DateOrder) -> Option<i128> {
+        let nanos = stamp.resolve(order)?;
+        let zone = self.given_zone.filter(|_| stamp.ahead.is_none());
+        Some(nanos - zone.map_or(0, |zone| zone.ahead_when(nanos.div_euclid(SECOND) as i64).into()) * SECOND)
+    }
+
+    /// Settles the clock that the calendar's cycles follow.
+    fn settle_zone(&mut self, order: DateOrder, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(), Cause> {
+        let second = |stamp: &Stamp| Some(stamp.resolve(order)?.div_euclid(SECOND) as i64);
+        let zoned = self.stamps.iter().filter(|stamp| stamp.ahead.is_some()).count();
+        if let Some(name) = options.zone.as_deref() {
+            let seconds = || self.stamps.iter().filter_map(second);
+            self.given_zone = Some(Zone::named(name, seconds().min().unwrap_or(0), seconds().max().unwrap_or(0))?);
+            self.axis.zone = self.given_zone;
+            notes.push(format!("Times are shown in UTC. Days, weeks and months follow the clock of {}.", quoted(name)));
+        } else if zoned > 0 && zoned < self.stamps.len() {
+            notes.push(format!("Only {zoned} of the times name a zone; the others are taken as UTC (see --zone)."));
+        } else if self.stamps.iter().any(|stamp| stamp.ahead.is_some_and(|ahead| ahead != 0)) {
+            let moments = self.stamps.iter().filter_map(|stamp| Some((second(stamp)?, 60 * i32::from(stamp.ahead?))));
+            self.axis.zone = Zone::shown_by(moments.collect());
+            notes.push(match self.axis.zone {
+                Some(_) => "Times are shown in UTC. Days, weeks and months follow the file's own clock.".into(),
+                None => "The times come from several zones, so they are shown and folded in UTC (see --zone).".into(),
+            });
+        } else if zoned > 0 {
+            notes.push("Times are shown in UTC.".into());
+        }
         Ok(())
     }
 
-    fn unit_nanos(&self) -> f64 {
-        self.axis.unit.map_or(1.0, |unit| unit.seconds() * 1e9)
-    }
-
     /// All times, measured from the origin, and for dates the step on which they lie.
-    pub(crate) fn finish(&mut self, notes: &mut Vec<String>) -> Result<(Vec<f64>, Option<f64>), Cause> {
-        notes.extend((self.content == Content::TimesOfDay).then(|| "Read times like 1:30:00 as seconds.".into()));
-        if self.content != Content::Dates {
+    pub(crate) fn finish(
+        &mut self,
+        options: &ReadOptions,
+        notes: &mut Vec<String>,
+    ) -> Result<(Vec<f64>, Option<f64>), Cause> {
+        if matches!(self.spelling, Spelling::Durations { .. }) {
+            notes.push("Read times like 1:30:00 as seconds.".into());
+        }
+        if !self.spelling.is_dated() {
             return Ok((std::mem::take(&mut self.numbers), None));
         }
-        self.settle_order(notes)?;
-        let (stamps, order) = (std::mem::take(&mut self.stamps), self.axis.order.unwrap_or(DateOrder::MonthFirst));
-        match stamps.iter().filter(|stamp| stamp.zoned).count() {
-            0 => {}
-            all if all == stamps.len() => notes.push("Times are shown in UTC.".into()),
-            some => notes.push(format!("Only {some} of the times name a zone; the others are taken as UTC.")),
+        if self.axis.order.is_none() {
+            self.axis.order = self.evidence.settle(&self.stamps, notes)?;
         }
-        let nanos = || stamps.iter().filter_map(|stamp| stamp.resolve(order));
-        self.origin = nanos().min().unwrap_or(0);
-        let step = nanos().fold(0, |step, time| crate::time::resolution::gcd(step, (time - self.origin) as u128));
+        let order = self.axis.order.unwrap_or(DateOrder::MonthFirst);
+        self.settle_zone(order, options, notes)?;
+        let stamps = std::mem::take(&mut self.stamps);
+        let instants: Option<Vec<i128>> = stamps.iter().map(|stamp| self.instant(stamp, order)).collect();
+        let instants = instants
+            .ok_or(Cause::Ambiguous("its dates are not all in one order; correct them, or give --date-order".into()))?;
+        self.origin = instants.iter().copied().min().unwrap_or(0);
+        let step = instants.iter().fold(0, |step, time| gcd(step, (time - self.origin) as u128));
         // Events that happen to be weeks apart were still recorded by the day, unless they are many.
         let step = if step % DAY_NANOS as u128 == 0 && stamps.len() < 20 { DAY_NANOS as u128 } else { step };
-        Ok((
-            nanos().map(|time| (time - self.origin) as f64 / self.unit_nanos()).collect(),
-            (step > 0).then(|| step as f64 / self.unit_nanos()),
-        ))
+        let times = instants.iter().map(|time| (time - self.origin) as f64 / self.scale()).collect();
+        Ok((times, (step > 0).then(|| step as f64 / self.scale())))
     }
 
     /// Where the origin lies on the axis.
     pub(crate) fn origin(&self) -> f64 {
-        self.origin as f64 / self.unit_nanos()
+        self.origin as f64 / self.scale()
     }
 
-    /// The value of `--start` or `--end`, measured from the origin.
-    pub(crate) fn limit(&self, option: &str, text: &str) -> Result<f64, Cause> {
-        let value = match self.content {
-            Content::Dates => dates::parse(text).filter(|_| self.axis.parse_time(text).is_some()).and_then(|stamp| {
-                let nanos = self.axis.order.into_iter().chain(ORDERS).find_map(|order| stamp.resolve(order))?;
-                Some((nanos - self.origin) as f64 / self.unit_nanos())
-            }),
-            _ => numbers::split(text.as_bytes())
-                .filter(|_| self.origin != 0)
-                .map(|(whole, fraction)| (whole - self.origin) as f64 + fraction)
-                .or(text.parse::<f64>().ok().map(|value| value - self.origin as f64))
-                .or_else(|| self.number(text.as_bytes())),
+    /// A time spelled like the file's, once those are finished, measured from the origin.
+    pub(crate) fn place(&self, cell: &[u8]) -> Option<f64> {
+        let text = decode(cell);
+        let instant = |stamp: Stamp| match self.axis.order {
+            Some(order) => self.instant(&stamp, order),
+            None => {
+                let [day, month] = [ORDERS[0], ORDERS[1]].map(|order| self.instant(&stamp, order));
+                day.xor(month).or(day.filter(|_| day == month))
+            }
         };
-        let kind = if self.content == Content::Dates { "a date, such as 2020-12-31" } else { "a finite number" };
-        value.filter(|value| value.is_finite()).ok_or_else(|| {
+        if self.spelling.is_dated() {
+            let nanos = instant(self.stamp(cell).or_else(|| dates::parse(&text))?)?;
+            return Some((nanos - self.origin) as f64 / self.scale());
+        }
+        let exact = numbers::split(text.as_bytes()).filter(|_| self.origin != 0);
+        let number = exact.map(|(whole, fraction)| (whole - self.origin) as f64 + fraction);
+        let number =
+            number.or(text.parse::<f64>().ok().map(|value| value - self.origin as f64)).or_else(|| self.number(cell));
+        let as_unix = || {
+            let tick = epoch_tick(self.origin as f64)?;
+            Some((instant(dates::parse(&text)?)? - self.origin * tick) as f64 / tick as f64)
+        };
+        number.map(|number| number / self.rate).or_else(as_unix).filter(|time| time.is_finite())
+    }
+
+    /// The value of `--start` or `--end`, measured from the origin. With a sample rate it is in seconds.
+    pub(crate) fn limit(&self, option: &str, text: &str) -> Result<f64, Cause> {
+        let seconds = text.parse::<f64>().ok().filter(|time| self.rate != 1.0 && time.is_finite());
+        let kind = if self.spelling.is_dated() { "a date, such as 2020-12-31" } else { "a finite number" };
+        seconds.map(|time| time - self.origin()).or_else(|| self.place(text.as_bytes())).ok_or_else(|| {
             Cause::Option(format!("{option} is '{}', but like the file's times it must be {kind}", quoted(text)))
         })
     }

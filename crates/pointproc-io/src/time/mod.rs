@@ -5,3 +5,7 @@ pub(crate) mod clock;
 pub(crate) mod resolution;
 
 pub(crate) mod unit;
+
+mod order;
+pub(crate) mod spelling;
+pub(crate) mod zone;

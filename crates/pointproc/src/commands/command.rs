@@ -110,6 +110,11 @@ impl Command {
         self.outputs.iter().filter_map(file).collect()
     }
 
+    /// Whether it would write a file.
+    pub fn writes_files(&self, settings: &[(&str, &str)]) -> bool {
+        !self.files(settings).is_empty()
+    }
+
     /// Runs it with options given as names and values, and writes the files that they ask for. `data` are events, and
     /// a name for them, to use in place of a file.
     pub fn run(

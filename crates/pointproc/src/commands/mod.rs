@@ -26,6 +26,7 @@ pub mod fit;
 pub mod forecast;
 mod grouped;
 mod input;
+pub mod inspect;
 pub mod intensity;
 mod model;
 pub mod models;
@@ -44,6 +45,7 @@ pub use render::{Format, Render};
 
 static COMMANDS: &[Command] = &[
     analyze::COMMAND,
+    inspect::COMMAND,
     fit::COMMAND,
     simulate::COMMAND,
     test::COMMAND,

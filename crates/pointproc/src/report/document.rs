@@ -8,9 +8,11 @@ use pointproc_models::Units;
 use super::html::Page;
 use super::tables::{Table, data_summary, link_table, parameter_table};
 use super::text::Text;
+use super::words::is_warning;
 
 enum Block {
     Heading(String),
+    Warning(String),
     Line(String),
     /// A line whose continuation is indented further.
     Entry(String),
@@ -31,7 +33,9 @@ pub(crate) struct Document {
 impl Document {
     /// Starts with what was read, and keeps the notes on that for the end.
     pub(crate) fn about(name: &str, data: &Dataset) -> Self {
-        Self { title: name.into(), summary: data_summary(data), blocks: Vec::new(), notes: data.notes.clone() }
+        let (warnings, notes): (Vec<String>, _) = data.notes.iter().cloned().partition(|note| is_warning(note));
+        let blocks = warnings.into_iter().map(Block::Warning).collect();
+        Self { title: name.into(), summary: data_summary(data), blocks, notes }
     }
 
     pub(crate) fn heading(&mut self, text: impl Into<String>) {
@@ -75,7 +79,7 @@ impl Document {
         let mut after_table = false;
         for block in &self.blocks {
             match block {
-                Block::Heading(heading) => text.heading(heading),
+                Block::Heading(heading) | Block::Warning(heading) => text.heading(heading),
                 Block::Line(line) => text.line(line),
                 Block::Entry(line) => text.wrapped("  ", "      ", line),
                 Block::Paragraphs(paragraphs) => text.paragraphs(paragraphs),
@@ -101,7 +105,9 @@ impl Document {
         for block in &self.blocks {
             match block {
                 Block::Heading(heading) => page.section(heading, ""),
-                Block::Line(line) | Block::Entry(line) => page.paragraphs(std::slice::from_ref(line)),
+                Block::Line(line) | Block::Entry(line) | Block::Warning(line) => {
+                    page.paragraphs(std::slice::from_ref(line))
+                }
                 Block::Paragraphs(paragraphs) => page.paragraphs(paragraphs),
                 Block::Table(table) => page.table(table),
                 Block::Chart(..) => {}

@@ -28,6 +28,7 @@ fn summary(data: &Dataset) -> Value {
         "start_date": data.axis.date(span.start()),
         "end_date": data.axis.date(span.end()),
         "channel_names": data.channel_names,
+        "reading": data.reading,
     })
 }
 

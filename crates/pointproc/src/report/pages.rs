@@ -7,6 +7,7 @@ use pointproc_models::Units;
 use super::figures::{self, curve_figure, fit_figure, forecast_figure, synchrony_figure};
 use super::html::Page;
 use super::tables::*;
+use super::words::is_warning;
 use crate::{Analysis, Forecast};
 
 /// Where a page comes from.
@@ -24,7 +25,9 @@ impl<'a> Source<'a> {
     }
 
     fn page(&self, subject: &str, verdict: &[String]) -> Page {
-        Page::new(&format!("{subject} {}", self.name), &data_summary(self.data), verdict)
+        let warnings = self.data.notes.iter().filter(|note| is_warning(note));
+        let verdict: Vec<String> = warnings.chain(verdict).cloned().collect();
+        Page::new(&format!("{subject} {}", self.name), &data_summary(self.data), &verdict)
     }
 }
 

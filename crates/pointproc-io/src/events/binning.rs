@@ -1,0 +1,112 @@
+//! The stretch of time that a count's label stands for.
+
+use std::collections::HashMap;
+
+use jiff::ToSpan;
+use jiff::civil::{DateTime, Time};
+
+use super::records::Records;
+use crate::Axis;
+use crate::roles::Meaning;
+
+pub(super) enum Binning {
+    /// The times are moments.
+    None,
+    /// Each labels a bin of this width.
+    Even(f64),
+    /// The two ends of each record's bin.
+    Uneven(Vec<[f64; 2]>),
+}
+
+fn distinct(times: &[f64]) -> Vec<f64> {
+    let mut distinct = times.to_vec();
+    distinct.sort_by(f64::total_cmp);
+    distinct.dedup();
+    distinct
+}
+
+/// The calendar's months or local days that the labels name, and a word for them, if their lengths differ.
+fn by_calendar(axis: &Axis, origin: f64, times: &[f64], labels: &[f64]) -> Option<(Vec<[f64; 2]>, String)> {
+    let midnight = |time: &f64| axis.local(origin + time).filter(|moment| moment.time() == Time::midnight());
+    let dates: Vec<DateTime> = labels.iter().map(midnight).collect::<Option<_>>()?;
+    let month = |date: &DateTime| i64::from(date.year()) * 12 + i64::from(date.month());
+    let months = dates.windows(2).map(|pair| month(&pair[1]) - month(&pair[0])).min()?;
+    let by_end = dates.iter().all(|date| date.day() == date.days_in_month());
+    let by_start = [1, 15].iter().any(|&day| dates.iter().all(|date| date.day() == day));
+    let is_monthly = (by_start || by_end) && dates.len() >= 3;
+    if !is_monthly && axis.clock_changes().len() < 2 {
+        return None;
+    }
+    let days = dates.windows(2).map(|pair| pair[1].duration_since(pair[0]).as_hours() / 24).min()?;
+    let length =
+        if is_monthly { jiff::Span::new().try_months(months) } else { jiff::Span::new().try_days(days) }.ok()?;
+    let bin = |time: &f64| {
+        let date = midnight(time)?;
+        let from = match is_monthly {
+            true if by_end => date.checked_add(1.day()).ok()?.checked_sub(length).ok()?,
+            true => date.first_of_month(),
+            false => date,
+        };
+        Some([axis.when_local(from)? - origin, axis.when_local(from.checked_add(length).ok()?)? - origin])
+    };
+    let word = match is_monthly {
+        true => format!("the {months} calendar month(s) that it {}", if by_end { "ends" } else { "begins" }),
+        false => format!("the {days} local day(s) that it begins"),
+    };
+    Some((times.iter().map(bin).collect::<Option<_>>()?, word))
+}
+
+/// Bins that each run from the label before in their series, the first from `start`.
+fn from_previous(times: &[f64], records: &Records, start: f64) -> Vec<[f64; 2]> {
+    let mut order: Vec<usize> = (0..times.len()).collect();
+    order.sort_by(|&a, &b| times[a].total_cmp(&times[b]));
+    let mut latest = HashMap::new();
+    let mut bins = vec![[0.0; 2]; times.len()];
+    for record in order {
+        let bin = latest.entry((records.trials.of(record), records.channels.of(record))).or_insert([start; 2]);
+        if times[record] > bin[1] {
+            *bin = [bin[1], times[record]];
+        }
+        bins[record] = [bin[0].min(times[record]), times[record]];
+    }
+    bins
+}
+
+/// `step` is the step on which the times lie, and `start` the window's, if that was given.
+pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, records: &mut Records) -> Binning {
+    let axis = records.clock.axis;
+    let is_coarse = axis.unit.zip(step).is_some_and(|(unit, step)| step * unit.seconds() >= 3599.0);
+    if !records.are_counts && !(is_coarse && records.meanings.is_empty()) {
+        return Binning::None;
+    }
+    let labels = distinct(times);
+    let has_ties = || {
+        let mut seen = std::collections::HashSet::new();
+        !(0..times.len()).all(|at| seen.insert((records.trials.of(at), records.channels.of(at), times[at].to_bits())))
+    };
+    let calendar = axis.unit.and_then(|_| by_calendar(&axis, records.clock.origin(), times, &labels));
+    if let Some((bins, word)) = calendar.filter(|_| records.are_counts || has_ties()) {
+        records
+            .notes
+            .push(format!("A date stands for {word}. Its events were spread over that at random (see --ties)."));
+        return Binning::Uneven(bins);
+    }
+    let steps = || labels.windows(2).map(|pair| pair[1] - pair[0]);
+    let Some(smallest) = steps().reduce(f64::min).filter(|_| records.are_counts) else { return Binning::None };
+    let is_multiple = |step: f64| (step / smallest - (step / smallest).round()).abs() < 1e-6;
+    if steps().all(is_multiple) && 2 * steps().filter(|&step| step < 1.5 * smallest).count() >= labels.len() {
+        return Binning::Even(step.map_or(smallest, |step| step * (smallest / step).round().max(1.0)));
+    }
+    let several = (0..times.len()).filter(|&record| records.meaning(record) != Meaning::Events(1)).count();
+    let first = start.unwrap_or(0.0 - records.clock.origin());
+    if axis.unit.is_some()
+        || 2 * several <= times.len()
+        || (start.is_none() && labels[0] - first > labels[labels.len() - 1] - labels[0])
+    {
+        return Binning::None;
+    }
+    let note = "The bins are unequal. Each was taken to end at its time and to start at the one before, and its events \
+                were spread over it at random (see --ties).";
+    records.notes.push(note.into());
+    Binning::Uneven(from_previous(times, records, first))
+}

@@ -1,0 +1,160 @@
+//! The long layout: a row for each event.
+
+use std::borrow::Cow;
+
+use super::bulk;
+use super::faults::BadRows;
+use super::records::Records;
+use crate::cells::numbers;
+use crate::cells::text::{decode, is_missing};
+use crate::error::{limit, quoted, within};
+use crate::roles::{Meaning, Reach, Roles, choose};
+use crate::table::{Row, Table};
+use crate::time::clock::Clock;
+use crate::{Cause, Decimal, Layout, ReadOptions};
+
+struct Reader<'a> {
+    roles: &'a Roles,
+    mark_decimal: Decimal,
+    count_decimal: Decimal,
+    /// The cells that a row may have.
+    width: usize,
+    counted: usize,
+    filtered: u64,
+    entry: Row,
+}
+
+impl Reader<'_> {
+    fn trial<'r>(&self, table: &Table, row: &'r Row) -> Result<Option<Cow<'r, [u8]>>, Cause> {
+        if let Some(&column) = self.roles.trial.iter().find(|&&column| row.cell(column).is_empty()) {
+            return Err(table.fault(row, column, "is empty, where a label should be"));
+        }
+        Ok(match self.roles.trial[..] {
+            [] => None,
+            [column] => Some(row.cell(column).into()),
+            ref all => Some(
+                all.iter().map(|&column| decode(row.cell(column))).collect::<Vec<_>>().join("/").into_bytes().into(),
+            ),
+        })
+    }
+
+    fn meaning(&self, table: &Table, row: &Row) -> Result<Meaning, Cause> {
+        let mut meaning = Meaning::Events(1);
+        if let Some(status) = &self.roles.status {
+            let fault = || table.fault(row, status.column, "does not say whether the row is an event");
+            meaning = status.meaning(row.cell(status.column)).ok_or_else(fault)?;
+        }
+        let Some(column) = self.roles.count.filter(|_| meaning == Meaning::Events(1)) else { return Ok(meaning) };
+        let count =
+            numbers::number(row.cell(column), self.count_decimal).filter(|count| *count >= 0.0 && count.fract() == 0.0);
+        let count = count.ok_or_else(|| table.fault(row, column, "is not a whole number of events"))? as u32;
+        Ok(if count == 0 && self.roles.zero_closes { Meaning::Closing } else { Meaning::Events(count) })
+    }
+
+    /// Nothing is taken in until all the row's cells are known to be good.
+    #[inline]
+    fn take(&mut self, table: &Table, row: &Row, records: &mut Records) -> Result<(), Cause> {
+        let roles = self.roles;
+        let lost = roles.filters.iter().filter(|filter| !filter.passes(row)).map(|filter| filter.reach).max();
+        if lost > Some(Reach::Event) {
+            self.filtered += 1;
+            let trial =
+                self.trial(table, row).ok().flatten().filter(|_| lost == Some(Reach::Row) && roles.entry.is_none());
+            return trial.map_or(Ok(()), |label| records.trials.number(&label).map(drop));
+        }
+        if row.len() > self.width {
+            return Err(table.fault(row, row.len() - 1, "lies beyond the last column"));
+        }
+        let trial = self.trial(table, row)?;
+        let mut meaning = self.meaning(table, row)?;
+        if lost.is_some() && matches!(meaning, Meaning::Events(_)) {
+            self.filtered += 1;
+            meaning = Meaning::Sighting;
+        }
+        let count = if let Meaning::Events(count) = meaning { count as usize } else { 0 };
+        let channel = roles.channel.filter(|_| matches!(meaning, Meaning::Events(_)));
+        if let Some(column) = channel.filter(|&column| row.cell(column).is_empty()) {
+            return Err(table.fault(row, column, "is empty, where a label should be"));
+        }
+        let mark = |column: usize| {
+            let value = numbers::number(row.cell(column), self.mark_decimal).filter(|mark| mark.is_finite());
+            value
+                .or((count == 0).then_some(0.0))
+                .ok_or_else(|| table.fault(row, column, "is not a finite number, as a mark must be"))
+        };
+        let mark = roles.mark.map(mark).transpose()?;
+        let time = roles.time.text(|column| row.cell(column));
+        records.clock.push(&time, row.number).map_err(|fault| Cause::Cell {
+            row: row.number,
+            column: table.labels(roles.time.all()),
+            value: quoted(&decode(&time)),
+            fault,
+        })?;
+
+        let total = records.clock.len();
+        match channel {
+            Some(column) => records.channels.assign(row.cell(column), total)?,
+            None => records.channels.of_record.extend(roles.channel.map(|_| 0)),
+        }
+        trial.map_or(Ok(()), |label| records.trials.assign(&label, total))?;
+        records.marks.extend(mark);
+        if !roles.is_plain() {
+            self.counted += count;
+            within(self.counted, limit::COUNTED_EVENTS, "events from counts")?;
+            records.meanings.push((meaning, row.number));
+        }
+        if let Some(column) = roles.entry {
+            self.entry.reset(row.number);
+            self.entry.push_as_is(row.cell(column))?;
+            records.entries.add(&self.entry)?;
+        }
+        Ok(())
+    }
+}
+
+fn clock(table: &Table, roles: &Roles, options: &ReadOptions) -> Result<Clock, Cause> {
+    let texts: Vec<Cow<[u8]>> = table.sample.iter().map(|row| roles.time.text(|column| row.cell(column))).collect();
+    let cells: Vec<&[u8]> = texts.iter().map(|text| &**text).filter(|cell| !is_missing(cell)).collect();
+    Clock::new(table, &cells, &table.stem(roles.time.main), options)
+}
+
+pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, Cause> {
+    let mut notes = Vec::new();
+    let roles = choose(table, options, &mut notes)?;
+    let mut records = Records::new(clock(table, &roles, options)?, Layout::Long, roles.columns(table));
+    records.are_counts = roles.count.is_some() && !roles.zero_closes && roles.status.is_none();
+    records.is_fleet = roles.is_fleet;
+    let decimal = |column: Option<usize>| {
+        column.map_or(Ok(Decimal::Point), |column| table.decimal(table.column(column), options))
+    };
+    // Without a header, the width is that of most rows.
+    let usual = table.sample[table.sample.len() / 2].len().max(table.sample[0].len());
+    let mut reader = Reader {
+        roles: &roles,
+        mark_decimal: decimal(roles.mark)?,
+        count_decimal: decimal(roles.count)?,
+        width: table.hints.header.as_ref().map_or(usual, Vec::len),
+        counted: 0,
+        filtered: 0,
+        entry: Row::default(),
+    };
+    let mut bad = BadRows::new(options.skip_bad_rows);
+    let mut row = Row::default();
+    let mut lines = 0;
+    while table.next(&mut row)? {
+        bad.check(reader.take(table, &row, &mut records))?;
+        lines += 1;
+        // After a line that is not plain, single rows go on for a while, so that a file of such lines loses little.
+        if lines % 8192 == 0 {
+            bulk::read(table, &mut records, &roles, reader.mark_decimal, reader.width)?;
+        }
+    }
+    notes.extend((reader.filtered > 0).then(|| format!("--where left out {} row(s).", reader.filtered)));
+    notes.extend(bad.note());
+    records.notes = notes;
+    let has_events = (0..records.clock.len()).any(|record| matches!(records.meaning(record), Meaning::Events(_)));
+    match reader.filtered {
+        1.. if !has_events => Err(Cause::NoEvents(" that pass --where")),
+        _ => Ok(records),
+    }
+}

@@ -1,0 +1,44 @@
+//! Events that share a time.
+
+use pointproc_core::{Events, Ties, Trial};
+use pointproc_models::Units;
+use pointproc_models::internal::significant;
+
+use super::records::Records;
+use crate::{Cause, ReadOptions};
+
+/// Applies the tie rule, and says what it did.
+pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Result<Events, Cause> {
+    let (ties, axis) = (events.tie_count(), records.clock.axis);
+    if ties == 0 {
+        return Ok(events);
+    }
+    // With many ties the smallest gap is the true step, even if the digits allow a finer one, as with monthly dates.
+    if options.resolution.is_none() && 10 * ties > events.count() {
+        let gaps =
+            events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2)).map(|pair| pair[1] - pair[0]);
+        let smallest = gaps.filter(|&gap| gap > 0.0).reduce(f64::min).filter(|&gap| gap > 1.5 * events.finest_scale());
+        events = smallest.into_iter().try_fold(events, Events::with_resolution)?;
+    }
+    let step = events.finest_scale();
+    let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
+    // Dithering spreads backwards, and a date names the day that follows its midnight.
+    if options.ties == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
+        let channels = events.channels();
+        let later = |trial: Trial| {
+            let start = trial.window().start() + step;
+            trial.starting_at(start)
+        };
+        let trials = events.into_trials().into_iter().map(later).collect::<Result<_, _>>()?;
+        events = Events::new(trials, channels)?.with_resolution(step)?;
+        records
+            .notes
+            .push(format!("A date stands for the {shown} that it begins, so the window's ends lie that much later."));
+    }
+    records.notes.push(match options.ties {
+        Ties::Dither => format!("{ties} event(s) tie with an earlier one, so all times were spread at random within their resolution of {shown} (see --ties)."),
+        Ties::Merge => format!("{ties} event(s) that tie with an earlier one were merged into it. Rounding can then look like inhibition."),
+        _ => format!("{ties} tied event(s) were kept as they are, at a resolution of {shown}."),
+    });
+    Ok(events.resolve_ties(options.ties, options.seed)?)
+}

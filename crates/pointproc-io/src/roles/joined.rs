@@ -1,0 +1,139 @@
+//! A time that may be spread over several columns.
+
+use std::borrow::Cow;
+
+use super::evidence::rough_times;
+use crate::cells::content::Content;
+use crate::cells::text::{decode, is_missing};
+use crate::cells::{dates, durations, numbers};
+use crate::table::Table;
+use crate::time::spelling::is_packed;
+
+/// How a column gives the time of day.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Face {
+    /// 11:52:20
+    Colons,
+    /// 1152
+    Hhmm,
+    /// 115220
+    Hhmmss,
+    /// 11.52
+    Dotted,
+}
+
+impl Face {
+    fn spell(self, cell: &[u8]) -> Option<String> {
+        if self == Self::Colons {
+            return Some(decode(cell).into_owned());
+        }
+        let value = numbers::rough(cell)? * [1.0, 100.0, 1.0, 10_000.0][self as usize];
+        let whole = if self == Self::Hhmmss { value.floor() } else { value.round() };
+        let digits = whole as u32;
+        let is_exact = self == Self::Hhmmss || ((value - whole).abs() < 1e-6 && digits.is_multiple_of(100));
+        let is_valid = (0.0..=240_000.0).contains(&whole) && digits / 100 % 100 < 60 && digits % 100 < 60;
+        let seconds = f64::from(digits % 100) + (value - whole).max(0.0);
+        (is_exact && is_valid).then(|| format!("{}:{:02}:{seconds:09.6}", digits / 10_000, digits / 100 % 100))
+    }
+
+    /// The face that every cell fits.
+    pub(super) fn of(table: &Table, column: usize) -> Option<Self> {
+        let cells = || table.cells(column).filter(|cell| !is_missing(cell));
+        if table.content(column) == Content::Durations {
+            return cells()
+                .all(|cell| durations::seconds(&decode(cell), false).is_none_or(|length| length <= 151_200.0))
+                .then_some(Self::Colons);
+        }
+        [Self::Dotted, Self::Hhmm, Self::Hhmmss].into_iter().find(|face| cells().all(|cell| face.spell(cell).is_some()))
+    }
+}
+
+/// Where the time lies: in one column, or in several that are joined.
+#[derive(Debug, Default)]
+pub(crate) struct TimeColumns {
+    /// The whole time, the date, or the year.
+    pub(crate) main: usize,
+    /// The month and the day, if `main` is the year.
+    pub(super) calendar: Vec<usize>,
+    pub(super) clock: Option<(usize, Face)>,
+    /// The hour, minute and second.
+    pub(super) hours: Vec<usize>,
+}
+
+impl TimeColumns {
+    pub(super) fn lone(main: usize) -> Self {
+        Self { main, ..Self::default() }
+    }
+
+    pub(crate) fn all(&self) -> Vec<usize> {
+        let rest =
+            self.calendar.iter().copied().chain(self.clock.map(|clock| clock.0)).chain(self.hours.iter().copied());
+        [self.main].into_iter().chain(rest).collect()
+    }
+
+    #[inline]
+    pub(crate) fn is_joined(&self) -> bool {
+        !self.calendar.is_empty() || self.clock.is_some() || !self.hours.is_empty()
+    }
+
+    fn join<'a>(&self, cell: &impl Fn(usize) -> &'a [u8]) -> Option<String> {
+        let whole = |column: usize| {
+            let number = numbers::rough(cell(column)).filter(|value| value.fract() == 0.0).map(|value| value as i64);
+            number.or_else(|| dates::month_named(&decode(cell(column))))
+        };
+        let date = match self.calendar[..] {
+            [] => dates::split(&decode(cell(self.main))).0.trim_end().to_owned(),
+            [month, ref day @ ..] => {
+                let year = whole(self.main).map(|year| if year < 100 { dates::full_year(year) } else { year })?;
+                format!("{year:04}-{:02}-{:02}", whole(month)?, day.first().map_or(Some(1), |&day| whole(day))?)
+            }
+        };
+        let time = match (self.clock, &self.hours[..]) {
+            (Some((column, face)), _) => face.spell(cell(column)).filter(|text| !text.is_empty())?,
+            (None, []) => return Some(date),
+            (None, hours) => {
+                let part = |index: usize| hours.get(index).map_or(Some(0.0), |&column| numbers::rough(cell(column)));
+                let seconds = 3600.0 * part(0)? + 60.0 * part(1)? + part(2)?;
+                let micros = (0.0..=86_401.0).contains(&seconds).then_some((seconds * 1e6).round() as u64)?;
+                let whole = micros / 1_000_000;
+                format!("{}:{:02}:{:02}.{:06}", whole / 3600, whole / 60 % 60, whole % 60, micros % 1_000_000)
+            }
+        };
+        Some(format!("{date} {time}"))
+    }
+
+    /// A row's time as one cell. Parts that make no time give a cell that is none.
+    #[inline]
+    pub(crate) fn text<'a>(&self, cell: impl Fn(usize) -> &'a [u8]) -> Cow<'a, [u8]> {
+        if !self.is_joined() {
+            return cell(self.main).into();
+        }
+        let as_written = || self.all().into_iter().map(|column| decode(cell(column))).collect::<Vec<_>>().join(" | ");
+        self.join(&cell).unwrap_or_else(as_written).into_bytes().into()
+    }
+
+    pub(super) fn rough(&self, table: &Table) -> Vec<f64> {
+        let is_packed = !self.is_joined() && holds_packed_dates(table, self.main);
+        let unpack = |cell: &[u8]| Some(dates::packed(&decode(cell))?.resolve(dates::ORDERS[0])? as f64 / 1e9);
+        match is_packed {
+            true => table.cells(self.main).map(|cell| unpack(cell).unwrap_or(f64::NAN)).collect(),
+            false => rough_times((0..table.len()).map(|row| self.text(|column| table.cell(row, column)))),
+        }
+    }
+}
+
+fn holds_packed_dates(table: &Table, column: usize) -> bool {
+    is_packed(&table.column(column).take(200).collect::<Vec<_>>(), &table.stem(column))
+}
+
+pub(super) fn holds_dates(table: &Table, column: usize) -> bool {
+    table.content(column) == Content::Dates || holds_packed_dates(table, column)
+}
+
+pub(super) fn holds_bare_dates(table: &Table, column: usize) -> bool {
+    let is_midnight = |cell: &[u8]| {
+        let text = decode(cell);
+        dates::parse(&text).map_or(!numbers::is_number(cell), |stamp| stamp.nanos == 0)
+    };
+    holds_dates(table, column) && table.column(column).all(is_midnight)
+}

@@ -1,0 +1,103 @@
+//! How the events are arranged in a table.
+
+use super::names::Hint;
+use crate::cells::content::Content;
+use crate::cells::numbers;
+use crate::cells::text::is_missing;
+use crate::error::limit;
+use crate::table::{Row, Table};
+use crate::{Cause, Decimal, Layout, ReadOptions};
+
+/// The number of times in a row after its first `skip` cells, if they rise and only padding follows them.
+fn rising(row: &Row, skip: usize) -> Option<usize> {
+    let values: Vec<f64> =
+        row.cells().skip(skip).filter(|cell| !is_missing(cell)).map(numbers::rough).collect::<Option<_>>()?;
+    let used = values.len() - values.iter().rev().take_while(|&&value| value == 0.0).count();
+    values[..used].is_sorted().then_some(used)
+}
+
+/// The first column of data in a matrix that may start with row numbers, if every row is a count, times and zeros.
+pub(crate) fn matrix_start(table: &Table) -> Option<usize> {
+    let fits = |first: usize, row: &Row| {
+        let stated = numbers::number(row.cell(first), Decimal::Point);
+        row.len() == table.sample[0].len() && rising(row, first + 1).is_some_and(|used| stated == Some(used as f64))
+    };
+    let is_possible = |first: usize| table.width() > first + 2 && table.sample.len() > 1;
+    (0..2).find(|&first| is_possible(first) && table.sample.iter().all(|row| fits(first, row)))
+}
+
+fn names_a_role(table: &Table) -> bool {
+    let hints = [Hint::Time, Hint::Channel, Hint::Trial, Hint::Unit, Hint::Status, Hint::Censored, Hint::Count];
+    // A wide file's channels are often named like neuron_1, unit_id_2 or event_a, so only one word counts.
+    let names_one = |column: usize| {
+        let name = table.stem(column);
+        name == "mark" || (!name.contains('_') && hints.iter().any(|&hint| table.suggests(column, hint)))
+    };
+    (0..table.width().min(limit::CHANNELS)).any(names_one)
+}
+
+/// Refuses numbers that can only be a count for each step of time.
+fn refuse_bins(table: &Table) -> Result<(), Cause> {
+    let cells = || table.sample.iter().flat_map(Row::cells);
+    let is_bit = |cell: &[u8]| numbers::rough(cell).is_some_and(|value| value == 0.0 || value == 1.0);
+    if cells().count() >= 20 && cells().all(is_bit) {
+        let message = "it holds only 0 and 1, like a spike train in bins and unlike times; if each row is one step of \
+                       time, give --layout bins, and --sample-rate for the steps in a second";
+        return Err(Cause::Ambiguous(message.into()));
+    }
+    Ok(())
+}
+
+pub(crate) fn recognise(table: &Table, options: &ReadOptions) -> Result<Layout, Cause> {
+    let by_column = [
+        &options.time,
+        &options.channel,
+        &options.trial,
+        &options.mark,
+        &options.observed,
+        &options.count,
+        &options.entry,
+    ];
+    if by_column.iter().any(|option| option.is_some()) || !options.filters.is_empty() || !options.conditions.is_empty()
+    {
+        return Ok(Layout::Long);
+    }
+    refuse_bins(table)?;
+    let width = table.width();
+    if names_a_role(table) || (width < 2 && table.hints.layout.is_none()) {
+        return Ok(Layout::Long);
+    }
+    if matrix_start(table).is_some() {
+        return Ok(Layout::Matrix);
+    }
+    let height = table.sample.len();
+    let is_ragged = table.sample.iter().any(|row| row.len() != width || row.cells().any(is_missing));
+    let columns: Vec<usize> = (0..width.min(limit::CHANNELS + 1)).filter(|&column| !table.is_index(column)).collect();
+    let is_train = |&column: &usize| {
+        let values: Vec<f64> = table.numbers(column).into_iter().filter(|value| !value.is_nan()).collect();
+        let filled = table.sample.iter().take_while(|row| !is_missing(row.cell(column))).count();
+        let repeats = values.windows(2).filter(|pair| pair[0] == pair[1]).count();
+        (values.len() == filled && values.is_sorted() && 4 * repeats <= filled)
+            || (is_ragged && table.content(column) == Content::Dates)
+    };
+    let is_named = table.hints.header.is_some() && !table.hints.numbered;
+    let skip = usize::from(table.hints.numbered && table.is_index(0));
+    let rows_rise = table.sample.iter().all(|row| rising(row, skip).is_some());
+    let are_trains = columns.len() > 1 && columns.iter().all(is_train);
+    Ok(match table.hints.layout {
+        // Many short lists of one length, with one column in order, are the rows of a table.
+        Some(_) if !is_ragged && height >= 6.max(2 * width) && (width == 1 || columns.iter().any(is_train)) => {
+            Layout::Long
+        }
+        Some(layout) => layout,
+        None if !is_named
+            && rows_rise
+            && (is_ragged || width > 4)
+            && !(table.hints.numbered && are_trains && height > width) =>
+        {
+            Layout::TrialRows
+        }
+        None if are_trains && (is_ragged || (table.hints.header.is_some() && height > 5)) => Layout::Wide,
+        None => Layout::Long,
+    })
+}

@@ -1,0 +1,68 @@
+//! The columns that label channels, and trials or units.
+
+use super::evidence::Groups;
+use super::names::{Free, Hint};
+use crate::Cause;
+use crate::table::Table;
+
+/// The column of channels. Spike sorters call a neuron a unit.
+pub(super) fn channel(table: &Table, free: &Free, has_given_trial: bool) -> Result<Option<usize>, Cause> {
+    let suspects = free.suspects(table, &[Hint::Channel]);
+    let exact = suspects.iter().copied().find(|&column| table.stem(column) == "channel");
+    if let (None, [first, second, ..]) = (exact, &suspects[..]) {
+        let fine = Groups::by(table, &[*first, *second]).count;
+        let finest = [*first, *second].into_iter().find(|&column| Groups::by(table, &[column]).count == fine);
+        let fault =
+            format!("the channels could be in column {}; choose one with --channel", table.labels(suspects.clone()));
+        return finest.map(Some).ok_or(Cause::Ambiguous(fault));
+    }
+    let has_spikes = (0..table.width()).any(|column| table.stem(column).contains("spike"));
+    let has_trials = has_given_trial || !free.suspects(table, &[Hint::Trial]).is_empty();
+    let unit = free.suspects(table, &[Hint::Unit]).into_iter().find(|&column| table.stem(column).starts_with("unit"));
+    let unit = unit.filter(|&column| (has_spikes || has_trials) && Groups::by(table, &[column]).count > 1);
+    Ok(exact.or(suspects.first().copied()).or(unit))
+}
+
+/// The column of trials or units. `has_endings` says that rows may end observation, so that one row can be a unit.
+pub(super) fn trial(
+    table: &Table,
+    free: &Free,
+    channel: Option<usize>,
+    has_endings: bool,
+) -> Result<Option<usize>, Cause> {
+    let mut chosen: Option<usize> = None;
+    for column in free.suspects(table, &[Hint::Trial, Hint::Unit, Hint::Identifier]) {
+        let is_doubtful = !table.suggests(column, Hint::Trial) && !table.suggests(column, Hint::Unit);
+        if chosen.is_none() && !is_doubtful {
+            chosen = Some(column);
+            continue;
+        }
+        let own = Groups::by(table, &[column]);
+        let repeats = table.len() - own.count;
+        let follows_channel = channel.is_some_and(|channel| !Groups::by(table, &[channel]).are_split_by(table, column));
+        if own.count == 1 || follows_channel || (repeats == 0 && (chosen.is_some() || !has_endings)) {
+            continue;
+        }
+        let name = table.typed(column);
+        match chosen {
+            None if has_endings || 10 * repeats >= table.len() => chosen = Some(column),
+            None => {
+                return Err(Cause::Ambiguous(format!(
+                    "{repeats} row(s) repeat a label in column {}; if it names units, give --trial {name}, and if it \
+                     names events, remove the doubled rows or give --ignore {name}",
+                    table.label(column)
+                )));
+            }
+            Some(first) if Groups::by(table, &[first]).are_split_by(table, column) => {
+                let other = table.typed(first);
+                return Err(Cause::Ambiguous(format!(
+                    "both {} look like units; give --trial {other},{name} for each pair of them, --trial with one of \
+                     them, or --channel {name}",
+                    table.labels([first, column])
+                )));
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(chosen)
+}
