@@ -25,6 +25,10 @@ impl<P: Process + ?Sized> Process for Masked<'_, P> {
         Box::new(MaskedState { inner: self.process.begin(start), watch: self.watch, now: f64::NEG_INFINITY })
     }
 
+    fn begin_trial(&self, trial: &Trial) -> Box<dyn State + '_> {
+        Box::new(MaskedState { inner: self.process.begin_trial(trial), watch: self.watch, now: f64::NEG_INFINITY })
+    }
+
     fn draw_mark(&self, random: &mut Stream) -> Option<f64> {
         self.process.draw_mark(random)
     }

@@ -1,6 +1,6 @@
 //! What a point process must tell.
 
-use crate::Stream;
+use crate::{Stream, Trial};
 
 /// A point process. It holds parameters only; what depends on past events lives in a [`State`].
 pub trait Process: Send + Sync {
@@ -11,6 +11,12 @@ pub trait Process: Send + Sync {
 
     /// The state of a trial whose window starts at the time `start`, before any event.
     fn begin(&self, start: f64) -> Box<dyn State + '_>;
+
+    /// The state at the start of a given trial, before any event. Only a process that tells trials apart needs more
+    /// than the default.
+    fn begin_trial(&self, trial: &Trial) -> Box<dyn State + '_> {
+        self.begin(trial.window().start())
+    }
 
     /// The mark of a simulated event, for a marked process.
     fn draw_mark(&self, _random: &mut Stream) -> Option<f64> {

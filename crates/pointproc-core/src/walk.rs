@@ -4,7 +4,7 @@ use crate::masked::Masked;
 use crate::{Events, Process, State, Trial};
 
 fn opened<'a>(process: &'a (impl Process + ?Sized), trial: &Trial) -> Box<dyn State + 'a> {
-    let mut state = process.begin(trial.window().start());
+    let mut state = process.begin_trial(trial);
     for event in trial.iter().take(trial.history()) {
         state.advance(event.offset);
         state.record(event.channel, event.mark);

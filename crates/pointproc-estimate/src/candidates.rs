@@ -17,9 +17,9 @@ pub struct Candidate {
     pub nothing_found: Option<&'static str>,
 }
 
-/// The families to compare on `events`, the constant rate first. `periods` are those that the calendar suggests.
-pub fn candidates(events: &Events, periods: &[f64], options: &FitOptions) -> Vec<Candidate> {
-    let survey = Survey { events, periods, options };
+/// The families to compare on `events`, the constant rate first.
+pub fn candidates(events: &Events, options: &FitOptions) -> Vec<Candidate> {
+    let survey = Survey { events, options };
     let all = FITTINGS.iter().map(|fitting| Candidate {
         name: fitting.name,
         trials: (fitting.trials)(&survey),

@@ -11,7 +11,7 @@ use crate::{Fit, FitError};
 pub(crate) fn fit_each_channel(request: &Request, fit: fn(&Request) -> Result<Fit, FitError>) -> Result<Fit, FitError> {
     let channels = request.events.channels();
     let one = |(channel, events): (usize, pointproc_core::Events)| {
-        let mut options = request.options.clone().fixed(Vec::new());
+        let mut options = request.options.clone().fixed(Vec::new()).of_channel();
         for given in &request.options.fixed {
             let (values, own) = (given.values(), given.name().strip_suffix(&format!("[{channel}]")));
             let index =

@@ -24,8 +24,6 @@ pub(crate) struct Method {
 /// What is known of the events when the models to compare are chosen.
 pub(crate) struct Survey<'a> {
     pub(crate) events: &'a Events,
-    /// The periods that the calendar suggests.
-    pub(crate) periods: &'a [f64],
     pub(crate) options: &'a FitOptions,
 }
 

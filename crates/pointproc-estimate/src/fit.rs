@@ -5,7 +5,7 @@ use pointproc_models::{Kind, Model, ModelError, Parameter, Spec, family};
 use rand::RngExt;
 
 use crate::uncertainty::Normal;
-use crate::{Estimate, FitError, FitOptions, Fitter, Status, Stop};
+use crate::{Effect, Estimate, FitError, FitOptions, Fitter, Status, Stop};
 
 /// The law from which plausible parameters are drawn.
 #[derive(Debug, Clone)]
@@ -27,6 +27,9 @@ pub struct Fit {
     pub(crate) interval_method: &'static str,
     pub(crate) log_likelihood: f64,
     pub(crate) free: usize,
+    /// The effective number of parameters, where a penalty makes that less than `free`.
+    pub(crate) effective: Option<f64>,
+    pub(crate) effects: Vec<Effect>,
     pub(crate) search_cost: f64,
     pub(crate) stop: Stop,
     pub(crate) iterations: usize,
@@ -71,6 +74,8 @@ impl Fit {
             estimates,
             interval_method: "none",
             log_likelihood,
+            effective: None,
+            effects: Vec::new(),
             search_cost: 0.0,
             stop: Stop::Converged,
             iterations: 0,
@@ -140,9 +145,19 @@ impl Fit {
         self.free
     }
 
-    /// Akaike's criterion: −2 × log-likelihood + 2 × parameters.
+    /// The same, counting a parameter that a penalty holds back as less than one.
+    pub fn effective_parameters(&self) -> f64 {
+        self.effective.unwrap_or(self.free as f64)
+    }
+
+    /// The smooth effects, for a model that has any.
+    pub fn effects(&self) -> &[Effect] {
+        &self.effects
+    }
+
+    /// Akaike's criterion: −2 × log-likelihood + 2 × effective parameters.
     pub fn aic(&self) -> f64 {
-        2.0 * (self.free as f64 - self.log_likelihood)
+        2.0 * (self.effective_parameters() - self.log_likelihood)
     }
 
     /// The score by which models are ranked, lowest first: −2 × log-likelihood + 4 × parameters, plus the cost of
@@ -151,7 +166,7 @@ impl Fit {
     pub fn score(&self) -> f64 {
         let is_steady = family(self.model.spec().name()).is_ok_and(|family| family.kind() == Kind::Steady);
         let rivalry = f64::from(!is_steady);
-        4.0 * self.free as f64 + rivalry + self.search_cost - 2.0 * self.log_likelihood
+        4.0 * self.effective_parameters() + rivalry + self.search_cost - 2.0 * self.log_likelihood
     }
 
     /// Why the search ended.

@@ -4,6 +4,7 @@ mod bootstrap;
 mod candidates;
 mod channels;
 mod dispatch;
+mod effect;
 mod error;
 mod estimate;
 mod estimator;
@@ -25,6 +26,7 @@ mod uncertainty;
 
 pub use bootstrap::fit_with;
 pub use dispatch::fit;
+pub use effect::Effect;
 pub use error::FitError;
 pub use estimate::{Estimate, Status};
 pub use estimator::{Estimator, estimators};

@@ -31,6 +31,7 @@ pub(crate) enum Particular {
     Penalty,
     ShapePrior,
     Draws,
+    Effects,
 }
 
 impl Particular {
@@ -52,6 +53,7 @@ impl Particular {
             Self::Penalty => "penalty",
             Self::ShapePrior => "shape-prior",
             Self::Draws => "draws",
+            Self::Effects => "effects",
         }
     }
 }
@@ -63,7 +65,8 @@ pointproc_core::keywords! {
         method: &str => Name = Name(None); value("M"),
         /// The terms of a sum-exp, laguerre or step kernel. The defaults are 2, 3 and 5.
         terms: usize => Option<usize> = None; value("K"),
-        /// The number of harmonics of a periodic rate or baseline. For a rate the default is chosen by AIC.
+        /// The harmonics of a periodic rate or baseline, or the earlier gaps of an autoregression. But for a baseline,
+        /// the events choose the default.
         order: usize => Option<usize> = None; value("K"),
         /// The number of equal pieces of a piecewise baseline, when its `breaks` are not fixed.
         pieces: usize = 5; value("K"),
@@ -79,6 +82,9 @@ pointproc_core::keywords! {
         shape_prior: [f64; 2] => Option<[f64; 2]> = None; value("LOW,HIGH"),
         /// The draws that each of four Markov chains keeps.
         draws: usize = 2000; value("N"),
+        /// The kinds of effect of an additive model: trend, response, cycle, gap, memory, history, channels and trials.
+        /// The default is all that apply.
+        effects: Vec<String> = Vec::new(); value("NAME,…").list(),
         /// The kind of interval.
         intervals: Intervals = Intervals::Auto,
     }
@@ -89,6 +95,10 @@ pointproc_core::keywords! {
         kernel: &str => Name = Name(None),
         /// The Hawkes or ETAS baseline: `constant` (the default), `log-linear`, `piecewise` or `periodic`.
         baseline: &str => Name = Name(None),
+        /// The periods that the calendar suggests, for a model that holds several cycles.
+        calendar: Vec<f64> = Vec::new(),
+        /// From which times the local clock is ahead of the events' own, and by how much. Those cycles follow it.
+        clock: Vec<[f64; 2]> = Vec::new(),
         /// The seed of estimators that draw random numbers.
         seed: u64 = 0,
         /// Where long fits report.
@@ -137,9 +147,16 @@ impl FitOptions {
             (Particular::Inhibition, self.inhibition.is_some()),
             (Particular::Penalty, self.penalty.is_some()),
             (Particular::ShapePrior, self.shape_prior.is_some()),
+            (Particular::Effects, !self.effects.is_empty()),
             (Particular::Draws, self.draws != defaults.draws),
         ];
         all.into_iter().filter_map(|(option, is_set)| is_set.then_some(option))
+    }
+
+    /// The options for one of several channels, whose models must all have the same parameters.
+    pub(crate) fn of_channel(mut self) -> Self {
+        self.order = self.order.or(Some(2));
+        self
     }
 
     pub(crate) fn given(&self, name: &str) -> Option<&[f64]> {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::fit::Spread;
 use crate::uncertainty::Normal;
-use crate::{Estimate, Fit, FitOptions, Stop};
+use crate::{Effect, Estimate, Fit, FitOptions, Stop};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -30,6 +30,8 @@ struct Record {
     #[serde(with = "serial")]
     log_likelihood: f64,
     free_parameters: usize,
+    effective_parameters: Option<f64>,
+    effects: Vec<Effect>,
     search_cost: f64,
     stop: Stop,
     iterations: usize,
@@ -54,6 +56,8 @@ impl Serialize for Fit {
             interval_method: fit.interval_method,
             log_likelihood: fit.log_likelihood,
             free_parameters: fit.free,
+            effective_parameters: fit.effective,
+            effects: fit.effects,
             search_cost: fit.search_cost,
             stop: fit.stop,
             iterations: fit.iterations,
@@ -102,6 +106,8 @@ impl<'de> Deserialize<'de> for Fit {
             interval_method: record.interval_method,
             log_likelihood: record.log_likelihood,
             free: record.free_parameters,
+            effective: record.effective_parameters,
+            effects: record.effects,
             search_cost: record.search_cost,
             stop: record.stop,
             iterations: record.iterations,

@@ -28,11 +28,12 @@ pub(crate) fn annotate(fit: &mut Fit, events: &Events) {
             fit.notes.push(format!("{meaning}: {}.", listed(names.into_iter().take(6).chain(more.as_deref()))));
         }
     }
-    if events.count() < 20 * fit.free.max(1) {
+    let parameters = fit.effective_parameters().round() as usize;
+    if events.count() < 20 * parameters.max(1) {
         fit.notes.push(format!(
             "The data are few: {} events for {} parameter(s). The intervals are rough.",
             events.count(),
-            fit.free
+            parameters
         ));
     }
     let model = fit.model.clone();

@@ -1,16 +1,17 @@
 //! Goodness of fit by time rescaling (Ogata 1988).
 //!
 //! Under the true model u = 1 − exp(−∫ λ) over each gap is uniform and independent of the others. Three statistics
-//! look at their law, at the correlation of neighbours, and at a drift along the sequence.
+//! look at their law, at the correlation of neighbours, and at a drift along the sequence. Up to three more look along
+//! a cycle, along the trials and between them (`grouping`).
 
 use pointproc_core::internal::serial;
 use pointproc_core::{Events, Process};
 use pointproc_models::Model;
-use pointproc_special::internal::{dot, exp_in_place, kolmogorov_sf, mean_variance, normal_sf};
+use pointproc_special::internal::{dot, exp_in_place, kolmogorov_sf, mean_variance, normal_quantile, normal_sf};
 use serde::{Deserialize, Serialize};
 
-use crate::TestError;
 use crate::error::{enough, needs};
+use crate::{TestError, TestOptions, grouping};
 
 /// The way in which residuals depart most from their law.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +24,12 @@ pub enum Flaw {
     Dependence,
     /// The rate changes over time in a way that the model does not.
     Drift,
+    /// The rate changes along a cycle in a way that the model does not.
+    Cycle,
+    /// The rate changes within the trials in a way that the model does not.
+    Response,
+    /// The trials or units differ.
+    Units,
 }
 
 /// The outcome of a goodness-of-fit check.
@@ -38,10 +45,11 @@ pub struct Check {
     /// The largest cumulative sum of the centred residuals, in units of its final standard deviation.
     #[serde(with = "serial")]
     pub drift: f64,
-    /// One p-value for all three. A small one says that the model does not fit.
+    /// One p-value for these, and for leanings along a cycle, along the trials and between them.
+    /// A small one says that the model does not fit.
     #[serde(with = "serial")]
     pub p_value: f64,
-    /// Which of the three is furthest off.
+    /// Which is furthest off.
     pub flaw: Flaw,
     /// How the p-value was obtained.
     pub method: String,
@@ -78,7 +86,7 @@ fn distance(values: &[f64]) -> f64 {
 }
 
 /// The three measures of `values`, and each scaled so that its law hardly depends on their number.
-pub(crate) fn measures(mut values: Vec<f64>) -> ([f64; 3], [f64; 3]) {
+fn measures(mut values: Vec<f64>) -> ([f64; 3], [f64; 3]) {
     let (count, distance, (mean, variance)) = (values.len() as f64, distance(&values), mean_variance(&values));
     let (root, scale) = (count.sqrt(), 1.0 / variance.max(1e-18).sqrt());
     values.iter_mut().for_each(|value| *value = (*value - mean) * scale);
@@ -93,28 +101,46 @@ pub(crate) fn measures(mut values: Vec<f64>) -> ([f64; 3], [f64; 3]) {
     )
 }
 
-const GIVEN: &str = "limit laws of the three statistics, for given parameters";
+const GIVEN: &str = "limit laws of the statistics, for given parameters";
 
-pub(crate) const FLAWS: [Flaw; 3] = [Flaw::Gaps, Flaw::Dependence, Flaw::Drift];
+pub(crate) const FLAWS: [Flaw; 6] =
+    [Flaw::Gaps, Flaw::Dependence, Flaw::Drift, Flaw::Cycle, Flaw::Response, Flaw::Units];
 
-/// The check of residuals whose law is known, and its scaled measures. The three are independent in the limit.
-pub(crate) fn asymptotic(values: Vec<f64>, method: &str) -> Result<(Check, [f64; 3]), TestError> {
+/// The check of residuals whose law is known, and a measure of each flaw whose law hardly depends on their number. The
+/// measures are taken as independent, as the first three are in the limit.
+pub(crate) fn asymptotic(
+    values: Vec<f64>,
+    events: &Events,
+    periods: &[f64],
+    method: &str,
+) -> Result<(Check, [f64; 6]), TestError> {
     enough(values.len(), 5)?;
-    let ([statistic, correlation, drift], scaled) = measures(values);
-    let tails = [kolmogorov_sf(scaled[0]), 2.0 * normal_sf(scaled[1]), kolmogorov_sf(scaled[2])];
-    let worst = (0..3).min_by(|&a, &b| tails[a].total_cmp(&tails[b])).unwrap_or(0);
-    let p_value = -(3.0 * (-tails[worst]).ln_1p()).exp_m1();
-    Ok((Check { statistic, correlation, drift, p_value, flaw: FLAWS[worst], method: method.into() }, scaled))
+    let grouped = grouping::p_values(&values, events, periods);
+    let ([statistic, correlation, drift], plain) = measures(values);
+    let first = [kolmogorov_sf(plain[0]), 2.0 * normal_sf(plain[1]), kolmogorov_sf(plain[2])];
+    let tails: Vec<(f64, Flaw)> =
+        first.map(Some).into_iter().chain(grouped).zip(FLAWS).filter_map(|(tail, flaw)| Some((tail?, flaw))).collect();
+    let (smallest, flaw) = tails.iter().copied().min_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or((1.0, Flaw::Gaps));
+    let p_value = -(tails.len() as f64 * (-smallest).ln_1p()).exp_m1();
+    let [cycle, response, units] =
+        grouped.map(|tail| tail.map_or(0.0, |p| -normal_quantile((p / 2.0).clamp(1e-300, 0.5))));
+    let check = Check { statistic, correlation, drift, p_value, flaw, method: method.into() };
+    Ok((check, [plain[0], plain[1], plain[2], cycle, response, units]))
 }
 
 /// Checks a model whose parameters were not fitted to these events. Fails with fewer than five events.
 pub fn check_model(model: &dyn Model, events: &Events) -> Result<Check, TestError> {
+    check_model_with(model, events, &TestOptions::new())
+}
+
+/// The same, looking along the [periods](TestOptions::periods) of the options too.
+pub fn check_model_with(model: &dyn Model, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     model.accepts(events)?;
-    Ok(asymptotic(uniforms(model, events), GIVEN)?.0)
+    Ok(asymptotic(uniforms(model, events), events, &options.periods, GIVEN)?.0)
 }
 
 /// The same check of any process, such as your own.
 pub fn check_process(process: &dyn Process, events: &Events) -> Result<Check, TestError> {
     needs(process.channels() == events.channels(), "a process with as many channels as the events")?;
-    Ok(asymptotic(to_uniforms(pointproc_core::residuals(process, events)), GIVEN)?.0)
+    Ok(asymptotic(to_uniforms(pointproc_core::residuals(process, events)), events, &[], GIVEN)?.0)
 }

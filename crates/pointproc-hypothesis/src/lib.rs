@@ -3,6 +3,7 @@
 mod error;
 mod excitation;
 mod goodness;
+mod grouping;
 mod homogeneity;
 #[cfg(feature = "fitted")]
 mod likelihood_ratio;
@@ -20,7 +21,7 @@ mod test;
 mod trend;
 
 pub use error::TestError;
-pub use goodness::{Check, Flaw, check_model, check_process};
+pub use goodness::{Check, Flaw, check_model, check_model_with, check_process};
 #[cfg(feature = "fitted")]
 pub use likelihood_ratio::likelihood_ratio;
 pub use multiple::benjamini_hochberg;

@@ -15,6 +15,8 @@ pointproc_core::keywords! {
         replicates: usize => Option<usize> = None; value("N"),
     }
     unlisted {
+        /// The periods along which a check looks for a cycle that the model misses.
+        periods: Vec<f64> = Vec::new(),
         /// The seed of those simulations.
         seed: u64 = 0,
         /// Where long simulations report.

@@ -6,7 +6,7 @@ use pointproc_simulate::Simulation;
 use pointproc_special::internal::mean_variance;
 use rand::Rng;
 
-use crate::goodness::{FLAWS, asymptotic, measures, uniforms};
+use crate::goodness::{FLAWS, asymptotic, uniforms};
 use crate::null::{replicate, shortened, upper_tail};
 use crate::{Check, TestError, TestOptions};
 
@@ -14,12 +14,16 @@ use crate::{Check, TestError, TestOptions};
 ///
 /// Fitting pulls the residuals towards their law, so the p-value comes from a parametric bootstrap that refits every
 /// sample. For long sequences the samples are shorter, since the scaled statistics' law has settled by then. A model
-/// that cannot be simulated and refitted cheaply is judged on a tenth of its residuals, which fitting hardly pulls.
+/// that cannot be simulated and refitted cheaply is judged by the limit laws, which overstate its p-value.
 pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     let model = fit.model();
     model.accepts(events)?;
-    let (plain, observed) =
-        asymptotic(uniforms(model, events), "limit laws, which overstate the p-value; no bootstrap was needed")?;
+    let (plain, observed) = asymptotic(
+        uniforms(model, events),
+        events,
+        &options.periods,
+        "limit laws, which overstate the p-value; no bootstrap was needed",
+    )?;
     if plain.p_value < 1e-4 {
         return Ok(plain);
     }
@@ -40,7 +44,7 @@ pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Ch
             copy = copy.with_resolution(step).ok()?;
         }
         (copy.count() >= 5).then_some(())?;
-        Some(measures(uniforms(fit.refit(&copy).ok()?.model(), &copy)).1)
+        Some(asymptotic(uniforms(fit.refit(&copy).ok()?.model(), &copy), &copy, &options.periods, "").ok()?.1)
     };
     let mut samples = if affordable {
         replicate(options, 199, &format!("checking {}", model.spec().name()), sample)
@@ -48,23 +52,14 @@ pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Ch
         Vec::new()
     };
     if 2 * samples.len() < options.replicates.unwrap_or(199).max(1) {
-        let (all, block) = (uniforms(model, events), (events.count() / 100).clamp(1, 50));
-        let tenth = asymptotic(
-            all.chunks(block).step_by(10).flatten().copied().collect(),
-            "limit laws on a tenth of the residuals",
-        );
-        return Ok(tenth.map_or(plain.clone(), |(part, _)| Check {
-            p_value: part.p_value,
-            flaw: part.flaw,
-            method: part.method,
-            ..plain
-        }));
+        return Ok(Check { method: "limit laws, which overstate the p-value of a fitted model".into(), ..plain });
     }
     // The data are standardised together with the samples, so that all are alike under the null.
     samples.push(observed);
-    let norms = [0, 1, 2].map(|k| mean_variance(&samples.iter().map(|sample| sample[k]).collect::<Vec<_>>()));
-    let worst = |sample: &[f64; 3]| {
-        (0..3)
+    let norms = [0, 1, 2, 3, 4, 5].map(|k| mean_variance(&samples.iter().map(|sample| sample[k]).collect::<Vec<_>>()));
+    let worst = |sample: &[f64; 6]| {
+        (0..6)
+            .filter(|&k| norms[k].1 > 0.0)
             .map(|k| ((sample[k] - norms[k].0) / norms[k].1.sqrt().max(1e-300), k))
             .fold((f64::MIN, 0), |top, next| if next.0 > top.0 { next } else { top })
     };

@@ -19,6 +19,10 @@ pub enum Kind {
     Renewal,
     /// Every past event matters.
     Excitation,
+    /// Each gap depends on the gaps before it.
+    Memory,
+    /// Several effects act at once.
+    Mixed,
 }
 
 /// A named family of models.

@@ -1,5 +1,7 @@
 #![doc = include_str!("../README.md")]
 
+mod additive;
+mod autoregressive;
 mod bidependent;
 mod birth;
 mod custom;
@@ -43,6 +45,8 @@ pub use words::{PlainUnits, Units};
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::additive::{Additive, Effect, Features, Past, Plan, Receiver, Rule, Term, effect_names};
+    pub use crate::autoregressive::GapRegression;
     pub use crate::hawkes::{Design, ExponentialLikelihood, Feature, Layout, PairSums, Silence, pair_sums};
     pub use crate::likelihood::{Decaying, Derivatives, Likelihood, best_mixture};
     pub use crate::poisson::periodic::PeriodicLikelihood;

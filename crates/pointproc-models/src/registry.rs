@@ -4,7 +4,10 @@ use crate::poisson::{constant, jump, log_linear, periodic, piecewise, power_law}
 use crate::renewal::{gamma, inverse_gaussian, lognormal, mino, weibull};
 use crate::spec::sized;
 use crate::words::listed;
-use crate::{Family, Independent, Model, ModelError, Parameter, Spec, bidependent, birth, damage, hawkes};
+use crate::{
+    Family, Independent, Model, ModelError, Parameter, Spec, additive, autoregressive, bidependent, birth, damage,
+    hawkes,
+};
 
 static FAMILIES: &[Family] = &[
     constant::FAMILY,
@@ -18,11 +21,13 @@ static FAMILIES: &[Family] = &[
     weibull::FAMILY,
     lognormal::FAMILY,
     inverse_gaussian::FAMILY,
+    autoregressive::FAMILY,
     birth::FAMILY,
     damage::FAMILY,
     hawkes::FAMILY,
     hawkes::ETAS,
     bidependent::FAMILY,
+    additive::FAMILY,
 ];
 
 /// Every family.

@@ -7,6 +7,11 @@ pub trait Units {
         significant(time, 6)
     }
 
+    /// A point in time that is known to about `precision`, with no more digits than that.
+    fn moment(&self, time: f64, precision: f64) -> String {
+        significant(time, ((time / precision).abs().log10().ceil() + 1.0).clamp(2.0, 15.0) as usize)
+    }
+
     /// A length of time.
     fn duration(&self, length: f64) -> String {
         format!("{} time units", significant(length, 3))

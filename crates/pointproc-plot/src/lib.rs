@@ -9,3 +9,4 @@ mod svg;
 pub use figure::Figure;
 pub use heatmap::heatmap;
 pub use render::panels;
+pub use svg::grid;

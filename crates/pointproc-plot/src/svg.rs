@@ -32,3 +32,20 @@ pub(crate) fn heading(title: &str) -> String {
     let size = (1.75 * WIDTH / title.chars().count() as f64).min(15.0);
     text(8.0, 20.0, "start", &format!(r#"font-size="{size:.1}" font-weight="bold""#), title)
 }
+
+/// Images of this crate as one image, in so many columns.
+pub fn grid(images: &[String], columns: usize) -> String {
+    let size = |image: &String| {
+        let view = image.split_once("viewBox=\"0 0 ")?.1.split('"').next()?.split_once(' ')?;
+        Some([view.0.parse::<f64>().ok()?, view.1.parse().ok()?])
+    };
+    let [width, height] =
+        images.iter().filter_map(size).fold([0f64; 2], |most, own| [most[0].max(own[0]), most[1].max(own[1])]);
+    let columns = columns.clamp(1, images.len().max(1));
+    let placed = |(index, image): (usize, &String)| {
+        let [x, y] = [(index % columns) as f64 * width, (index / columns) as f64 * height];
+        image.replacen("<svg ", &format!("<svg x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" "), 1)
+    };
+    let body: String = images.iter().enumerate().map(placed).collect();
+    document(columns as f64 * width, images.len().div_ceil(columns) as f64 * height, "Several figures", &body)
+}

@@ -91,7 +91,7 @@ impl<'a> Job<'a> {
 
     /// The state of `process` at `from`.
     pub(crate) fn state<'p>(&self, process: &'p dyn Process, reach: f64) -> Box<dyn State + 'p> {
-        let mut state = process.begin(self.start);
+        let mut state = self.past.map_or_else(|| process.begin(self.start), |trial| process.begin_trial(trial));
         for event in self.recent(reach) {
             state.advance(event.offset);
             state.record(event.channel, event.mark);

@@ -6,7 +6,7 @@ pub mod examples;
 mod prediction;
 pub mod report;
 
-pub use analysis::{Analysis, AnalyzeOptions, Candidate, analyze, fold_by_calendar};
+pub use analysis::{Analysis, AnalyzeOptions, Candidate, Finding, FindingKind, analyze, fold_by_calendar};
 pub use pointproc_core::{Event, Events, Progress, Ties, Trial, Window};
 pub use prediction::{Forecast, ForecastError, ForecastOptions, Holdout, Predictor, forecast, holdout};
 pub use {

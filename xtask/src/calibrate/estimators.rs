@@ -22,6 +22,10 @@ fn case(estimator: &Estimator, model: &str, size: usize, budget: f64) -> Result<
     let (truth, runs) = (spec.build()?, (budget / cost).clamp(30.0, 1000.0) as usize);
     let draw = |seed, trials| Simulation::new(&*truth, window).trials(trials).seed(seed).run();
     let fits = replicate(runs, |seed| Ok(fit(model, &draw(seed, 1)?, &options.clone().seed(seed)).ok()))?;
+    // The weights of smooth effects have no true values. The section on findings judges those.
+    if fits.iter().flatten().any(|fit| !fit.effects().is_empty()) {
+        return Ok(Vec::new());
+    }
     let failed = Share::of(fits.iter().map(|fit| !fit.as_ref().is_some_and(Fit::converged)));
     // The information of one run is that of many trials, over their number.
     let trials = (200_000 / size).min(200);

@@ -25,9 +25,9 @@ const TRUTHS: [(&str, &str); 7] = [
 fn truths() -> Result<Vec<(&'static str, String)>> {
     let mut truths: Vec<_> = TRUTHS.iter().map(|&(name, parameters)| (name, parameters.to_owned())).collect();
     let plain = Events::from_times(Window::new(0.0, 3.0)?, vec![1.0, 2.0])?;
-    for candidate in candidates(&plain, &[], &FitOptions::new()) {
+    for candidate in candidates(&plain, &FitOptions::new()) {
         let family = family(candidate.name)?;
-        if family.kind() != Kind::Trend && truths.iter().all(|truth| truth.0 != family.name()) {
+        if !matches!(family.kind(), Kind::Trend | Kind::Mixed) && truths.iter().all(|truth| truth.0 != family.name()) {
             let spec = family.example(1000).0;
             let values = spec.parameters().iter().map(|one| format!("{}={:?}", one.name(), one.values()));
             let listed = values.map(|text| if text.contains(',') { text } else { text.replace(['[', ']'], "") });

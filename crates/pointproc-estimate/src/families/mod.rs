@@ -1,5 +1,7 @@
 //! How each family is fitted: one module for each, and the table of them.
 
+mod additive;
+mod autoregressive;
 mod birth;
 mod damage;
 mod gamma;
@@ -27,11 +29,13 @@ pub(crate) static FITTINGS: &[Fitting] = &[
     weibull::FITTING,
     lognormal::FITTING,
     inverse_gaussian::FITTING,
+    autoregressive::FITTING,
     birth::FITTING,
     hawkes::FITTING,
     piecewise::FITTING,
     periodic::FITTING,
     hawkes::ETAS,
+    additive::FITTING,
     jump::FITTING,
     damage::FITTING,
 ];

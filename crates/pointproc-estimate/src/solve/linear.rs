@@ -103,3 +103,14 @@ pub(crate) fn subtract_gram(target: &mut [f64], columns: &[&[f64]], scales: &[f6
     lower.iter_mut().zip(&lanes).for_each(|(sum, lanes)| *sum = lanes.total());
     (0..size * size).for_each(|at| target[at] -= lower[(at / size).min(at % size) * size + (at / size).max(at % size)]);
 }
+
+/// The solutions of matrix·v = value·`metric`·v for a positive definite metric, largest first, with vᵀ·metric·v = 1.
+pub(crate) fn eigen_against(matrix: &[f64], metric: &[f64]) -> Option<Vec<(f64, Vec<f64>)>> {
+    let size = matrix.len().isqrt();
+    let square = |entries: &[f64]| Mat::from_fn(size, size, |row, column| entries[row * size + column]);
+    let root = square(&cholesky(&inverse(metric)?)?);
+    let eigen = (root.transpose() * square(matrix) * &root).self_adjoint_eigen(Side::Lower).ok()?;
+    let vectors = &root * eigen.U();
+    let pair = |index: usize| (eigen.S().column_vector()[index], (0..size).map(|row| vectors[(row, index)]).collect());
+    Some((0..size).rev().map(pair).collect())
+}

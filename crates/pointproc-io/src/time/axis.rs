@@ -200,6 +200,20 @@ impl Units for Axis {
         }
     }
 
+    fn moment(&self, time: f64, precision: f64) -> String {
+        let Some((unit, local)) = self.seconds().zip(self.local(time)) else {
+            return pointproc_models::PlainUnits.moment(time, precision);
+        };
+        let format = match precision * unit / 86_400.0 {
+            300.0.. => "%Y",
+            20.0.. => "%B %Y",
+            0.5.. => "%Y-%m-%d",
+            0.0005.. => "%Y-%m-%d %H:%M",
+            _ => "%Y-%m-%d %H:%M:%S",
+        };
+        local.strftime(format).to_string()
+    }
+
     fn duration(&self, length: f64) -> String {
         let Some(seconds) = self.unit.map(|unit| length * unit.seconds()) else {
             return pointproc_models::PlainUnits.duration(length);

@@ -187,7 +187,7 @@ impl Model for Periodic {
             period.strip_prefix("1 ").unwrap_or(&period),
             units.rate(cycle().map(|point| point.0).fold(high, f64::min)),
             units.rate(high),
-            units.time(window.start() + peak)
+            units.moment(window.start() + peak, self.period / 100.0)
         )
     }
 

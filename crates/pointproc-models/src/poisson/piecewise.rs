@@ -92,7 +92,9 @@ impl Model for Piecewise {
 
     fn describe(&self, _: Window, units: &dyn Units) -> String {
         let first = units.rate(self.rates[0]);
-        let change = |(at, rate): (&f64, &f64)| format!(", then {} after {}", units.rate(*rate), units.time(*at));
+        let gap = 1.0 / self.rates.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+        let change =
+            |(at, rate): (&f64, &f64)| format!(", then {} after {}", units.rate(*rate), units.moment(*at, gap));
         let changes: String = self.breaks.iter().zip(&self.rates[1..]).take(3).map(change).collect();
         match self.breaks.len() {
             0 => format!("Events come independently at {first}, with no break in the rate."),

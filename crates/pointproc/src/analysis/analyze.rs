@@ -4,7 +4,10 @@ use pointproc_estimate::{FitError, Intervals};
 use pointproc_hypothesis::{TestOptions, check_fit, tests};
 use pointproc_io::Dataset;
 
+use super::calendar::calendar_periods;
 use super::candidates::rank;
+use super::findings::findings;
+use super::readings::reconcile;
 use super::verdict::verdict;
 use super::{Analysis, Candidate};
 
@@ -32,6 +35,11 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
     for (name, result) in rank(events, events, &data.axis, Intervals::Auto, &options.progress) {
         result.map_or_else(|reason| skipped.push((name, reason)), |fit| fits.push((name, fit)));
     }
+    let mut periods = calendar_periods(events, &data.axis);
+    let found =
+        fits.iter().flat_map(|fit| fit.1.effects()).filter(|effect| effect.is_clear).filter_map(|effect| effect.period);
+    periods.extend(found.filter(|period| !periods.contains(period)).take(1).collect::<Vec<_>>());
+    let settings = settings.periods(periods);
     let check = |index: usize| {
         (options.replicates > 0)
             .then(|| check_fit(&fits[index].1, events, &settings.clone().replicates(options.replicates)).ok())
@@ -55,5 +63,7 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
     ) {
         result.map_or_else(|reason| skipped.push((test.name(), reason.to_string())), |result| results.push(result));
     }
-    Ok(Analysis { verdict: verdict(data, &candidates, &results), candidates, tests: results, skipped, rate })
+    let findings = findings(&candidates, data);
+    reconcile(&mut results, &findings);
+    Ok(Analysis { verdict: verdict(data, &candidates, &findings), findings, candidates, tests: results, skipped, rate })
 }

@@ -1,11 +1,15 @@
 //! What is going on in the events.
 
 mod analyze;
+pub(crate) mod calendar;
 pub(crate) mod candidates;
+mod findings;
 mod outcome;
+mod readings;
 mod season;
+pub(crate) mod sentences;
 mod verdict;
 
 pub use analyze::{AnalyzeOptions, analyze};
-pub use outcome::{Analysis, Candidate};
+pub use outcome::{Analysis, Candidate, Finding, FindingKind};
 pub use season::fold_by_calendar;

@@ -1,6 +1,7 @@
-use pointproc_estimate::Fit;
 use pointproc_estimate::intensity::Curve;
+use pointproc_estimate::{Effect, Fit};
 use pointproc_hypothesis::{Check, TestResult};
+use pointproc_models::{Kind, family};
 
 /// One model that was tried.
 #[derive(Debug, Clone)]
@@ -15,18 +16,71 @@ pub struct Candidate {
 }
 
 impl Candidate {
+    pub(crate) fn kind(&self) -> Option<Kind> {
+        family(self.name).ok().map(|family| family.kind())
+    }
+
     /// Whether it passed its check at the 5% level.
     pub fn passes(&self) -> Option<bool> {
         self.check.as_ref().map(|check| check.p_value > 0.05)
     }
 }
 
-/// What [`analyze`] found.
+/// The kinds of thing that can be going on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum FindingKind {
+    /// The rate changes slowly, or at a break.
+    Trend,
+    /// The rate repeats.
+    Cycle,
+    /// The rate follows one course in every trial.
+    Response,
+    /// An event holds the next back, or the events are regular.
+    Refractory,
+    /// An event makes more events likely.
+    Clustering,
+    /// A gap depends on the gaps before it.
+    Memory,
+    /// One channel's events change another's rate.
+    Link,
+    /// Some trials or units are busier than others.
+    UnitsDiffer,
+}
+
+impl FindingKind {
+    /// Its name in JSON, such as `units-differ`.
+    pub fn name(self) -> &'static str {
+        ["trend", "cycle", "response", "refractory", "clustering", "memory", "link", "units-differ"][self as usize]
+    }
+}
+
+/// One thing that is going on.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Finding {
+    /// Its kind.
+    pub kind: FindingKind,
+    /// The label of its channel, if there are several.
+    pub channel: Option<String>,
+    /// For a link, the label of the channel from which it comes.
+    pub source: Option<String>,
+    /// The p-value of its being absent.
+    pub p_value: f64,
+    /// Roughly the log-likelihood that it accounts for.
+    pub gain: f64,
+    /// What it is and how large, in the file's units.
+    pub text: String,
+}
+
+/// What [`analyze`](crate::analyze) found.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Analysis {
     /// The conclusion in plain words, as paragraphs.
     pub verdict: Vec<String>,
+    /// What is going on, largest first. Each stands once the others are allowed for.
+    pub findings: Vec<Finding>,
     /// The models, best [score](Fit::score) first. There is at least one.
     pub candidates: Vec<Candidate>,
     /// The tests that applied, on all channels pooled.
@@ -35,4 +89,15 @@ pub struct Analysis {
     pub skipped: Vec<(&'static str, String)>,
     /// The rate over time, all channels together.
     pub rate: Curve,
+}
+
+impl Analysis {
+    /// The effects of the model that holds them all at once, if the events were enough for it.
+    pub fn effects(&self) -> &[Effect] {
+        self.candidates
+            .iter()
+            .map(|candidate| candidate.fit.effects())
+            .find(|effects| !effects.is_empty())
+            .unwrap_or(&[])
+    }
 }

@@ -1,12 +1,13 @@
 //! The conclusion of an analysis, in plain words.
 
-use pointproc_hypothesis::{Flaw, TestResult};
+use pointproc_hypothesis::Flaw;
 use pointproc_io::Dataset;
+use pointproc_models::Kind;
 use pointproc_models::internal::{listed, significant};
-use pointproc_models::{Kind, family};
 
-use crate::Candidate;
-use crate::report::p_value;
+use super::findings::is_rounding;
+use super::{Candidate, Finding, FindingKind};
+use crate::report::{flaw_in_words, p_value};
 
 /// Scores closer than this cannot be told apart.
 const CLOSE: f64 = 4.0;
@@ -14,17 +15,19 @@ const CLOSE: f64 = 4.0;
 const DECISIVE: f64 = 10.0;
 /// With fewer events, only a very strong pattern can show.
 const FEW: usize = 30;
-
-fn kind(candidate: &Candidate) -> Option<Kind> {
-    family(candidate.name).ok().map(|family| family.kind())
-}
+/// A distance of the rescaled gaps from their law below this does little harm.
+const HARMLESS: f64 = 0.03;
+/// The findings that are spelled out, besides the largest of each kind.
+const SHOWN: usize = 4;
 
 fn in_words(candidate: &Candidate) -> String {
-    let meaning = match kind(candidate) {
+    let meaning = match candidate.kind() {
         Some(Kind::Steady) => "pure chance",
         Some(Kind::Trend) => "a changing rate",
         Some(Kind::Season) => "a cycle",
         Some(Kind::Renewal) => "an effect of the last event",
+        Some(Kind::Memory) => "gaps that follow earlier gaps",
+        Some(Kind::Mixed) => "several effects at once",
         _ => "events provoking events",
     };
     format!("{} ({meaning})", candidate.name)
@@ -34,19 +37,26 @@ fn certainty(candidates: &[Candidate]) -> String {
     let lead = |rival: &Candidate| rival.fit.score() - candidates[0].fit.score();
     // A larger model that gains nothing trails by just its penalty. It is the best model again, and no rival.
     let idle =
-        |rival: &&Candidate| kind(&candidates[0]) == Some(Kind::Steady) && rival.fit.aic() > candidates[0].fit.aic();
+        |rival: &&Candidate| candidates[0].kind() == Some(Kind::Steady) && rival.fit.aic() > candidates[0].fit.aic();
     let rivals: Vec<&Candidate> = candidates[1..].iter().filter(|rival| !idle(rival)).collect();
+    // The additive model can mimic any other, and is then that one again.
+    let is_mimic = |rival: &Candidate| rival.kind() == Some(Kind::Mixed);
+    let rivals: Vec<&Candidate> = rivals.into_iter().filter(|rival| !is_mimic(rival)).collect();
     let close: Vec<String> = rivals.iter().filter(|rival| lead(rival) < CLOSE).map(|rival| in_words(rival)).collect();
     match rivals.first() {
         _ if !close.is_empty() => {
             format!("How sure: not very. These events cannot tell it apart from {}.", listed(close))
         }
-        _ if kind(&candidates[0]) == Some(Kind::Steady) => {
+        _ if candidates[0].kind() == Some(Kind::Steady) => {
             "How sure: no other model does better than chance would let it. A weak pattern could still be hidden."
                 .into()
         }
         Some(next) => {
-            let degree = if lead(next) < DECISIVE { "fairly. It is ahead" } else { "very. It is far ahead" };
+            let degree = match candidates[0].passes() {
+                Some(false) => "only in part, since it fails its check. It is ahead",
+                Some(true) if lead(next) >= DECISIVE => "very. It is far ahead",
+                _ => "fairly. It is ahead",
+            };
             format!(
                 "How sure: {degree} of the next best, {}, by {} points of score.",
                 in_words(next),
@@ -61,52 +71,114 @@ fn adequacy(candidates: &[Candidate]) -> String {
     let Some(check) = &candidates[0].check else {
         return "Does it fit: it was not checked, which takes at least five events.".into();
     };
+    let p = p_value(check.p_value, "= ");
     if candidates[0].passes() == Some(true) {
-        return format!(
-            "Does it fit: yes, as far as can be seen. It passes its check (p {}).",
-            p_value(check.p_value, "= ")
-        );
+        return format!("Does it fit: yes, as far as can be seen. It passes its check (p {p}).");
     }
-    let flaw = match check.flaw {
-        Flaw::Gaps => "the gaps between events are not spread as it predicts",
-        Flaw::Dependence => "successive gaps depend on each other in a way that it misses",
-        _ => "the rate drifts in a way that it misses",
+    let is_slight = check.flaw == Flaw::Gaps && check.statistic < HARMLESS;
+    let size = format!("Its chances for a gap are off by at most {} in 100", significant(100.0 * check.statistic, 2));
+    let advice = match candidates.iter().find(|other| other.passes() == Some(true)) {
+        _ if is_slight => ", which so many events can detect, and which does little harm.".into(),
+        Some(other) => format!(". The best model that passes is {}.", in_words(other)),
+        None => ". No model passes its check, so take the sizes as rough, and their intervals as too narrow.".into(),
     };
-    let others = match candidates.iter().find(|other| other.passes() == Some(true)) {
-        Some(other) => format!("The best model that passes is {}.", in_words(other)),
-        None => {
-            "No model passes its check, so take the best one as a rough summary only, and its error bars as too narrow."
-                .into()
-        }
-    };
-    format!("Does it fit: no. It fails its check (p {}): {flaw}. {others}", p_value(check.p_value, "= "))
+    let answer = if is_slight { "nearly" } else { "no" };
+    format!("Does it fit: {answer}. It fails its check (p {p}): {}. {size}{advice}", flaw_in_words(check.flaw))
 }
 
-/// A warning when the rate changes and self-excitation could be the reason, or be mistaken for it.
-fn confusion(candidates: &[Candidate], tests: &[TestResult]) -> Option<String> {
-    let steady = candidates.iter().find(|candidate| kind(candidate) == Some(Kind::Steady))?.fit.score();
-    let beats_chance = |wanted| {
-        candidates.iter().any(|candidate| kind(candidate) == Some(wanted) && candidate.fit.score() < steady - CLOSE)
+/// A warning when a changing rate and slow self-excitation explain the same bunching.
+fn confusion(candidates: &[Candidate], findings: &[Finding]) -> Option<String> {
+    let has = |kind: FindingKind| findings.iter().any(|finding| finding.kind == kind);
+    let is_near = |kind: Kind| {
+        candidates
+            .iter()
+            .any(|other| other.kind() == Some(kind) && other.fit.score() < candidates[0].fit.score() + DECISIVE)
     };
-    let trend = tests.iter().any(|test| test.test == "laplace" && test.p_value < 0.01)
-        || kind(&candidates[0]) == Some(Kind::Trend);
-    (trend && beats_chance(Kind::Excitation)).then(|| {
-        "Caution: the rate shows a trend, and a trend and self-excitation may be confused, since both bunch events together. \
-         To weigh one against the other, fit hawkes with --baseline log-linear or piecewise."
+    let effects = candidates.iter().flat_map(|candidate| candidate.fit.effects());
+    let is_shaky = |name: &str| {
+        effects.clone().any(|effect| effect.name == name && effect.is_clear && effect.p_value_beside_all > 0.01)
+    };
+    let is_open = match (has(FindingKind::Trend), has(FindingKind::Clustering)) {
+        (true, false) => is_near(Kind::Excitation) || is_shaky("trend"),
+        (false, true) => is_near(Kind::Trend),
+        (both, _) => both && is_shaky("trend"),
+    };
+    is_open.then(|| {
+        "Caution: these events cannot firmly part a changing rate from events that provoke each other slowly. Both \
+         bunch events together."
             .into()
     })
 }
 
-pub(crate) fn verdict(data: &Dataset, candidates: &[Candidate], tests: &[TestResult]) -> Vec<String> {
-    let (best, count) = (&candidates[0], data.events.count());
-    let few = (count < FEW).then(|| format!("There are too few events ({count}) for a firm answer: only a very strong pattern could show, and a wrong model can pass its check."));
-    let lead =
-        format!("The best model is {}. {}", best.name, best.fit.model().describe(data.events.span(), &data.axis));
-    let unsettled =
-        (!best.fit.converged()).then(|| format!("Caution: its fit did not converge ({}).", best.fit.stop()));
-    few.into_iter()
-        .chain([lead, certainty(candidates), adequacy(candidates)])
-        .chain(unsettled)
-        .chain(confusion(candidates, tests))
-        .collect()
+/// The largest findings, the largest of each kind, and a count of the rest.
+fn told(findings: &[Finding]) -> Vec<String> {
+    let is_shown =
+        |&index: &usize| index < SHOWN || findings[..index].iter().all(|other| other.kind != findings[index].kind);
+    let (shown, rest): (Vec<usize>, Vec<usize>) = (0..findings.len()).partition(is_shown);
+    let mut paragraphs: Vec<String> = shown.into_iter().map(|index| findings[index].text.clone()).collect();
+    let brief = |index: usize| match &findings[index] {
+        Finding { source: Some(source), channel: Some(channel), .. } => format!("a link from {source} to {channel}"),
+        Finding { kind, channel, .. } => format!("{} in {}", kind.name(), channel.as_deref().unwrap_or("the events")),
+    };
+    let more = (rest.len() > 12).then(|| format!("{} more", rest.len() - 12));
+    paragraphs.extend(
+        (!rest.is_empty())
+            .then(|| format!("Smaller findings: {}.", listed(rest.into_iter().take(12).map(brief).chain(more)))),
+    );
+    paragraphs
+}
+
+/// What was looked for beside the findings, and not seen.
+fn absences(candidates: &[Candidate], findings: &[Finding]) -> Option<String> {
+    use FindingKind::*;
+    let sought: [(&str, &[FindingKind], &str); 6] = [
+        ("trend", &[Trend], "of a trend"),
+        ("response", &[Response, Trend], "of a change within the trials"),
+        ("cycle", &[Cycle], "of a cycle"),
+        ("trials", &[UnitsDiffer], "that the trials or units differ"),
+        ("channels", &[Link], "of a link between channels"),
+        ("history", &[Clustering, Memory], "that one event provokes another"),
+    ];
+    let effects = candidates.iter().flat_map(|candidate| candidate.fit.effects());
+    let is_absent = |(name, kinds, _): &(&str, &[FindingKind], &str)| {
+        let mut own = effects.clone().filter(|effect| effect.name == *name).peekable();
+        own.peek().is_some()
+            && own.all(|effect| !effect.is_clear)
+            && findings.iter().all(|finding| !kinds.contains(&finding.kind))
+    };
+    let absent: Vec<&str> = sought.into_iter().filter(is_absent).map(|sought| sought.2).collect();
+    let opening = ["There is", "Once this is allowed for, there is", "Once these are allowed for, there is"]
+        [findings.len().min(2)];
+    (!absent.is_empty()).then(|| format!("{opening} no clear sign {}.", absent.join(", or ")))
+}
+
+pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Finding]) -> Vec<String> {
+    let best = &candidates[0];
+    let count = data.events.count();
+    let mut paragraphs = Vec::new();
+    if count < FEW {
+        paragraphs.push(format!(
+            "There are too few events ({count}) for a firm answer: only a very strong pattern could show, and a wrong \
+             model can pass its check."
+        ));
+    }
+    paragraphs.extend(told(findings));
+    let additive = candidates.iter().find(|candidate| candidate.kind() == Some(Kind::Mixed));
+    let only_rounding = is_rounding(best, additive, data);
+    if findings.is_empty() && !only_rounding {
+        paragraphs.push(best.fit.model().describe(data.events.span(), &data.axis));
+    }
+    paragraphs.extend(absences(candidates, findings));
+    paragraphs.extend(confusion(candidates, findings));
+    paragraphs.push(match only_rounding {
+        true => format!(
+            "The best model is {}, but only because the times are coarse: rounding looks like regularity.",
+            best.name
+        ),
+        false => format!("The best model is {}. {}", best.name, certainty(candidates)),
+    });
+    paragraphs.push(adequacy(candidates));
+    paragraphs
+        .extend((!best.fit.converged()).then(|| format!("Caution: its fit did not converge ({}).", best.fit.stop())));
+    paragraphs
 }

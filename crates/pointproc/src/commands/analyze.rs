@@ -9,8 +9,8 @@ use super::input::Subject;
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::span_ends;
 use crate::report::json;
-use crate::report::{analysis_page, fit_figure, model_table, test_table};
-use crate::{Analysis, AnalyzeOptions, Candidate, analyze};
+use crate::report::{analysis_page, effects_figure, fit_figure, model_table, test_table};
+use crate::{Analysis, AnalyzeOptions, Candidate, Finding, analyze};
 
 pub(super) const COMMAND: Command = Command {
     name: "analyze",
@@ -94,9 +94,11 @@ impl Render for Report {
             json::merged([json::fit(&one.fit, self.data()), more])
         };
         let skipped = analysis.skipped.iter().map(|(name, reason)| json!({ "name": name, "reason": reason }));
+        let finding = |one: &Finding| json!({ "kind": one.kind.name(), "channel": one.channel, "source": one.source, "p_value": one.p_value, "text": one.text });
         let body = json!({
             "best": analysis.candidates[0].name,
             "verdict": analysis.verdict.join(" "),
+            "findings": analysis.findings.iter().map(finding).collect::<Value>(),
             "tests": analysis.tests,
             "fits": analysis.candidates.iter().map(candidate).collect::<Value>(),
             "skipped": skipped.collect::<Value>(),
@@ -109,6 +111,7 @@ impl Render for Report {
     }
 
     fn figure(&self) -> Option<String> {
-        Some(fit_figure(self.data(), self.analysis.candidates[0].fit.model()))
+        let best = &self.analysis.candidates[0].fit;
+        effects_figure(best.effects(), self.data()).or_else(|| Some(fit_figure(self.data(), best.model())))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pointproc_hypothesis::{Check, Flaw, TestOptions, check_fit, check_model};
+use pointproc_hypothesis::{Check, TestOptions, check_fit, check_model_with};
 use pointproc_io::Dataset;
 use pointproc_io::internal::spec_fields;
 use pointproc_models::Model;
@@ -14,9 +14,10 @@ use super::input::Subject;
 use super::model::{MODEL, apply_threshold, named_model};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
+use crate::analysis::calendar::calendar_periods;
 use crate::report::document::Document;
 use crate::report::json;
-use crate::report::{fit_figure, p_value};
+use crate::report::{check_figure, flaw_in_words, p_value};
 
 pub(super) const COMMAND: Command = Command {
     name: "check",
@@ -63,16 +64,17 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { choice, fitting, input } = request;
     let mut data = input.read(context)?;
     let mut notes = Vec::new();
+    let periods = calendar_periods(&data.events, &data.axis);
+    let options = TestOptions::new().periods(periods).seed(context.seed).progress(context.progress.clone());
     let (model, check) = if let Some(model) = choice.given(Some(&data))? {
         apply_threshold(&mut data, &model.spec());
         input.blame(model.accepts(&data.events))?;
         notes.push(TOO_KIND.to_owned());
-        let check = check_model(&*model, &data.events);
+        let check = check_model_with(&*model, &data.events, &options);
         (model, check)
     } else {
         let fit = fitting.fit(choice, input, &mut data, context)?;
         notes.extend_from_slice(fit.notes());
-        let options = TestOptions::new().seed(context.seed).progress(context.progress.clone());
         (fit.model().spec().build()?, check_fit(&fit, &data.events, &options))
     };
     let log_likelihood = model.log_likelihood(&data.events);
@@ -98,13 +100,15 @@ impl Report {
         let mut document = self.subject.document();
         document.heading(format!("{}: log-likelihood {:.3}", self.model.spec().name(), self.log_likelihood));
         if let Some(check) = &self.check {
-            let outcome = match check.flaw {
-                _ if check.p_value > 0.05 && self.log_likelihood.is_finite() => "passes its check",
-                Flaw::Gaps => "fails its check, above all on the law of the gaps",
-                Flaw::Dependence => "fails its check, above all on the dependence of successive gaps",
-                _ => "fails its check, above all on a drift of the rate",
-            };
-            document.line(format!("The model {outcome}: p {} ({}).", p_value(check.p_value, "= "), check.method));
+            let p = p_value(check.p_value, "= ");
+            document.line(match check.p_value > 0.05 && self.log_likelihood.is_finite() {
+                true => format!("The model passes its check: p {p} ({}).", check.method),
+                false => format!(
+                    "The model fails its check: p {p} ({}). Above all, {}.",
+                    check.method,
+                    flaw_in_words(check.flaw)
+                ),
+            });
             document.line(format!(
                 "Rescaled gaps: Kolmogorov-Smirnov distance {}, serial correlation {}, drift {}.",
                 significant(check.statistic, 3),
@@ -129,13 +133,13 @@ impl Render for Report {
     fn json(&self) -> Value {
         let parts = [
             spec_fields(&self.model.spec()).into(),
-            json!({ "log_likelihood": self.log_likelihood }),
+            json!({ "log_likelihood": self.log_likelihood, "events": self.data().events.count() }),
             json::check(self.check()),
         ];
         json::document(self.data(), &self.notes, json::merged(parts))
     }
 
     fn figure(&self) -> Option<String> {
-        Some(fit_figure(self.data(), &*self.model))
+        Some(check_figure(self.data(), &*self.model))
     }
 }

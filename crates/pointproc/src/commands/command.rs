@@ -151,13 +151,13 @@ impl Command {
         context: &Context,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
-        let is_csv = self.outputs.iter().any(|output| output.format == Format::Text);
+        let is_csv = matches!(self.outputs, [only] if only.format == Format::Text);
         require(!is_csv || format == Format::Text, &format!("{} writes CSV, so --json does not apply", self.name))?;
         let report = self.run(settings, None, context)?;
         let files = self.files(settings);
         match files.iter().find(|file| is_standard_output(file.1)) {
             Some(file) => report.write(file.0, out)?,
-            None if files.iter().any(|file| file.0 == Format::Text) => {}
+            None if format == Format::Text && files.iter().any(|file| file.0 == Format::Text) => {}
             None => report.write(format, out)?,
         }
         Ok(out.flush()?)

@@ -14,8 +14,8 @@ use super::model::{MODEL, named_model};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
-use crate::report::fit_figure;
 use crate::report::json;
+use crate::report::{effects_figure, fit_figure};
 
 const MODEL_FILE: Output =
     Output { name: "output", format: Format::Json, placeholder: "MODEL.json", help: "Saves the fit as a model file." };
@@ -148,6 +148,6 @@ impl Render for Report {
 
     fn figure(&self) -> Option<String> {
         let Outcome::Events(subject, fit) = &self.outcome else { return None };
-        Some(fit_figure(&subject.data, fit.model()))
+        effects_figure(fit.effects(), &subject.data).or_else(|| Some(fit_figure(&subject.data, fit.model())))
     }
 }

@@ -31,6 +31,7 @@ pub mod intensity;
 mod model;
 pub mod models;
 mod render;
+pub mod residuals;
 pub mod simulate;
 pub mod synchrony;
 pub mod test;
@@ -51,6 +52,7 @@ static COMMANDS: &[Command] = &[
     test::COMMAND,
     intensity::COMMAND,
     check::COMMAND,
+    residuals::COMMAND,
     forecast::COMMAND,
     synchrony::COMMAND,
     models::COMMAND,

@@ -11,6 +11,7 @@ use pointproc_models::{Model, Spec, family};
 use super::error::{Error, require, usage};
 use super::input::{given, length};
 use super::{Context, Input};
+use crate::analysis::calendar::with_calendar;
 
 pub(super) const MODEL: &str = "The model (see `pointproc models`)";
 
@@ -121,7 +122,8 @@ impl Fitting {
         let Some(name) = saved.as_ref().map(Spec::name).or(choice.model.as_deref()) else {
             return usage("name a model with --model; `pointproc models` lists them");
         };
-        let mut options = self.options.clone().seed(context.seed).progress(context.progress.clone());
+        let options = self.options.clone().seed(context.seed).progress(context.progress.clone());
+        let mut options = with_calendar(options, &data.events, &data.axis);
         if let Some(spec) = &saved {
             let asked = ["order", "terms"].map(|name| Some((name, options.get(name)?)));
             options = options.structure_of(spec);

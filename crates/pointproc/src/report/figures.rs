@@ -15,7 +15,7 @@ use crate::{Candidate, Forecast};
 const POINTS: usize = 500;
 
 /// An empty figure whose horizontal axis is time, with dates where the file has them.
-fn over_time(data: &Dataset, title: &str, y_label: &str, from: f64, to: f64) -> Figure {
+pub(super) fn over_time(data: &Dataset, title: &str, y_label: &str, from: f64, to: f64) -> Figure {
     let figure =
         Figure::new(title, if data.axis.unit().is_some() { "date" } else { "time" }, y_label).x_range(from, to);
     data.axis.ticks(from, to).into_iter().fold(figure, Figure::x_ticks)
@@ -25,7 +25,7 @@ fn whole_span(data: &Dataset, title: &str, y_label: &str) -> Figure {
     over_time(data, title, y_label, data.events.span().start(), data.events.span().end())
 }
 
-fn unit(data: &Dataset) -> &'static str {
+pub(super) fn unit(data: &Dataset) -> &'static str {
     data.axis.unit().map_or("time unit", |unit| unit.name())
 }
 
@@ -150,7 +150,7 @@ pub(super) fn gaps(data: &Dataset, candidates: &[Candidate]) -> Figure {
     let total: f64 = rates.iter().sum();
     let chance = curve(&|gap| rates.iter().map(|rate| rate * rate * (-rate * gap).exp()).sum::<f64>() / total);
     let laws = candidates.iter().filter_map(|candidate| Some((candidate.name, candidate.fit.model().as_renewal()?)));
-    laws.fold(
+    laws.take(3).fold(
         figure.y_range(0.0, top).bars("observed", width, bars).reference("pure chance", chance),
         |figure, (name, law)| figure.line(name, curve(&|gap| law.pdf(gap))),
     )
@@ -173,6 +173,11 @@ pub(super) fn rescaled(data: &Dataset, model: &dyn Model) -> Figure {
         .band("95% band", [0.0, 1.0].map(|x| (x, x - reach, x + reach)))
         .reference("perfect fit", [(0.0, 0.0), (1.0, 1.0)])
         .line("observed", points)
+}
+
+/// The Q-Q plot of a model, and its main figure, as SVG.
+pub(crate) fn check_figure(data: &Dataset, model: &dyn Model) -> String {
+    pointproc_plot::grid(&[rescaled(data, model).svg(), fit_figure(data, model)], 2)
 }
 
 /// A row for each trial of each channel.

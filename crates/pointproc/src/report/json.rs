@@ -1,6 +1,6 @@
 //! The parts of the JSON output that commands share. A number that is not finite becomes `null`.
 
-use pointproc_estimate::{Estimate, Fit};
+use pointproc_estimate::{Effect, Estimate, Fit};
 use pointproc_hypothesis::Check;
 use pointproc_io::Dataset;
 use pointproc_io::internal::{nested, spec_fields};
@@ -35,6 +35,23 @@ fn summary(data: &Dataset) -> Value {
 /// The output of a command that read a file.
 pub(crate) fn document(data: &Dataset, notes: &[String], body: Value) -> Value {
     merged([json!({ "format": 1, "data": summary(data), "notes": ([&data.notes, notes].concat()) }), body])
+}
+
+fn effect(effect: &Effect, data: &Dataset) -> Value {
+    let label = |channel: usize| (data.channel_names.len() > 1).then(|| &data.channel_names[channel]);
+    json!({
+        "effect": effect.name,
+        "channel": label(effect.channel),
+        "source": effect.source.and_then(label),
+        "period": effect.period,
+        "p_value": effect.p_value,
+        "clear": effect.is_clear,
+        "parameters": effect.parameters,
+        "x": effect.x,
+        "factor": effect.factor,
+        "lower": effect.lower,
+        "upper": effect.upper,
+    })
 }
 
 pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
@@ -73,6 +90,8 @@ pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
         "iterations": fit.iterations(),
         "details": details,
         "derived": derived.collect::<Map<_, _>>(),
+        "effective_parameters": fit.effective_parameters(),
+        "effects": fit.effects().iter().map(|one| effect(one, data)).collect::<Value>(),
     });
     merged([spec_fields(&spec).into(), rest])
 }

@@ -1,6 +1,7 @@
 //! Results for people: self-contained HTML pages, SVG figures, and the tables that pages and terminals share.
 
 pub(crate) mod document;
+mod effects;
 mod figures;
 mod html;
 pub(crate) mod json;
@@ -9,9 +10,12 @@ mod tables;
 mod text;
 mod words;
 
+pub(crate) use effects::effects_figure;
+pub(crate) use figures::check_figure;
 pub use figures::{curve_figure, fit_figure, forecast_figure, synchrony_figure};
 pub use pages::{Source, analysis_page, forecast_page, synchrony_page};
 #[doc(hidden)]
 pub use tables::*;
+pub(crate) use words::flaw_in_words;
 #[doc(hidden)]
 pub use words::p_value;

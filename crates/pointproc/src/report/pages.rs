@@ -4,6 +4,7 @@ use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
 
+use super::effects::panels;
 use super::figures::{self, curve_figure, fit_figure, forecast_figure, synchrony_figure};
 use super::html::Page;
 use super::tables::*;
@@ -93,6 +94,14 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
             )
         }));
     }
+    let panels = panels(analysis.effects(), data);
+    if !panels.is_empty() {
+        page.section(
+            "The effects",
+            "Each is a factor on the rate, with the others allowed for. At 1 it changes nothing.",
+        );
+        page.figures(&panels.iter().map(|(svg, caption)| (svg.clone(), &**caption)).collect::<Vec<_>>());
+    }
     page.section("The events", "");
     page.figures(&shown);
     if data.events.channels() > 1 {
@@ -109,7 +118,7 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     page.list(best.fit.notes());
     page.section(
         "The tests",
-        "Each asks one question. A p below 0.05 means that chance alone would seldom give such events.",
+        "Each asks one question, and allows for nothing else. A p below 0.05 means that chance alone would seldom give such events.",
     );
     page.table(&test_table(&analysis.tests));
     page.list(&analysis.skipped.iter().map(|(name, reason)| format!("Left out {name}: {reason}.")).collect::<Vec<_>>());

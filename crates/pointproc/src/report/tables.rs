@@ -1,6 +1,6 @@
 //! Tables and sentences as plain text. The first row of a table is its header.
 
-use pointproc_estimate::{Estimate, Fit, Status};
+use pointproc_estimate::{Effect, Estimate, Fit, Status};
 use pointproc_hypothesis::TestResult;
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyTest};
 use pointproc_io::Dataset;
@@ -70,8 +70,32 @@ pub fn test_table(tests: &[TestResult]) -> Table {
     )
 }
 
-/// The parameters of a fit. Matrices of links between channels are left to [`link_table`].
+/// A fit's smooth effects. With several channels, only the clear ones.
+fn effect_table(fit: &Fit, data: &Dataset) -> Table {
+    let names = &data.channel_names;
+    let row = |effect: &Effect| {
+        let name = match (effect.source, effect.period) {
+            (Some(source), _) => format!("from {}", names[source]),
+            (_, Some(period)) => format!("cycle of {}", data.axis.duration(period)),
+            _ => effect.name.into(),
+        };
+        let (low, high) = pointproc_special::internal::extent(effect.factor.iter().copied());
+        [
+            if names.len() > 1 { format!("{}: {name}", names[effect.channel]) } else { name },
+            p_value(effect.p_value, ""),
+            format!("{:.1}", effect.parameters),
+            format!("{} to {}", significant(low, 2), significant(high, 3)),
+        ]
+    };
+    let shown = fit.effects().iter().filter(|effect| effect.is_clear || names.len() == 1);
+    table(["effect", "p", "parameters", "factor on the rate"], shown.map(row))
+}
+
+/// The parameters of a fit, or its smooth effects. Matrices of links between channels are left to [`link_table`].
 pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
+    if !fit.effects().is_empty() {
+        return effect_table(fit, data);
+    }
     let row = |estimate: &Estimate| {
         let is_time = estimate.name.starts_with("breaks");
         // A number is spelled finely enough to show its error.

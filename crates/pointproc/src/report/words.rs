@@ -1,5 +1,6 @@
 //! Numbers in words.
 
+use pointproc_hypothesis::Flaw;
 use pointproc_models::internal::significant;
 
 /// A p-value, after `equals` unless it is too small to spell.
@@ -10,4 +11,16 @@ pub fn p_value(p: f64, equals: &str) -> String {
 /// Whether a note puts the result in doubt, so that it belongs at the top.
 pub(crate) fn is_warning(note: &str) -> bool {
     note.starts_with("Warning")
+}
+
+/// How a model fails its check.
+pub(crate) fn flaw_in_words(flaw: Flaw) -> &'static str {
+    match flaw {
+        Flaw::Gaps => "the gaps between events are not spread as it predicts",
+        Flaw::Dependence => "successive gaps depend on each other in a way that it misses",
+        Flaw::Cycle => "the rate follows a cycle in a way that it misses",
+        Flaw::Response => "the rate changes within the trials in a way that it misses",
+        Flaw::Units => "the trials or units differ in a way that it misses",
+        _ => "the rate drifts in a way that it misses",
+    }
 }

@@ -71,7 +71,7 @@ fn trials(survey: &Survey) -> Vec<FitOptions> {
     if survey.events.channels() > 1 {
         return Vec::new();
     }
-    let given = survey.periods.iter().map(|&period| survey.options.clone().fix_values("period", &[period]));
+    let given = survey.options.calendar.iter().map(|&period| survey.options.clone().fix_values("period", &[period]));
     given.chain([survey.options.clone()]).collect()
 }
 

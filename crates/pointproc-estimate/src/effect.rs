@@ -1,0 +1,41 @@
+use pointproc_core::internal::serial::{self, Label};
+use serde::{Deserialize, Serialize};
+
+/// One smooth effect of a fit, as a factor on the rate.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Effect {
+    /// Its kind: `trend`, `response`, `cycle`, `gap`, `memory`, `history`, `channels` or `trials`.
+    #[serde(deserialize_with = "serial::label")]
+    pub name: Label,
+    /// The channel on which it acts, counted from 0.
+    pub channel: usize,
+    /// The other channel from which it comes.
+    pub source: Option<usize>,
+    /// The time after which it repeats.
+    pub period: Option<f64>,
+    /// The p-value of its being absent, once the clear effects are allowed for.
+    pub p_value: f64,
+    /// The same once all the others are, clear or not. If only this is large, a rival could explain it.
+    pub p_value_beside_all: f64,
+    /// Whether it is significant at 5%, given how many effects were tried.
+    pub is_clear: bool,
+    /// Roughly the log-likelihood that would be lost without it.
+    pub gain: f64,
+    /// Its effective number of parameters.
+    pub parameters: f64,
+    /// The points of its curve: a time, a time in the trial or the cycle, a gap, a lag, or a trial's number.
+    pub x: Vec<f64>,
+    /// The factor there: against the effect's average, or for `history` and `channels` that of one more event.
+    #[serde(with = "serial")]
+    pub factor: Vec<f64>,
+    /// The lower edge of its pointwise 95% band.
+    #[serde(with = "serial")]
+    pub lower: Vec<f64>,
+    /// The upper edge.
+    #[serde(with = "serial")]
+    pub upper: Vec<f64>,
+    /// The slope of ln(factor) in x by least squares, and its standard error.
+    #[serde(with = "serial")]
+    pub slope: [f64; 2],
+}

@@ -1,0 +1,203 @@
+//! One channel's likelihood as a weighted sum over points of quadrature.
+
+use pointproc_core::internal::{map_each, map_indexed};
+use pointproc_core::{Events, Trial};
+use pointproc_models::internal::{Derivatives, Features, Past, Receiver, Rule};
+
+/// The events of all channels that make one block. Blocks are the units of work, and of thinning.
+const BLOCK: usize = 512;
+
+/// Points, with their features as the rows of a sparse matrix.
+#[derive(Default)]
+struct Block {
+    places: Vec<u16>,
+    values: Vec<f32>,
+    /// Where each point's features end, and the time that it stands for; 0 for an event.
+    points: Vec<(u32, f64)>,
+}
+
+impl Block {
+    fn add(&mut self, features: &Features, time: f64) {
+        self.places.extend_from_slice(&features.places);
+        self.values.extend(features.values.iter().map(|&value| value as f32));
+        self.points.push((self.places.len() as u32, time));
+    }
+
+    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let mut first = 0;
+        self.points.iter().map(move |&(end, time)| {
+            let range = std::mem::replace(&mut first, end as usize)..end as usize;
+            Row { places: &self.places[range.clone()], values: &self.values[range], time }
+        })
+    }
+}
+
+pub(super) struct Row<'a> {
+    places: &'a [u16],
+    values: &'a [f32],
+    pub(super) time: f64,
+}
+
+impl Row<'_> {
+    #[inline]
+    pub(super) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        self.places.iter().zip(self.values).map(|(&place, &value)| (usize::from(place), f64::from(value)))
+    }
+
+    #[inline]
+    pub(super) fn weigh(&self, weights: &[f64]) -> f64 {
+        self.entries().map(|(place, value)| weights[place] * value).sum()
+    }
+}
+
+/// How the points are laid.
+#[derive(Clone, Copy)]
+pub(super) struct Layout<'a> {
+    pub(super) scales: &'a [f64],
+    /// For events that can only fall on a coarse grid, its step. The points are then the grid's, since an integral
+    /// would take the silence between them for refractoriness.
+    pub(super) grid: Option<f64>,
+    /// One block in so many is used.
+    pub(super) stride: usize,
+}
+
+/// A stretch of a trial, and what came before it.
+struct Stretch<'a> {
+    trial: &'a Trial,
+    events: std::ops::Range<usize>,
+    past: Past,
+}
+
+impl Stretch<'_> {
+    fn add_to(mut self, block: &mut Block, receiver: &Receiver, channel: usize, grid: Option<f64>) {
+        let offsets = self.trial.all_offsets();
+        let mut now = if self.events.start == self.trial.history() { 0.0 } else { offsets[self.events.start - 1] };
+        let mut observed = self.trial.observed().peekable();
+        let mut features = Features::default();
+        let mut unrecorded = self.events.start;
+        // The last stretch runs on to the window's end.
+        for index in self.events.start..self.events.end + usize::from(self.events.end == offsets.len()) {
+            let event = self.trial.get(index);
+            let until = event.map_or(self.trial.window().length(), |event| event.offset);
+            // Tied events all see the past from before any of them.
+            if until > now {
+                (unrecorded..index)
+                    .filter_map(|earlier| self.trial.get(earlier))
+                    .for_each(|earlier| self.past.record(earlier.channel, earlier.offset));
+                unrecorded = index;
+            }
+            let mut add = |offset: f64, time: f64| {
+                receiver.features(&self.past, offset, &mut features);
+                block.add(&features, time);
+            };
+            while let Some([from, to]) = observed.peek().copied().filter(|stretch| stretch[0] < until) {
+                let ends = [from.max(now), to.min(until)];
+                match grid {
+                    Some(step) => (0..((ends[1] - ends[0]) / step).round() as usize)
+                        .for_each(|back| add(ends[1] - back as f64 * step, step)),
+                    None => receiver.nodes(&self.past, ends, Rule::COARSE, &mut add),
+                }
+                if observed.next_if(|_| to <= until).is_none() {
+                    break;
+                }
+            }
+            if event.is_some_and(|event| event.channel == channel) {
+                add(until, 0.0);
+            }
+            now = until;
+        }
+    }
+}
+
+fn stretches<'a>(events: &'a Events, layout: Layout) -> Vec<Stretch<'a>> {
+    let mut all = Vec::new();
+    let mut passed = 0;
+    for trial in events.trials() {
+        let total = trial.all_offsets().len();
+        let mut past = Past::of_trial(trial, layout.scales);
+        let mut recorded = 0;
+        for first in (trial.history()..total.max(trial.history() + 1)).step_by(BLOCK) {
+            (recorded..first)
+                .filter_map(|index| trial.get(index))
+                .for_each(|event| past.record(event.channel, event.offset));
+            recorded = first;
+            all.extend((passed % layout.stride == 0).then(|| Stretch {
+                trial,
+                events: first..total.min(first + BLOCK),
+                past: past.clone(),
+            }));
+            passed += 1;
+        }
+    }
+    all
+}
+
+pub(super) struct Design {
+    blocks: Vec<Block>,
+}
+
+/// The parts into which the work is cut, whatever the number of threads, so that sums keep their order.
+const PARTS: usize = 8;
+
+impl Design {
+    pub(super) fn new(events: &Events, receiver: &Receiver, channel: usize, layout: Layout) -> Self {
+        let mut groups: Vec<Vec<Stretch>> = (0..PARTS).map(|_| Vec::new()).collect();
+        stretches(events, layout)
+            .into_iter()
+            .enumerate()
+            .for_each(|(index, stretch)| groups[index % PARTS].push(stretch));
+        let fill = |group: Vec<Stretch>| {
+            let mut block = Block::default();
+            group.into_iter().for_each(|stretch| stretch.add_to(&mut block, receiver, channel, layout.grid));
+            block
+        };
+        Self { blocks: map_each(groups, fill) }
+    }
+
+    pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        self.blocks.iter().flat_map(Block::rows)
+    }
+
+    /// The log-likelihood alone.
+    pub(super) fn value(&self, weights: &[f64]) -> f64 {
+        let term = |row: Row| if row.time == 0.0 { row.weigh(weights) } else { -row.time * row.weigh(weights).exp() };
+        map_indexed(self.blocks.len(), |index| self.blocks[index].rows().map(term).sum::<f64>()).into_iter().sum()
+    }
+
+    /// The log-likelihood and its gradient, with the information in place of the Hessian.
+    pub(super) fn evaluate(&self, weights: &[f64]) -> Derivatives {
+        let size = weights.len();
+        let of_block = |index: usize| {
+            let mut sum = Derivatives::zero(size);
+            let mut entries = Vec::new();
+            for row in self.blocks[index].rows() {
+                let log_rate = row.weigh(weights);
+                if row.time == 0.0 {
+                    sum.value += log_rate;
+                    row.entries().for_each(|(place, value)| sum.gradient[place] += value);
+                    continue;
+                }
+                let expected = row.time * log_rate.exp();
+                sum.value -= expected;
+                entries.clear();
+                for (place, value) in row.entries() {
+                    entries.push((place, value));
+                    sum.gradient[place] -= expected * value;
+                    let line = &mut sum.hessian[place * size..][..size];
+                    entries.iter().for_each(|&(other, factor)| line[other] += expected * value * factor);
+                }
+            }
+            sum
+        };
+        let mut total = Derivatives::zero(size);
+        for part in map_indexed(self.blocks.len(), of_block) {
+            total.value += part.value;
+            total.gradient.iter_mut().zip(&part.gradient).for_each(|(sum, own)| *sum += own);
+            // Places rise along a row, so only the lower triangle was filled.
+            for (at, sum) in total.hessian.iter_mut().enumerate() {
+                *sum += part.hessian[(at / size).max(at % size) * size + (at / size).min(at % size)];
+            }
+        }
+        total
+    }
+}

@@ -1,0 +1,229 @@
+//! The additive model, by penalised likelihood. The fitter asks each effect for its features and penalties, and knows
+//! none of their kinds.
+
+mod curves;
+mod design;
+mod evidence;
+mod periods;
+mod smoothing;
+
+use pointproc_core::Events;
+use pointproc_distributions::internal::positive;
+use pointproc_models::internal::{Additive, Plan, Receiver, effect_names, listed};
+use pointproc_models::{Model, ModelError, Spec};
+
+use self::curves::{Fitted, averages, curve};
+use self::design::{Design, Layout};
+use self::evidence::eliminate;
+use self::smoothing::{Posterior, Smoothed};
+use crate::error::{enough, needs};
+use crate::family::{Fitting, Method, Survey};
+use crate::options::Particular;
+use crate::request::Request;
+use crate::solve::Coordinate;
+use crate::uncertainty::Covariance;
+use crate::{Effect, Fit, FitError, FitOptions, Stop};
+
+pub(super) const FITTING: Fitting = Fitting {
+    name: "additive",
+    methods: &[Method {
+        name: "penalised",
+        summary: "penalised likelihood, with each effect's smoothness from the marginal likelihood",
+        cost: 600.0,
+        example: None,
+        fit,
+    }],
+    options: &[Particular::Effects],
+    is_joint: true,
+    is_regular: false,
+    structure,
+    trials,
+    nothing_found: None,
+};
+
+/// The share of fits to events with no effect in which some effect may be called clear.
+const LEVEL: f64 = 0.05;
+
+/// An effect with a larger p-value is taken out of the model.
+const IDLE: f64 = 0.15;
+
+/// The most events, times the channels, whose points are held: a few hundred megabytes.
+const BUDGET: usize = 100_000;
+
+/// The most weights whose whole covariance is kept for forecasts.
+const MOST_DENSE: usize = 1500;
+
+fn trials(survey: &Survey) -> Vec<FitOptions> {
+    let suits = survey.events.count() >= 30 && survey.events.channels() <= 12;
+    Vec::from_iter(suits.then(|| survey.options.clone()))
+}
+
+/// The same kinds of effect, and the same periods. Knots are placed afresh.
+fn structure(options: FitOptions, spec: &Spec) -> FitOptions {
+    let has = |kind: &&str| spec.parameters().iter().any(|parameter| parameter.name().starts_with(kind));
+    let cycles = (1..).map_while(|number| spec.get(&format!("cycle_1_{number}_form"))?.first().copied());
+    options.effects(effect_names().filter(has).map(str::to_owned).collect()).calendar(cycles.collect())
+}
+
+/// One channel, fitted.
+struct Channel {
+    receiver: Receiver,
+    posterior: Option<Posterior>,
+    effects: Vec<Effect>,
+    stop: Stop,
+    iterations: usize,
+}
+
+fn fit_channel(events: &Events, mut receiver: Receiver, channel: usize, layout: Layout, level: f64) -> Channel {
+    let design = Design::new(events, &receiver, channel, layout);
+    let count = design.rows().filter(|row| row.time == 0.0).count() as f64;
+    let rate = count.max(0.01) / design.rows().map(|row| row.time).sum::<f64>();
+    let mut smoothed = Smoothed::new(&receiver, rate);
+    if count == 0.0 {
+        receiver.weights = smoothed.weights;
+        receiver.ceiling = rate.ln();
+        return Channel { receiver, posterior: None, effects: Vec::new(), stop: Stop::Converged, iterations: 0 };
+    }
+    smoothed.climb(&design, 0.1);
+    let standings = eliminate(&smoothed.quadratic, &smoothed.priors, level);
+    smoothed
+        .priors
+        .iter_mut()
+        .zip(&standings)
+        .filter(|pair| pair.1.p_value > IDLE)
+        .for_each(|pair| pair.0.switch_off());
+    smoothed.climb(&design, 0.05);
+
+    let posterior = Posterior { weights: smoothed.weights.clone(), ..smoothed.quadratic.posterior(&smoothed.priors) };
+    receiver.ceiling = design.rows().map(|row| row.weigh(&posterior.weights)).fold(f64::MIN, f64::max) + 0.5;
+    receiver.weights = smoothed.weights;
+    let averages = averages(&design, &receiver);
+    let effect = |index: usize| {
+        let fitted = Fitted {
+            term: &receiver.terms[index],
+            prior: &smoothed.priors[index],
+            average: &averages[index],
+            standing: standings[index],
+        };
+        curve(&fitted, &posterior, channel)
+    };
+    let effects = (0..receiver.terms.len()).map(effect).collect();
+    Channel { receiver, posterior: Some(posterior), effects, stop: smoothed.stop, iterations: smoothed.iterations }
+}
+
+/// The step of the grid on which the events lie, if it is coarse enough to matter.
+fn coarse_grid(events: &Events) -> Option<f64> {
+    let step = events.resolution().filter(|step| step * events.mean_rate() > 0.03 * events.channels() as f64)?;
+    let gaps =
+        events.trials().iter().flat_map(|trial| trial.offsets().windows(2)).map(|pair| (pair[1] - pair[0]) / step);
+    gaps.take(200).all(|steps| (steps - steps.round()).abs() < 1e-3).then_some(step)
+}
+
+fn periods(request: &Request, wants_cycles: bool) -> Result<Vec<f64>, FitError> {
+    let Request { events, options, .. } = *request;
+    let mut periods = options.calendar.clone();
+    let is_one_clock = events.trials().len() == 1 || events.span().length() > 1.2 * events.longest();
+    match options.given("period") {
+        Some(given) => periods = given.to_vec(),
+        None if wants_cycles && is_one_clock => periods.extend(periods::search(events, &periods)),
+        None => {}
+    }
+    periods.iter().try_for_each(|&period| positive("period", period).map(drop))?;
+    needs(
+        periods.iter().all(|period| events.exposure() / period < 2e5),
+        "a cycle",
+        "at most 200,000 periods in the data",
+    )?;
+    Ok(if wants_cycles { periods } else { Vec::new() })
+}
+
+fn check_options(options: &FitOptions) -> Result<(), FitError> {
+    needs(options.fixed.iter().all(|given| given.name() == "period"), "additive", "no held value but the period")?;
+    match options.effects.iter().find(|name| effect_names().all(|known| known != *name)) {
+        Some(name) => {
+            Err(ModelError::Unknown { what: "effect".into(), name: name.clone(), known: listed(effect_names()) }.into())
+        }
+        None => Ok(()),
+    }
+}
+
+/// The covariance of all the weights, which `places` finds among the spec's values for each channel.
+fn covariance(posteriors: &[Option<Posterior>], places: &[Vec<usize>]) -> Covariance {
+    let mut weights = Vec::new();
+    for (channel, posterior) in posteriors.iter().enumerate() {
+        weights.extend(
+            posterior
+                .iter()
+                .flat_map(|posterior| (0..places[channel].len()).map(move |place| (channel, place, posterior))),
+        );
+    }
+    let entry = |a: &(usize, usize, &Posterior), b: &(usize, usize, &Posterior)| {
+        if a.0 == b.0 { a.2.covariance[a.1 * a.2.weights.len() + b.1] } else { 0.0 }
+    };
+    let matrix = match weights.len() {
+        ..=MOST_DENSE => weights.iter().flat_map(|a| weights.iter().map(|b| entry(a, b))).collect(),
+        _ => return Covariance { indices: Vec::new(), matrix: Vec::new() },
+    };
+    Covariance { indices: weights.iter().map(|&(channel, place, _)| places[channel][place]).collect(), matrix }
+}
+
+fn conclude(events: &Events, scales: Vec<f64>, channels: Vec<Channel>) -> Result<Fit, FitError> {
+    let stop = channels.iter().map(|channel| channel.stop).max().unwrap_or(Stop::Converged);
+    let iterations = channels.iter().map(|channel| channel.iterations).max().unwrap_or(0);
+    let effects: Vec<Effect> = channels.iter().flat_map(|channel| channel.effects.clone()).collect();
+    let (receivers, posteriors): (_, Vec<_>) =
+        channels.into_iter().map(|channel| (channel.receiver, channel.posterior)).unzip();
+    let model = Additive { scales, receivers };
+    let spec = model.spec();
+    let places_of = |channel: usize| {
+        let weights = model.labels(channel).into_iter().flat_map(|label| spec.range(&label));
+        [spec.range("level").start + channel].into_iter().chain(weights).collect::<Vec<usize>>()
+    };
+    let places: Vec<Vec<usize>> = (0..posteriors.len()).map(places_of).collect();
+    let covariance = covariance(&posteriors, &places);
+    let mut coordinates = vec![Coordinate::HELD; spec.values().len()];
+    covariance.indices.iter().for_each(|&index| coordinates[index].free = true);
+    let mut fit = Fit::new(&spec, |index| coordinates[index].free, model.log_likelihood(events))?;
+    fit.set_wald(&coordinates, &covariance);
+    fit.interval_method = "posterior";
+    fit.effective = Some(posteriors.len() as f64 + effects.iter().map(|effect| effect.parameters).sum::<f64>());
+    // Each effect that it uses was picked from several, with its smoothness.
+    fit.search_cost = 2.0 * effects.iter().map(|effect| effect.parameters.min(1.0)).sum::<f64>();
+    Ok(Fit { effects, stop, iterations, ..fit })
+}
+
+fn fit(request: &Request) -> Result<Fit, FitError> {
+    let Request { events, options, .. } = *request;
+    enough(events.count(), 10)?;
+    needs(events.channels() <= 100, "additive", "at most 100 channels; select some with --where")?;
+    check_options(options)?;
+    let is_wanted = |kind: &str| options.effects.is_empty() || options.effects.iter().any(|name| name == kind);
+    let periods = periods(request, is_wanted("cycle"))?;
+    let plan = Plan::new(events, &periods, &options.clock);
+    let receivers: Vec<Receiver> =
+        (0..events.channels()).map(|channel| Receiver::planned(&plan, channel, is_wanted)).collect();
+    let is_used = |kind: &&String| receivers.iter().flat_map(|own| &own.terms).any(|term| term.effect.name() == *kind);
+    let unused = listed(options.effects.iter().filter(|kind| !is_used(kind)));
+    let level = LEVEL / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
+    let stride =
+        (events.count() * events.channels()).div_ceil(BUDGET).min(events.count() / (5000 * events.channels())).max(1);
+    let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride };
+    let mut channels = Vec::new();
+    for (channel, receiver) in receivers.into_iter().enumerate() {
+        channels.push(fit_channel(events, receiver, channel, layout, level));
+    }
+    let mut fit = conclude(events, plan.scales.clone(), channels)?;
+    if !unused.is_empty() {
+        fit.notes.push(format!("These events allow no effect of the kind(s) {unused}."));
+    }
+    if stride > 1 {
+        fit.notes.push(format!(
+            "The effects were fitted to one stretch of events in {stride}, spread over the whole record. The \
+             log-likelihood is that of all events."
+        ));
+    }
+    if fit.effective_parameters() > 1.0 + events.channels() as f64 && layout.grid.is_some() {
+        fit.notes.push("The events lie on a coarse grid, so the effects were fitted at the grid's points only.".into());
+    }
+    Ok(fit)
+}

@@ -1,0 +1,83 @@
+//! The regression of each log gap on those before it.
+
+use pointproc_core::Events;
+use pointproc_models::Spec;
+use pointproc_models::internal::{GapRegression, Likelihood};
+use pointproc_special::internal::mean_variance;
+
+use crate::error::{enough, needs};
+use crate::family::{Fitting, Method};
+use crate::methods::gaps::{checked_gaps, sample};
+use crate::methods::problem::Problem;
+use crate::options::Particular;
+use crate::request::Request;
+use crate::solve::{Coordinate, newton};
+use crate::{Fit, FitError};
+
+pub(super) const FITTING: Fitting = Fitting {
+    name: "autoregressive",
+    methods: &[Method {
+        name: "newton",
+        summary: "maximum likelihood, with the order by score",
+        cost: 3.0,
+        example: None,
+        fit,
+    }],
+    options: &[Particular::Order],
+    structure: |options, spec| options.order(spec.parameters().len() - 2),
+    trials: |survey| {
+        Vec::from_iter((survey.events.count() >= 30 * survey.events.channels()).then(|| survey.options.clone()))
+    },
+    ..Fitting::PLAIN
+};
+
+/// The most earlier gaps that are tried, and the most events on which they are.
+const MOST: usize = 8;
+const SAMPLE: usize = 20_000;
+
+fn coordinates(order: usize) -> Vec<Coordinate> {
+    let weight = Coordinate { lower: -5.0, upper: 5.0, ..Coordinate::linear(1.0) };
+    [Coordinate::linear(1.0), Coordinate::log(1e-5, 100.0)].into_iter().chain(vec![weight; order]).collect()
+}
+
+/// The values at the order with the best score. Two orders in a row that do not help end the search.
+fn choose_order(events: &Events, mut values: Vec<f64>) -> Vec<f64> {
+    let early =
+        (events.count() > SAMPLE).then(|| events.truncated(SAMPLE as f64 / events.count() as f64).ok()).flatten();
+    let likelihood = GapRegression::new(early.as_ref().filter(|early| early.count() > 1000).unwrap_or(events));
+    let mut best = ([&values[..], &[0.0]].concat(), f64::NEG_INFINITY);
+    for order in 1..=MOST.min(events.count() / 15) {
+        if order > best.0.len() {
+            break;
+        }
+        values.push(0.0);
+        let solution = newton(&|values| likelihood.evaluate(values), &coordinates(order), &values);
+        values = solution.values;
+        let merit = solution.at.value - 2.0 * order as f64;
+        if merit > best.1 {
+            best = (values.clone(), merit);
+        }
+    }
+    best.0
+}
+
+fn fit(request: &Request) -> Result<Fit, FitError> {
+    let Request { events, options, .. } = *request;
+    enough(events.count(), 5)?;
+    needs(options.order.is_none_or(|order| order <= 32), "autoregressive", "an order of at most 32")?;
+    let logs: Vec<f64> = sample(&checked_gaps(events)?).iter().map(|gap| gap.ln()).collect();
+    let (mu, variance) = mean_variance(&logs);
+    let plain = vec![mu, ((3.0 * variance).sqrt() / std::f64::consts::PI).max(1e-4)];
+    let mut values = if options.order.is_some() { plain } else { choose_order(events, plain) };
+    let named = options
+        .fixed
+        .iter()
+        .filter_map(|given| given.name().strip_prefix("phi")?.parse().ok().filter(|&lag| lag <= 32));
+    let order = named.fold(options.order.unwrap_or(values.len() - 2), usize::max);
+    values.resize(2 + order, 0.0);
+    let names = ["mu".into(), "scale".into()].into_iter().chain((1..=order).map(|lag| format!("phi{lag}")));
+    let spec = names
+        .zip(values)
+        .fold(Spec::new(request.model), |spec, (name, value): (String, _)| spec.with_number(&name, value));
+    Problem::new(request, &spec, coordinates(order), Box::new(GapRegression::new(events)))?.by_newton()
+}

@@ -1,0 +1,20 @@
+//! The additive model: ln λ = level + Σ effects, each a weighted sum of features.
+//!
+//! Every feature is held to the range that the fit saw, and so is their sum. A model therefore cannot explode, and
+//! says nothing wild about events that are unlike its own.
+
+mod effect;
+mod effects;
+mod model;
+mod past;
+mod plan;
+mod receiver;
+mod spline;
+
+pub use effect::{Effect, Features};
+pub use effects::effect_names;
+pub use model::Additive;
+pub(crate) use model::FAMILY;
+pub use past::Past;
+pub use plan::Plan;
+pub use receiver::{Receiver, Rule, Term};

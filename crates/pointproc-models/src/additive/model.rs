@@ -1,0 +1,181 @@
+//! The additive model as a process, and as a spec.
+//!
+//! A spec holds `level`, `ceiling` and `scales`, and for each effect its weights and its `_form`. An effect's name is
+//! its kind, the number of its channel, and its number among that channel's effects of the kind: `cycle_1_2`.
+
+use std::cell::RefCell;
+
+use pointproc_core::{Bound, Process, State, Trial, Window};
+use pointproc_distributions::internal::{finite, positive};
+
+use super::effects::KINDS;
+use super::past::SCALES;
+use super::{Features, Past, Receiver, Rule};
+use crate::spec::sized;
+use crate::words::listed;
+use crate::{Family, Kind, Model, ModelError, Spec, Units};
+
+pub(crate) const FAMILY: Family = Family {
+    name: "additive",
+    kind: Kind::Mixed,
+    formula: "ln λ = level + trend + response + cycle + gap + memory + history + channels + trials, each a smooth curve",
+    parameters: "level, ceiling, scales, …",
+    per_channel: false,
+    build: |spec| Ok(Box::new(Additive::from_spec(spec)?)),
+    likelihood: None,
+    example: |n| {
+        let cycle = "cycle_1_1=[0.5,0.2],cycle_1_1_form=[7,1]";
+        (format!("level=0,ceiling=5,scales=[1,2,4,8,16],{cycle},gap_1_1=[-1,0,0],gap_1_1_form=[-3,-1]"), n)
+    },
+};
+
+/// A product of smooth effects on each channel.
+#[derive(Debug)]
+pub struct Additive {
+    /// The time scales of each channel in turn.
+    pub scales: Vec<f64>,
+    /// The intensity of each channel.
+    pub receivers: Vec<Receiver>,
+}
+
+fn label(kind: &str, channel: usize, number: usize) -> String {
+    format!("{kind}_{}_{number}", channel + 1)
+}
+
+fn restore(spec: &Spec, channel: usize, channels: usize) -> Result<Receiver, ModelError> {
+    let mut effects = Vec::new();
+    let mut weights = vec![spec.list("level")?[channel]];
+    for kind in &KINDS {
+        for name in (1..).map(|number| label(kind.name, channel, number)).take_while(|name| spec.get(name).is_some()) {
+            let form = spec.list(&format!("{name}_form"))?;
+            let effect =
+                (kind.restore)(&form, channel, channels).filter(|_| form.iter().all(|value| value.is_finite()));
+            let wanted = || ModelError::Shape {
+                name: format!("{name}_form"),
+                found: form.len(),
+                wanted: "as a fit wrote it".into(),
+            };
+            let effect =
+                effect.filter(|effect| weights.len() + effect.size() < usize::from(u16::MAX)).ok_or_else(wanted)?;
+            let own = spec.list(&name)?;
+            sized(&name, &own, effect.size(), "one weight for each feature of its form")?;
+            weights.extend(own);
+            effects.push(effect);
+        }
+    }
+    weights.iter().try_for_each(|&weight| finite("a weight", weight).map(drop))?;
+    let ceiling = finite("ceiling", spec.list("ceiling")?[channel])?.min(700.0);
+    Ok(Receiver { weights, ceiling, ..Receiver::new(effects) })
+}
+
+impl Additive {
+    fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+        let channels = spec.list("level")?.len().max(1);
+        let scales = spec.list("scales")?;
+        sized("level", &spec.list("level")?, channels, "one number for each channel")?;
+        sized("ceiling", &spec.list("ceiling")?, channels, "one number for each channel")?;
+        sized("scales", &scales, SCALES * channels, "five numbers for each channel")?;
+        scales.iter().try_for_each(|&scale| positive("scales", scale).map(drop))?;
+        let receivers = (0..channels).map(|channel| restore(spec, channel, channels)).collect::<Result<_, _>>()?;
+        Ok(Self { scales, receivers })
+    }
+
+    /// The name in the spec of each of a channel's effects.
+    pub fn labels(&self, channel: usize) -> Vec<String> {
+        let terms = &self.receivers[channel].terms;
+        let name = |index: usize| terms[index].effect.name();
+        let number = |index: usize| (0..=index).filter(|&other| name(other) == name(index)).count();
+        (0..terms.len()).map(|index| label(name(index), channel, number(index))).collect()
+    }
+
+    fn state(&self, past: Past) -> Box<dyn State + '_> {
+        Box::new(AdditiveState { model: self, past, now: f64::NEG_INFINITY, scratch: RefCell::default() })
+    }
+}
+
+struct AdditiveState<'a> {
+    model: &'a Additive,
+    past: Past,
+    now: f64,
+    scratch: RefCell<Features>,
+}
+
+impl State for AdditiveState<'_> {
+    fn advance(&mut self, offset: f64) {
+        self.now = offset;
+    }
+
+    fn record(&mut self, channel: usize, _: Option<f64>) {
+        self.past.record(channel, self.now);
+    }
+
+    fn intensities(&self, out: &mut [f64]) {
+        let scratch = &mut self.scratch.borrow_mut();
+        out.iter_mut()
+            .zip(&self.model.receivers)
+            .for_each(|(rate, own)| *rate = own.rate(&self.past, self.now, scratch));
+    }
+
+    fn compensators(&self, until: f64, out: &mut [f64]) {
+        let scratch = &mut self.scratch.borrow_mut();
+        for (spent, own) in out.iter_mut().zip(&self.model.receivers) {
+            *spent = 0.0;
+            own.nodes(&self.past, [self.now, until], Rule::FINE, |offset, weight| {
+                *spent += weight * own.rate(&self.past, offset, scratch)
+            });
+        }
+    }
+
+    fn bound(&self) -> Bound {
+        let scratch = &mut self.scratch.borrow_mut();
+        let receivers = &self.model.receivers;
+        let until = receivers.iter().map(|own| own.next_cut(&self.past, self.now)).fold(f64::INFINITY, f64::min);
+        Bound::new(receivers.iter().map(|own| own.highest(&self.past, [self.now, until], scratch)).sum(), until)
+    }
+}
+
+impl Process for Additive {
+    fn channels(&self) -> usize {
+        self.receivers.len()
+    }
+
+    fn begin(&self, start: f64) -> Box<dyn State + '_> {
+        self.state(Past::new(start, &self.scales))
+    }
+
+    fn begin_trial(&self, trial: &Trial) -> Box<dyn State + '_> {
+        self.state(Past::of_trial(trial, &self.scales))
+    }
+}
+
+impl Model for Additive {
+    fn spec(&self) -> Spec {
+        let levels: Vec<f64> = self.receivers.iter().map(|own| own.weights[0]).collect();
+        let ceilings: Vec<f64> = self.receivers.iter().map(|own| own.ceiling).collect();
+        let mut spec = Spec::new(FAMILY.name)
+            .with_list("level", &levels)
+            .with_list("ceiling", &ceilings)
+            .with_list("scales", &self.scales);
+        for (channel, own) in self.receivers.iter().enumerate() {
+            for (term, name) in own.terms.iter().zip(self.labels(channel)) {
+                spec = spec
+                    .with_list(&name, &own.weights[term.places.clone()])
+                    .with_list(&format!("{name}_form"), &term.effect.form());
+            }
+        }
+        spec
+    }
+
+    fn describe(&self, _: Window, _: &dyn Units) -> String {
+        let is_active = |name: &str| {
+            self.receivers.iter().any(|own| {
+                let terms = own.terms.iter().filter(|term| term.effect.name() == name);
+                terms.flat_map(|term| &own.weights[term.places.clone()]).any(|weight| weight.abs() > 0.01)
+            })
+        };
+        match listed(KINDS.iter().map(|kind| kind.name).filter(|name| is_active(name))) {
+            none if none.is_empty() => "No effect changes the rate.".into(),
+            some => format!("The rate is a product of smooth effects: {some}."),
+        }
+    }
+}

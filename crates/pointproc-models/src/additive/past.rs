@@ -1,0 +1,67 @@
+//! What an effect may know of a trial so far.
+
+use pointproc_core::Trial;
+
+/// The time scales on which each channel's events are summed.
+pub(super) const SCALES: usize = 5;
+
+/// The earlier gaps that are remembered.
+pub(super) const LAGS: usize = 4;
+
+#[derive(Debug, Clone)]
+pub(super) struct Channel {
+    pub(super) last: Option<f64>,
+    /// The logarithms of its last gaps, latest first; NaN for one that was not seen.
+    pub(super) log_gaps: [f64; LAGS],
+    pub(super) scales: [f64; SCALES],
+    /// Σ e^(−age/scale) just after its last event.
+    sums: [f64; SCALES],
+}
+
+impl Channel {
+    /// Σ e^(−age/scale) over its events, for one scale.
+    #[inline]
+    pub(super) fn trace(&self, scale: usize, offset: f64) -> f64 {
+        self.last.map_or(0.0, |last| self.sums[scale] * ((last - offset) / self.scales[scale]).exp())
+    }
+}
+
+/// A trial so far.
+#[derive(Debug, Clone)]
+pub struct Past {
+    pub(super) start: f64,
+    /// What tells this trial from the others; NaN for a new one.
+    pub(super) key: f64,
+    pub(super) channels: Vec<Channel>,
+}
+
+/// A number made of a trial's first events. Unlike its place in a file, it is the same in every part of the data that
+/// holds the trial, and matches no trial of other data.
+pub(super) fn key_of(trial: &Trial) -> f64 {
+    let first = |index: usize| trial.offsets().get(index).copied().unwrap_or(0.0);
+    first(0) + std::f64::consts::SQRT_2 * first(1) + std::f64::consts::PI * trial.window().start()
+}
+
+impl Past {
+    /// A new trial. `scales` holds those of each channel in turn.
+    pub(super) fn new(start: f64, scales: &[f64]) -> Self {
+        let channel =
+            |&scales: &[f64; SCALES]| Channel { last: None, log_gaps: [f64::NAN; LAGS], scales, sums: [0.0; SCALES] };
+        Self { start, key: f64::NAN, channels: scales.as_chunks().0.iter().map(channel).collect() }
+    }
+
+    /// The start of `trial`, before any event.
+    pub fn of_trial(trial: &Trial, scales: &[f64]) -> Self {
+        Self { key: key_of(trial), ..Self::new(trial.window().start(), scales) }
+    }
+
+    /// Takes in an event.
+    pub fn record(&mut self, channel: usize, offset: f64) {
+        let own = &mut self.channels[channel];
+        own.sums = std::array::from_fn(|scale| own.trace(scale, offset) + 1.0);
+        if let Some(last) = own.last.replace(offset).filter(|&last| last < offset) {
+            own.log_gaps.rotate_right(1);
+            own.log_gaps[0] = (offset - last).ln();
+        }
+    }
+}

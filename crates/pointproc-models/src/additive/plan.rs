@@ -1,0 +1,60 @@
+//! What the effects are shaped by before they are fitted.
+
+use pointproc_core::Events;
+use pointproc_special::internal::{geometric_grid, quantile, sorted};
+
+use super::past::SCALES;
+
+/// The most values from which quantiles are taken.
+const SAMPLE: usize = 100_000;
+
+/// The events, as the effects need to see them.
+#[derive(Debug)]
+pub struct Plan<'a> {
+    pub(super) events: &'a Events,
+    /// Each channel alone.
+    pub(super) channels: Vec<Events>,
+    /// A sorted sample of each channel's gaps.
+    pub(super) gaps: Vec<Vec<f64>>,
+    pub(super) periods: &'a [f64],
+    /// From which times the local clock is ahead, and by how much.
+    pub(super) clock: &'a [[f64; 2]],
+    /// The step to which times were rounded, or 0. No effect acts below it.
+    pub(super) step: f64,
+    /// The time scales of each channel in turn.
+    pub scales: Vec<f64>,
+}
+
+pub(super) fn sample(values: impl Iterator<Item = f64>, count: usize) -> Vec<f64> {
+    sorted(values.step_by(count.div_ceil(SAMPLE).max(1)).collect())
+}
+
+impl<'a> Plan<'a> {
+    /// A plan with a cycle at each of the `periods`, on a `clock` that may differ from the events' own.
+    pub fn new(events: &'a Events, periods: &'a [f64], clock: &'a [[f64; 2]]) -> Self {
+        let channels = events.split_channels();
+        let step = events.resolution().unwrap_or(0.0);
+        let gaps_of = |own: &Events| {
+            let pairs = own.trials().iter().flat_map(|trial| trial.all_offsets().windows(2));
+            sample(pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0), own.count())
+        };
+        let gaps: Vec<Vec<f64>> = channels.iter().map(gaps_of).collect();
+        let scales_of = |(own, gaps): (&Events, &Vec<f64>)| {
+            let mean = events.exposure() / own.count().max(1) as f64;
+            let shortest = (0.25 * if gaps.is_empty() { mean } else { quantile(gaps, 0.5) }).max(step);
+            // A sum over much of the window would only repeat the trend.
+            geometric_grid(shortest, (30.0 * mean).min(events.longest() / 20.0).max(4.0 * shortest), SCALES)
+        };
+        let scales = channels.iter().zip(&gaps).flat_map(scales_of).collect();
+        Self { events, channels, gaps, periods, clock, step, scales }
+    }
+
+    /// Whether there are several trials on one clock, so that time within a trial has a meaning.
+    pub fn has_repeats(&self) -> bool {
+        self.events.trials().len() > 1 && self.events.span().length() < 1.2 * self.events.longest()
+    }
+
+    pub(super) fn count(&self, channel: usize) -> usize {
+        self.channels[channel].count()
+    }
+}

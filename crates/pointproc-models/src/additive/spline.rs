@@ -1,0 +1,79 @@
+//! Curves that are straight between knots. A weight is the curve's value at its knot.
+
+use super::effect::Features;
+
+/// Rising knots, of which there are at least two.
+#[derive(Debug, Clone)]
+pub(super) struct Knots(pub(super) Vec<f64>);
+
+impl Knots {
+    pub(super) fn new(knots: &[f64]) -> Option<Self> {
+        (knots.len() >= 2 && knots.is_sorted_by(|a, b| a < b)).then(|| Self(knots.to_vec()))
+    }
+
+    /// Those of some rising places that lie at least `apart` from the one before.
+    pub(super) fn thinned(places: impl Iterator<Item = f64>, apart: f64) -> Option<Self> {
+        let mut knots: Vec<f64> = places.collect();
+        knots.dedup_by(|next, kept| !(*next - *kept > apart));
+        Self::new(&knots)
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    pub(super) fn ends(&self) -> [f64; 2] {
+        [self.0[0], self.0[self.len() - 1]]
+    }
+
+    /// Adds the two features of `x`. Beyond the knots the curve is level.
+    #[inline]
+    pub(super) fn put(&self, x: f64, out: &mut Features) {
+        let right = self.0.partition_point(|&knot| knot < x).clamp(1, self.len() - 1);
+        let share = ((x - self.0[right - 1]) / (self.0[right] - self.0[right - 1])).clamp(0.0, 1.0);
+        out.put(right - 1, 1.0 - share);
+        out.put(right, share);
+    }
+
+    /// The first knot that `place` takes beyond `offset`.
+    pub(super) fn next(&self, offset: f64, place: impl Fn(f64) -> f64) -> f64 {
+        self.0.get(self.0.partition_point(|&knot| place(knot) <= offset)).map_or(f64::INFINITY, |&knot| place(knot))
+    }
+
+    /// Each knot, as `show` gives it, with its features.
+    pub(super) fn probes(&self, show: impl Fn(f64) -> f64) -> Vec<(f64, Features)> {
+        let probe = |&knot: &f64| {
+            let mut features = Features::default();
+            self.put(knot, &mut features);
+            (show(knot), features)
+        };
+        self.0.iter().map(probe).collect()
+    }
+}
+
+/// Adds weight·v·vᵀ to a square matrix, for a vector v whose entries begin at `first`.
+pub(super) fn add_square(matrix: &mut [f64], first: usize, entries: &[f64], weight: f64) {
+    let size = matrix.len().isqrt();
+    for (row, left) in (first..).zip(entries) {
+        (first..).zip(entries).for_each(|(column, right)| matrix[row * size + column] += weight * left * right);
+    }
+}
+
+/// Penalties on the steps and on the bends of a curve whose `knots` weights come first among `size`. The first also
+/// holds the curve's mean, which the model's level would otherwise leave free, and the other weights.
+pub(super) fn roughness(knots: usize, size: usize) -> Vec<Vec<f64>> {
+    let mut steps = vec![0.0; size * size];
+    (0..knots - 1).for_each(|first| add_square(&mut steps, first, &[-1.0, 1.0], 1.0));
+    add_square(&mut steps, 0, &vec![1.0 / knots as f64; knots], 1.0);
+    (knots..size).for_each(|other| add_square(&mut steps, other, &[1.0], 0.3));
+    let mut bends = vec![0.0; size * size];
+    (0..knots - 2).for_each(|first| add_square(&mut bends, first, &[1.0, -2.0, 1.0], 1.0));
+    if knots > 2 { vec![steps, bends] } else { vec![steps] }
+}
+
+/// A penalty on each weight alone.
+pub(super) fn ridge(strengths: impl ExactSizeIterator<Item = f64>) -> Vec<f64> {
+    let mut matrix = vec![0.0; strengths.len().pow(2)];
+    strengths.enumerate().for_each(|(index, strength)| add_square(&mut matrix, index, &[1.0], strength));
+    matrix
+}

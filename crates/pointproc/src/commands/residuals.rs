@@ -1,0 +1,226 @@
+//! A model's intensity and rescaled gap at each event, as CSV.
+
+use std::fmt::Write;
+use std::sync::Arc;
+
+use pointproc_core::internal::walk;
+use pointproc_core::{Events, Trial};
+use pointproc_io::Dataset;
+use pointproc_io::internal::spec_fields;
+use pointproc_models::Model;
+use serde_json::{Value, json};
+
+use super::command::{Output, job};
+use super::error::require;
+use super::input::Subject;
+use super::model::{MODEL, apply_threshold, named_model};
+use super::{Choice, Command, Context, Error, Fitting, Input, Render};
+use crate::report::{check_figure, json};
+
+pub(super) const COMMAND: Command = Command {
+    name: "residuals",
+    about: "A model's intensity and rescaled gap at each event, as CSV",
+    examples: "Without parameters the model is fitted first.
+
+Examples:
+  pointproc residuals ridgecrest.csv --mark M --model etas -o events.csv
+  pointproc residuals spikes.csv --model additive --grid 1000",
+    outputs: &[Output::CSV, Output::PLOT],
+    request: || Box::new(Request::new()),
+};
+
+pointproc_core::keywords! {
+    /// The options of `residuals`.
+    pub struct Request {
+        /// Gives the intensity at so many even times in each trial instead.
+        grid: usize => Option<usize> = None; value("N"),
+        /// The model.
+        choice: Choice = Choice::new(); under(MODEL),
+        /// How it is fitted.
+        fitting: Fitting = Fitting::new(); under("Fitting"),
+        /// The events.
+        input: Input = Input::new(),
+    }
+}
+
+job!(input);
+named_model!();
+
+/// The most rows of a grid.
+const MOST_ROWS: usize = 50_000_000;
+
+/// One event, or one time of a grid.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Row {
+    /// Its time.
+    pub time: f64,
+    /// Its channel, counted from 0.
+    pub channel: usize,
+    /// Its trial, counted from 0.
+    pub trial: usize,
+    /// The channel's intensity just before it.
+    pub intensity: f64,
+    /// For an event: the integral of that intensity since the channel's last event, or since the trial's start.
+    pub rescaled_gap: Option<f64>,
+    /// For an event: the chance that nothing triggered it, where the model tells.
+    pub background: Option<f64>,
+}
+
+/// The result of `residuals`.
+#[derive(Debug, Clone)]
+pub struct Report {
+    subject: Subject,
+    model: Arc<dyn Model>,
+    rows: Vec<Row>,
+    is_grid: bool,
+}
+
+fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
+    let mut rows = Vec::with_capacity(events.count());
+    let mut rates = vec![0.0; events.channels()];
+    for (index, trial) in events.trials().iter().enumerate() {
+        let mut running = vec![0.0; events.channels()];
+        let mut offsets = trial.offsets().iter();
+        walk(model, trial, |state, spent, firing| {
+            running.iter_mut().zip(spent).for_each(|(sum, part)| *sum += part);
+            state.intensities(&mut rates);
+            for (&channel, offset) in firing.iter().zip(&mut offsets) {
+                let rescaled_gap = Some(std::mem::take(&mut running[channel]));
+                let time = trial.window().start() + offset;
+                rows.push(Row {
+                    time,
+                    channel,
+                    trial: index,
+                    intensity: rates[channel],
+                    rescaled_gap,
+                    background: None,
+                });
+            }
+        });
+    }
+    let is_poisson = model.as_independent().map_or(model, |parts| &*parts[0]).as_rate().is_some();
+    let chances = model.as_hawkes().and_then(|hawkes| hawkes.background_probabilities(events));
+    for (index, row) in rows.iter_mut().enumerate() {
+        row.background = chances.as_ref().map(|chances| chances[index]).or(is_poisson.then_some(1.0));
+    }
+    rows
+}
+
+/// The intensities at the middles of `points` equal parts of a trial, where it was observed.
+fn on_grid(model: &dyn Model, trial: &Trial, index: usize, points: usize, rows: &mut Vec<Row>) {
+    let mut state = model.begin_trial(trial);
+    let mut events = trial.iter().peekable();
+    let mut rates = vec![0.0; model.channels()];
+    let offsets = (0..points).map(|point| trial.window().length() * (point as f64 + 0.5) / points as f64);
+    for offset in offsets.filter(|&offset| trial.is_observed(offset)) {
+        while let Some(event) = events.next_if(|event| event.offset < offset) {
+            state.advance(event.offset);
+            state.record(event.channel, event.mark);
+        }
+        state.advance(offset);
+        state.intensities(&mut rates);
+        let time = trial.window().start() + offset;
+        let row = |(channel, &intensity)| Row {
+            time,
+            channel,
+            trial: index,
+            intensity,
+            rescaled_gap: None,
+            background: None,
+        };
+        rows.extend(rates.iter().enumerate().map(row));
+    }
+}
+
+/// Evaluates the given model along the events, or fits the named one first.
+pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
+    let Request { grid, choice, fitting, input } = request;
+    let mut data = input.read(context)?;
+    let model = match choice.given(Some(&data))? {
+        Some(model) => model,
+        None => fitting.fit(choice, input, &mut data, context)?.model().spec().build()?,
+    };
+    apply_threshold(&mut data, &model.spec());
+    input.blame(model.accepts(&data.events))?;
+    let trials = data.events.trials();
+    let mut rows = Vec::new();
+    if let Some(points) = *grid {
+        let size = points.saturating_mul(trials.len() * model.channels());
+        require((1..=MOST_ROWS).contains(&size), "--grid must be at least 1, and give at most 50,000,000 rows")?;
+        trials.iter().enumerate().for_each(|(index, trial)| on_grid(&*model, trial, index, points, &mut rows));
+    } else {
+        rows = at_events(&*model, &data.events);
+    }
+    Ok(Report { subject: input.subject(data, context), model: model.into(), rows, is_grid: grid.is_some() })
+}
+
+/// A label as a field of CSV. One that a spreadsheet would run as a formula is marked as text.
+fn field(label: &str) -> String {
+    let is_formula = label.starts_with(['=', '+', '-', '@', '\t', '\r']) && label.parse::<f64>().is_err();
+    let text = if is_formula { format!("'{label}") } else { label.to_owned() };
+    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+impl Report {
+    /// The events as they were read.
+    pub fn data(&self) -> &Dataset {
+        &self.subject.data
+    }
+
+    /// The rows, by trial and then by time.
+    pub fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    /// A row's date, for a dated file.
+    fn date(&self, row: &Row) -> Option<String> {
+        self.data().axis.unit().and_then(|_| self.data().axis.date(row.time))
+    }
+}
+
+impl Render for Report {
+    fn text(&self) -> String {
+        let data = self.data();
+        let [channels, trials] = [&data.channel_names, &data.trial_names]
+            .map(|names| names.iter().map(|name| field(name)).collect::<Vec<_>>());
+        let of_events = if self.is_grid { "" } else { ",rescaled_gap,background" };
+        let mut text = format!("time,channel,trial,intensity{of_events}{}\n", data.axis.unit().map_or("", |_| ",date"));
+        for row in &self.rows {
+            // Writing to a string cannot fail.
+            let _ = write!(text, "{:?},{},{},{:?}", row.time, channels[row.channel], trials[row.trial], row.intensity);
+            if let Some(gap) = row.rescaled_gap {
+                let _ =
+                    write!(text, ",{gap:?},{}", row.background.map_or(String::new(), |chance| format!("{chance:?}")));
+            }
+            text.extend(self.date(row).map(|date| format!(",{date}")));
+            text.push('\n');
+        }
+        text
+    }
+
+    fn json(&self) -> Value {
+        let data = self.data();
+        let row = |row: &Row| {
+            json!({
+                "time": row.time,
+                "channel": data.channel_names[row.channel],
+                "trial": data.trial_names[row.trial],
+                "intensity": row.intensity,
+                "rescaled_gap": row.rescaled_gap,
+                "background": row.background,
+                "date": self.date(row),
+            })
+        };
+        let rows = json!({ "residuals": self.rows.iter().map(row).collect::<Value>() });
+        json::document(data, &[], json::merged([spec_fields(&self.model.spec()).into(), rows]))
+    }
+
+    fn html(&self) -> String {
+        self.subject.document().html(self.figure(), &self.subject.command)
+    }
+
+    fn figure(&self) -> Option<String> {
+        Some(check_figure(self.data(), &*self.model))
+    }
+}

@@ -1,0 +1,97 @@
+//! Smooth effects as panels.
+
+use pointproc_estimate::Effect;
+use pointproc_io::{Cycle, Dataset};
+use pointproc_models::internal::significant;
+use pointproc_plot::Figure;
+
+use super::figures::{over_time, unit};
+use super::words::p_value;
+use crate::analysis::sentences::{WEEKDAYS, calendar_cycle};
+
+/// The most panels on a page or in a figure.
+const MOST: usize = 24;
+
+const FACTOR: &str = "factor on the rate";
+
+fn cycle_frame(title: &str, effect: &Effect, data: &Dataset) -> Figure {
+    let period = effect.period.unwrap_or(1.0);
+    let ticks = |label: &str, count: u32, stride: usize, name: &dyn Fn(usize) -> String| {
+        let tick = |index: u32| (period * f64::from(index) / f64::from(count), name(index as usize));
+        Figure::new(title, label, FACTOR).x_ticks((0..count).step_by(stride).map(tick).collect())
+    };
+    match calendar_cycle(effect, data) {
+        Some(Cycle::Year) => {
+            ticks("month", 12, 2, &|month| ["Jan", "Mar", "May", "Jul", "Sep", "Nov"][month / 2].into())
+        }
+        Some(Cycle::Week) => ticks("start of the day", 7, 1, &|day| WEEKDAYS[day][..3].into()),
+        Some(_) => ticks("time of day", 24, 4, &|hour| format!("{hour}:00")),
+        None => Figure::new(title, &format!("{}s into the cycle", unit(data)), FACTOR),
+    }
+}
+
+/// A frame whose x is the logarithm of a length of time.
+fn log_frame(title: &str, label: &str, effect: &Effect, data: &Dataset) -> Figure {
+    let [low, high] = [effect.x[0], effect.x[effect.x.len() - 1]];
+    let multiples: &[f64] = if high / low > 300.0 {
+        &[1.0]
+    } else if high / low > 20.0 {
+        &[1.0, 3.0]
+    } else {
+        &[1.0, 1.5, 2.0, 3.0, 5.0, 7.0]
+    };
+    let powers = low.log10().floor() as i32..=high.log10() as i32;
+    let round = powers.flat_map(|power| multiples.iter().map(move |multiple| multiple * 10f64.powi(power)));
+    let mut values: Vec<f64> = round.filter(|value| (low..=high).contains(value)).collect();
+    if values.len() < 2 {
+        values = vec![low, high];
+    }
+    Figure::new(title, &format!("{label}, in {}s", unit(data)), FACTOR)
+        .x_ticks(values.into_iter().map(|value| (value.ln(), significant(value, 3))).collect())
+}
+
+fn panel(effect: &Effect, data: &Dataset) -> Figure {
+    let names = &data.channel_names;
+    let title = |subject: &str| {
+        if names.len() > 1 { format!("Channel {}: {subject}", names[effect.channel]) } else { subject.to_owned() }
+    };
+    let span = data.events.span();
+    let logs = || effect.x.iter().map(|x| x.ln()).collect::<Vec<f64>>();
+    let (frame, x) = match effect.name {
+        "trend" => (over_time(data, &title("Trend"), FACTOR, span.start(), span.end()), effect.x.clone()),
+        "response" => {
+            (Figure::new(&title("Within a trial"), "time", FACTOR), effect.x.iter().map(|x| span.start() + x).collect())
+        }
+        "cycle" => (cycle_frame(&title("Cycle"), effect, data), effect.x.clone()),
+        "gap" => (log_frame(&title("Since the last event"), "time since it", effect, data), logs()),
+        "memory" => (log_frame(&title("Earlier gaps"), "their length", effect, data), logs()),
+        "trials" => (Figure::new(&title("Each trial or unit"), "its number", FACTOR), effect.x.clone()),
+        _ => {
+            let subject =
+                effect.source.map_or("One earlier event".into(), |source| format!("One event of {}", names[source]));
+            (log_frame(&title(&subject), "lag", effect, data), logs())
+        }
+    };
+    // A band that the events hardly bound would flatten the curve.
+    let top = 2.0 * effect.factor.iter().copied().fold(1.0, f64::max);
+    let band = (0..x.len()).map(|at| (x[at], effect.lower[at], effect.upper[at].min(top)));
+    let framed = frame.band("95% band", band).reference("no effect", [(x[0], 1.0), (x[x.len() - 1], 1.0)]);
+    let points = x.iter().copied().zip(effect.factor.iter().copied());
+    if effect.name == "trials" { framed.points("estimate", points) } else { framed.line("estimate", points) }
+}
+
+/// The panels of the effects, clear and large ones first, each with a caption.
+pub(super) fn panels(effects: &[Effect], data: &Dataset) -> Vec<(String, String)> {
+    let mut ranked: Vec<&Effect> = effects.iter().collect();
+    ranked.sort_by(|a, b| b.is_clear.cmp(&a.is_clear).then(b.gain.total_cmp(&a.gain)));
+    let caption = |effect: &Effect| {
+        format!("{} (p {}).", if effect.is_clear { "Clear" } else { "Not clear" }, p_value(effect.p_value, "= "))
+    };
+    ranked.into_iter().take(MOST).map(|effect| (panel(effect, data).svg(), caption(effect))).collect()
+}
+
+/// All the panels as one SVG image, if there are any.
+pub(crate) fn effects_figure(effects: &[Effect], data: &Dataset) -> Option<String> {
+    let panels: Vec<String> = panels(effects, data).into_iter().map(|panel| panel.0).collect();
+    (!panels.is_empty()).then(|| pointproc_plot::grid(&panels, 2))
+}
