@@ -21,7 +21,10 @@ enum Task {
         check: bool,
     },
     /// Simulate every estimator and test from known truth into docs/calibration.md
-    Calibrate,
+    Calibrate {
+        /// Rebuild only this section: estimators, tests, selection or findings
+        only: Option<String>,
+    },
     /// Time the Python peers and this project on the same work into docs/performance.md
     Peers {
         /// Only the workloads whose names start so, such as W2 or CSV; they are printed and nothing is written
@@ -38,7 +41,7 @@ enum Task {
 fn main() -> std::process::ExitCode {
     let result = match Task::parse() {
         Task::Reproduce { paper, item, check } => reproduce::run(paper.as_deref(), item.as_deref(), check),
-        Task::Calibrate => calibrate::run(),
+        Task::Calibrate { only } => calibrate::run(only.as_deref()),
         Task::Peers { only, alone: true, .. } => peers::alone(&only),
         Task::Peers { only, json, .. } => peers::run(&only, json),
     };

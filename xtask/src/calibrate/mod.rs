@@ -1,6 +1,7 @@
 //! `cargo xtask calibrate`: every registered estimator and test, run on data whose truth is known.
 
 mod estimators;
+mod findings;
 mod selection;
 mod tests_of_hypotheses;
 
@@ -35,8 +36,29 @@ impl std::fmt::Display for Share {
     }
 }
 
-pub fn run() -> Result<()> {
-    let parts = [estimators::report()?, tests_of_hypotheses::report()?, selection::report()?];
-    let page = format!("{}\n{}", include_str!("../../prefaces/calibration.md"), parts.join("\n"));
-    Ok(std::fs::write(path("docs/calibration.md"), page)?)
+type Report = fn() -> Result<String>;
+
+const SECTIONS: [(&str, Report); 4] = [
+    ("estimators", estimators::report),
+    ("tests", tests_of_hypotheses::report),
+    ("selection", selection::report),
+    ("findings", findings::report),
+];
+
+/// Rebuilds the page, or only one section of it.
+pub fn run(only: Option<&str>) -> Result<()> {
+    let file = path("docs/calibration.md");
+    let Some(name) = only else {
+        let parts: Vec<String> = SECTIONS.iter().map(|section| section.1()).collect::<Result<_>>()?;
+        return Ok(std::fs::write(
+            file,
+            format!("{}\n{}", include_str!("../../prefaces/calibration.md"), parts.join("\n")),
+        )?);
+    };
+    let new = SECTIONS.iter().find(|section| section.0 == name).ok_or("there is no such section")?.1()?;
+    let page = std::fs::read_to_string(&file)?;
+    let start = new.lines().next().and_then(|heading| page.find(&format!("{heading}\n")));
+    let (before, rest) = start.map_or((format!("{page}\n"), ""), |start| (page[..start].to_owned(), &page[start..]));
+    let after = rest.match_indices("\n## ").nth(new.matches("\n## ").count()).map_or("", |next| &rest[next.0..]);
+    Ok(std::fs::write(file, format!("{before}{new}{after}"))?)
 }

@@ -66,3 +66,32 @@ fn oversized_input_is_refused_within_200_megabytes() {
         assert!(output.status.code() == Some(1) && message.contains("limit") && message.contains(limit), "{message}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn standard_output_is_written_and_never_replaced() {
+    let desk = Desk::new();
+    desk.write("log", "kept\n");
+    let script = "for o in - /dev/stdout; do \"$0\" fit coal.csv --model poisson -o $o >> log; done";
+    let mut shell = std::process::Command::new("sh");
+    shell.args(["-c", script, env!("CARGO_BIN_EXE_pointproc")]).current_dir(desk.0.path()).status().unwrap();
+    let model = desk.text("fit coal.csv --model poisson --json");
+    assert_eq!(desk.read("log"), format!("kept\n{model}{model}"));
+    assert!(!desk.0.path().join("-").exists());
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_interrupt_leaves_no_file() {
+    use std::process::Command;
+    let folder = tempfile::tempdir().unwrap();
+    let line = "simulate --model poisson --param rate=1 --end 9e8 -o big.csv".split(' ');
+    let mut child = Command::new(env!("CARGO_BIN_EXE_pointproc")).args(line).current_dir(&folder).spawn().unwrap();
+    let files = || folder.path().read_dir().unwrap().count();
+    while files() == 0 && child.try_wait().unwrap().is_none() {
+        std::thread::yield_now();
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
+    assert_eq!(std::os::unix::process::ExitStatusExt::signal(&child.wait().unwrap()), Some(2));
+    assert_eq!(files(), 0);
+}

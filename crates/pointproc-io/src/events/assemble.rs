@@ -154,7 +154,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     let binning = if is_binned { binning(&times, step, frame.start, &mut records) } else { Binning::None };
     frame.is_sorted &= !has_own_bins;
     match &binning {
-        Binning::Uneven(bins) => {
+        Binning::Uneven(bins, _) => {
             frame.extent = extent(bins.as_flattened(), false).into();
             frame.first_edge = Some(frame.extent[0]);
             frame.is_sorted = false;

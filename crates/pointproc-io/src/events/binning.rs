@@ -1,5 +1,6 @@
 //! The stretch of time that a count's label stands for.
 
+use pointproc_special::internal::geometric_grid;
 use std::collections::HashMap;
 
 use jiff::ToSpan;
@@ -14,8 +15,9 @@ pub(super) enum Binning {
     None,
     /// Each labels a bin of this width.
     Even(f64),
-    /// The two ends of each record's bin.
-    Uneven(Vec<[f64; 2]>),
+    /// The two ends of each record's bin. Within it, the expected count grows as this power of the time since the
+    /// first bin's start.
+    Uneven(Vec<[f64; 2]>, f64),
 }
 
 fn distinct(times: &[f64]) -> Vec<f64> {
@@ -72,6 +74,22 @@ fn from_previous(times: &[f64], records: &Records, start: f64) -> Vec<[f64; 2]> 
     bins
 }
 
+/// The power of time that fits the counts best. Unequal bins are mostly wide, and spreading their events evenly would
+/// flatten a trend.
+fn best_power(bins: &[[f64; 2]], records: &Records, start: f64) -> f64 {
+    let length = bins.iter().map(|bin| bin[1] - start).fold(0.0, f64::max);
+    let likelihood = |&power: &f64| {
+        let mass = |bin: &[f64; 2]| ((bin[1] - start) / length).powf(power) - ((bin[0] - start) / length).powf(power);
+        let whole: f64 = bins.iter().map(mass).sum();
+        let term = |(record, bin)| match records.meaning(record) {
+            Meaning::Events(count @ 1..) if mass(bin) > 0.0 => f64::from(count) * (mass(bin) / whole).ln(),
+            _ => 0.0,
+        };
+        (bins.iter().enumerate().map(term).sum::<f64>(), power)
+    };
+    geometric_grid(0.2, 5.0, 161).iter().map(likelihood).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1)
+}
+
 /// `step` is the step on which the times lie, and `start` the window's, if that was given.
 pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, records: &mut Records) -> Binning {
     let axis = records.clock.axis;
@@ -89,7 +107,7 @@ pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, reco
         records
             .notes
             .push(format!("A date stands for {word}. Its events were spread over that at random (see --ties)."));
-        return Binning::Uneven(bins);
+        return Binning::Uneven(bins, 1.0);
     }
     let steps = || labels.windows(2).map(|pair| pair[1] - pair[0]);
     let Some(smallest) = steps().reduce(f64::min).filter(|_| records.are_counts) else { return Binning::None };
@@ -106,7 +124,9 @@ pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, reco
         return Binning::None;
     }
     let note = "The bins are unequal. Each was taken to end at its time and to start at the one before, and its events \
-                were spread over it at random (see --ties).";
+                were spread over it at random, along the trend of the counts (see --ties).";
     records.notes.push(note.into());
-    Binning::Uneven(from_previous(times, records, first))
+    let bins = from_previous(times, records, first);
+    let power = best_power(&bins, records, first);
+    Binning::Uneven(bins, power)
 }

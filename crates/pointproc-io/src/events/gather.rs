@@ -133,7 +133,8 @@ pub(super) fn gather(
     options: &ReadOptions,
 ) -> Result<Vec<Raw>, Cause> {
     let mut trials = vec![Raw::default(); records.trials.names.len()];
-    let bins = if let Binning::Uneven(bins) = binning { &bins[..] } else { &[] };
+    let (bins, power) = if let Binning::Uneven(bins, power) = binning { (&bins[..], *power) } else { (&[][..], 1.0) };
+    let zero = bins.iter().map(|bin| bin[0]).reduce(f64::min).unwrap_or(0.0);
     if trials.len() == 1 && records.meanings.is_empty() && bins.is_empty() {
         trials[0].times = times;
         trials[0].channels = std::mem::take(&mut records.channels.of_record);
@@ -153,7 +154,16 @@ pub(super) fn gather(
             trial.stretches.extend(start.map(|start| [start, time]));
             match records.meaning(record) {
                 Meaning::Events(count) => {
-                    let place = || if width > 0.0 { to - width * random.random::<f64>() } else { to };
+                    let place = || match width > 0.0 {
+                        false => to,
+                        true if power == 1.0 => to - width * random.random::<f64>(),
+                        true => {
+                            let passed = ((from - zero) / (to - zero)).powf(power);
+                            to.min(
+                                zero + (to - zero) * (1.0 - (1.0 - passed) * random.random::<f64>()).powf(1.0 / power),
+                            )
+                        }
+                    };
                     trial.add(records, record, count as usize, place)?;
                 }
                 Meaning::Closing if seen.closing.is_none_or(|earlier| time < earlier.0) => {

@@ -22,7 +22,13 @@ impl Channel {
     /// Σ e^(−age/scale) over its events, for one scale.
     #[inline]
     pub(super) fn trace(&self, scale: usize, offset: f64) -> f64 {
-        self.last.map_or(0.0, |last| self.sums[scale] * ((last - offset) / self.scales[scale]).exp())
+        self.trace_less(0.0, scale, offset)
+    }
+
+    /// The same, with the last event counted `less` times less.
+    #[inline]
+    pub(super) fn trace_less(&self, less: f64, scale: usize, offset: f64) -> f64 {
+        self.last.map_or(0.0, |last| (self.sums[scale] - less) * ((last - offset) / self.scales[scale]).exp())
     }
 }
 
@@ -32,6 +38,8 @@ pub struct Past {
     pub(super) start: f64,
     /// What tells this trial from the others; NaN for a new one.
     pub(super) key: f64,
+    /// Its place among the trials that are being fitted.
+    pub place: Option<usize>,
     pub(super) channels: Vec<Channel>,
 }
 
@@ -39,7 +47,8 @@ pub struct Past {
 /// holds the trial, and matches no trial of other data.
 pub(super) fn key_of(trial: &Trial) -> f64 {
     let first = |index: usize| trial.offsets().get(index).copied().unwrap_or(0.0);
-    first(0) + std::f64::consts::SQRT_2 * first(1) + std::f64::consts::PI * trial.window().start()
+    let length = if trial.count() == 0 { -trial.exposure() } else { 0.0 };
+    length + first(0) + std::f64::consts::SQRT_2 * first(1) + std::f64::consts::PI * trial.window().start()
 }
 
 impl Past {
@@ -47,7 +56,7 @@ impl Past {
     pub(super) fn new(start: f64, scales: &[f64]) -> Self {
         let channel =
             |&scales: &[f64; SCALES]| Channel { last: None, log_gaps: [f64::NAN; LAGS], scales, sums: [0.0; SCALES] };
-        Self { start, key: f64::NAN, channels: scales.as_chunks().0.iter().map(channel).collect() }
+        Self { start, key: f64::NAN, place: None, channels: scales.as_chunks().0.iter().map(channel).collect() }
     }
 
     /// The start of `trial`, before any event.

@@ -1,5 +1,7 @@
 //! Curves that are straight between knots. A weight is the curve's value at its knot.
 
+use pointproc_special::internal::find_root;
+
 use super::effect::Features;
 
 /// Rising knots, of which there are at least two.
@@ -16,6 +18,17 @@ impl Knots {
         let mut knots: Vec<f64> = places.collect();
         knots.dedup_by(|next, kept| !(*next - *kept > apart));
         Self::new(&knots)
+    }
+
+    /// Knots between two ends. Half of their density is even and half follows the sorted `events`, so that a sharp
+    /// peak gets many.
+    pub(super) fn following(events: &[f64], [from, to]: [f64; 2], pieces: usize, apart: f64) -> Option<Self> {
+        let place = |part: f64| from + part * (to - from);
+        let share = |part: f64| {
+            (events.partition_point(|&event| event < place(part)) as f64 / events.len() as f64 + part) / 2.0
+        };
+        let inner = (1..pieces).map(|knot| find_root(0.0, 1.0, 1e-6, |part| share(part) - knot as f64 / pieces as f64));
+        Self::thinned([0.0].into_iter().chain(inner).chain([1.0]).map(place), apart.max(1e-4 * (to - from)))
     }
 
     pub(super) fn len(&self) -> usize {

@@ -16,6 +16,9 @@ use super::{Candidate, Finding};
 /// The p-value that an effect needs to stand beside a simple model that beats the additive one.
 const PLAIN: f64 = 1e-3;
 
+/// A simple model with a larger p-value may have won by luck, as one of a dozen.
+const LUCK: f64 = 0.005;
+
 fn is_about_own_events(kind: FindingKind) -> bool {
     matches!(kind, Refractory | Clustering | Memory)
 }
@@ -45,17 +48,19 @@ fn of_channel(effects: &[&Effect], data: &Dataset) -> Vec<Finding> {
     };
     let is_regular = gain_of("gap", Refractory).is_some();
     let memory = gain_of("memory", Memory);
-    let is_repeated = |(finding, described): &(Finding, Described)| match described.effect.name {
+    let is_idle = |(finding, described): &(Finding, Described)| match described.effect.name {
         "memory" if described.is_exciting() => {
             gain_of("gap", Clustering).is_some_and(|_| !is_regular)
                 || gain_of("history", Clustering).is_some_and(|gain| !is_regular || gain > finding.gain)
         }
         "memory" => gain_of("history", Clustering).is_some() && !is_regular,
+        // True inhibition is strongest after the last event. Without that, a flexible trend or cycle has made it up.
+        "history" if !described.is_exciting() && !is_regular => finding.p_value > PLAIN / 10.0,
         "history" => memory.is_some_and(|gain| is_regular && gain >= finding.gain),
         _ => false,
     };
     let mut findings: Vec<Finding> = Vec::new();
-    for (finding, _) in found.iter().filter(|one| !is_repeated(one)) {
+    for (finding, _) in found.iter().filter(|one| !is_idle(one)) {
         let is_said = |earlier: &Finding| {
             earlier.kind == finding.kind && (is_about_own_events(finding.kind) || finding.kind == Trend)
         };
@@ -121,7 +126,7 @@ fn of_simple(best: &Candidate, steady: &Fit, smooth: &[Finding], data: &Dataset)
     // What the score charges beyond its parameters is the cost of having searched.
     let searched = fit.score() + 2.0 * fit.log_likelihood() - 4.0 * fit.effective_parameters() - 1.0;
     let p_value = chi_squared_sf(extra, (2.0 * gain - searched).max(0.0));
-    let kinds = kinds_of(best);
+    let kinds = if p_value < LUCK { kinds_of(best) } else { Vec::new() };
     let finding = |&kind: &FindingKind| {
         let same = smooth.iter().find(|other| other.kind == kind);
         let own = fit.model().describe(data.events.span(), &data.axis);

@@ -81,18 +81,34 @@ impl Described<'_> {
             && !(0..self.last()).any(|early| (early..=self.last()).any(|late| turns(early, late)))
     }
 
+    /// Whether one percentage for each unit of time stays within the band.
+    fn is_exponential(&self) -> bool {
+        let Effect { x, lower, upper, slope, .. } = self.effect;
+        let level = |edge: &[f64], at: usize| edge[at].ln() - slope[0] * (x[at] - x[0]);
+        let floor = (0..x.len()).map(|at| level(lower, at)).fold(f64::MIN, f64::max);
+        (0..x.len()).all(|at| level(upper, at) >= floor)
+    }
+
     fn trend(&self) -> String {
-        if !self.is_monotone() {
+        let [slope, error] = self.effect.slope;
+        let length = self.effect.x[self.last()] - self.effect.x[0];
+        if !self.is_monotone() || !self.is_exponential() || (slope * length).abs() > 2.0 {
             let [high, low] = [self.highest(), self.lowest()];
             return format!(
-                "The rate changes slowly: it is {} its average around {}, and {} around {}.",
+                "The rate {}: it is {} its average around {}, and {} around {}.",
+                if !self.is_monotone() {
+                    "changes slowly"
+                } else if slope > 0.0 {
+                    "rises"
+                } else {
+                    "falls"
+                },
                 self.times(high),
                 self.moment(high),
                 self.times(low),
                 self.moment(low)
             );
         }
-        let length = self.effect.x[self.last()] - self.effect.x[0];
         let lengths = [
             (Cycle::Year, 10.0, "a decade"),
             (Cycle::Year, 1.0, "a year"),
@@ -103,7 +119,6 @@ impl Described<'_> {
             Some((count * self.data.axis.period(cycle)?, words)).filter(|per| 2.0 * per.0 <= length)
         });
         let (step, words) = per.unwrap_or((length, "over the whole window"));
-        let [slope, error] = self.effect.slope;
         let percent = |z: f64| significant(100.0 * ((slope + z * slope.signum() * error) * step).exp_m1().abs(), 2);
         let direction = if slope > 0.0 { "grown" } else { "fallen" };
         format!(
@@ -158,7 +173,11 @@ impl Described<'_> {
     fn gap(&self) -> Vec<(FindingKind, String)> {
         let Effect { factor, lower, upper, .. } = self.effect;
         let peak = self.highest();
-        let held_back = (0..peak).rfind(|&at| upper[at] < 0.5 * lower[peak]);
+        let is_held_back = (0..peak).any(|at| upper[at] < 0.5 * lower[peak].min(2.0));
+        let held_back = (0..peak)
+            .rfind(|&at| upper[at] < 0.4)
+            .or((0..peak).min_by(|&a, &b| upper[a].total_cmp(&upper[b])))
+            .filter(|_| is_held_back);
         let fades = (peak..=self.last()).any(|at| upper[at] < 0.5 * lower[peak]);
         let rises = factor[..self.last() / 2].iter().map(|value| value.ln()).sum::<f64>() < 0.0;
         let dip = held_back.or((!fades && rises).then(|| self.lowest()));
@@ -236,9 +255,13 @@ impl Described<'_> {
     pub(super) fn sentences(&self) -> Vec<(FindingKind, String)> {
         let events = &self.data.events;
         let are_alike = events.trials().iter().all(|trial| trial.window().length() > 0.99 * events.longest());
+        // A steady rise is wear in a fleet, and a response in repeated trials.
+        let mut labels = self.data.columns.iter().filter(|column| column.role == Some("trial"));
+        let are_trials =
+            labels.all(|column| ["trial", "sweep"].iter().any(|word| column.name.to_lowercase().contains(word)));
         vec![match self.effect.name {
             "gap" => return self.gap(),
-            "response" if are_alike && !self.is_monotone() => (FindingKind::Response, self.response()),
+            "response" if are_alike && (are_trials || !self.is_monotone()) => (FindingKind::Response, self.response()),
             "trend" | "response" => (FindingKind::Trend, self.trend()),
             "cycle" => (FindingKind::Cycle, self.cycle()),
             "memory" => (FindingKind::Memory, self.memory()),

@@ -75,7 +75,9 @@ fn adequacy(candidates: &[Candidate]) -> String {
     if candidates[0].passes() == Some(true) {
         return format!("Does it fit: yes, as far as can be seen. It passes its check (p {p}).");
     }
-    let is_slight = check.flaw == Flaw::Gaps && check.statistic < HARMLESS;
+    let is_slight = matches!(check.flaw, Flaw::Gaps | Flaw::Dependence)
+        && check.statistic < HARMLESS
+        && check.correlation.abs() < 2.0 * HARMLESS;
     let size = format!("Its chances for a gap are off by at most {} in 100", significant(100.0 * check.statistic, 2));
     let advice = match candidates.iter().find(|other| other.passes() == Some(true)) {
         _ if is_slight => ", which so many events can detect, and which does little harm.".into(),
@@ -143,7 +145,7 @@ fn absences(candidates: &[Candidate], findings: &[Finding]) -> Option<String> {
     let is_absent = |(name, kinds, _): &(&str, &[FindingKind], &str)| {
         let mut own = effects.clone().filter(|effect| effect.name == *name).peekable();
         own.peek().is_some()
-            && own.all(|effect| !effect.is_clear)
+            && own.all(|effect| !effect.is_clear || effect.name == "history")
             && findings.iter().all(|finding| !kinds.contains(&finding.kind))
     };
     let absent: Vec<&str> = sought.into_iter().filter(is_absent).map(|sought| sought.2).collect();
@@ -166,7 +168,11 @@ pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Find
     let additive = candidates.iter().find(|candidate| candidate.kind() == Some(Kind::Mixed));
     let only_rounding = is_rounding(best, additive, data);
     if findings.is_empty() && !only_rounding {
-        paragraphs.push(best.fit.model().describe(data.events.span(), &data.axis));
+        let description = best.fit.model().describe(data.events.span(), &data.axis);
+        paragraphs.push(match best.kind() {
+            Some(Kind::Steady) => description,
+            _ => format!("Nothing stands out clearly from chance. There is only a hint: {description}"),
+        });
     }
     paragraphs.extend(absences(candidates, findings));
     paragraphs.extend(confusion(candidates, findings));

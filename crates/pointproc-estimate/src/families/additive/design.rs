@@ -112,9 +112,10 @@ impl Stretch<'_> {
 fn stretches<'a>(events: &'a Events, layout: Layout) -> Vec<Stretch<'a>> {
     let mut all = Vec::new();
     let mut passed = 0;
-    for trial in events.trials() {
+    for (place, trial) in events.trials().iter().enumerate() {
         let total = trial.all_offsets().len();
         let mut past = Past::of_trial(trial, layout.scales);
+        past.place = Some(place);
         let mut recorded = 0;
         for first in (trial.history()..total.max(trial.history() + 1)).step_by(BLOCK) {
             (recorded..first)
@@ -139,6 +140,10 @@ pub(super) struct Design {
 /// The parts into which the work is cut, whatever the number of threads, so that sums keep their order.
 const PARTS: usize = 8;
 
+/// The size of the sample behind the information: for each event, and at the least.
+const POINTS_PER_EVENT: f64 = 4.0;
+const FEWEST_POINTS: f64 = 8000.0;
+
 impl Design {
     pub(super) fn new(events: &Events, receiver: &Receiver, channel: usize, layout: Layout) -> Self {
         let mut groups: Vec<Vec<Stretch>> = (0..PARTS).map(|_| Vec::new()).collect();
@@ -158,6 +163,11 @@ impl Design {
         self.blocks.iter().flat_map(Block::rows)
     }
 
+    /// Whether the events are so few that a quadratic describes the likelihood only near its maximum.
+    pub(super) fn is_small(&self) -> bool {
+        self.rows().filter(|row| row.time == 0.0).nth(600).is_none()
+    }
+
     /// The log-likelihood alone.
     pub(super) fn value(&self, weights: &[f64]) -> f64 {
         let term = |row: Row| if row.time == 0.0 { row.weigh(weights) } else { -row.time * row.weigh(weights).exp() };
@@ -165,11 +175,17 @@ impl Design {
     }
 
     /// The log-likelihood and its gradient, with the information in place of the Hessian.
+    ///
+    /// The information costs the square of the features, so it comes from a systematic sample of the points, in
+    /// proportion to the events that each expects. The gradient is exact, and so is the maximum.
     pub(super) fn evaluate(&self, weights: &[f64]) -> Derivatives {
         let size = weights.len();
+        let points: usize = self.blocks.iter().map(|block| block.points.len()).sum();
+        let least = (FEWEST_POINTS / points as f64).clamp(0.03, 1.0);
         let of_block = |index: usize| {
             let mut sum = Derivatives::zero(size);
             let mut entries = Vec::new();
+            let mut credit = 0.5;
             for row in self.blocks[index].rows() {
                 let log_rate = row.weigh(weights);
                 if row.time == 0.0 {
@@ -179,12 +195,19 @@ impl Design {
                 }
                 let expected = row.time * log_rate.exp();
                 sum.value -= expected;
+                row.entries().for_each(|(place, value)| sum.gradient[place] -= expected * value);
+                let chance = (POINTS_PER_EVENT * expected).clamp(least, 1.0);
+                credit += chance;
+                if credit < 1.0 {
+                    continue;
+                }
+                credit -= 1.0;
                 entries.clear();
                 for (place, value) in row.entries() {
                     entries.push((place, value));
-                    sum.gradient[place] -= expected * value;
                     let line = &mut sum.hessian[place * size..][..size];
-                    entries.iter().for_each(|&(other, factor)| line[other] += expected * value * factor);
+                    let weight = expected * value / chance;
+                    entries.iter().for_each(|&(other, factor)| line[other] += weight * factor);
                 }
             }
             sum

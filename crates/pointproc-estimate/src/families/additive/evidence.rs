@@ -6,7 +6,8 @@
 
 use pointproc_special::internal::{chi_squared_sf, dot};
 
-use super::smoothing::{Posterior, Prior, Quadratic};
+use super::design::Design;
+use super::smoothing::{Posterior, Prior, Smoothed};
 use crate::solve::linear;
 
 /// What the events say of one effect, with no regard to its own penalty.
@@ -54,28 +55,61 @@ pub(super) struct Standing {
     pub(super) is_clear: bool,
 }
 
+/// An effect that gains more than this stands whatever the others do.
+const BEYOND_DOUBT: f64 = 40.0;
+
+/// An effect's p-value and gain.
+///
+/// Two effects can prop each other up, as large differences between units and a strong refractoriness can. So the
+/// others are also fitted without it, and the less favourable p-value counts.
+fn weigh(design: &Design, fit: &Smoothed, posterior: &Posterior, index: usize) -> [f64; 2] {
+    let Evidence { p_value, gain, .. } = Evidence::new(&fit.priors[index], posterior);
+    if gain > BEYOND_DOUBT {
+        return [p_value, gain];
+    }
+    let mut without = fit.clone();
+    without.priors[index].switch_off();
+    if design.is_small() {
+        without.climb(design, 0.05);
+    }
+    let rest = without.quadratic.tuned(&mut without.priors, 12);
+    [p_value.max(Evidence::new(&without.priors[index], &rest).p_value), gain]
+}
+
 /// Drops the weakest effect, and lets the others take its place, until all that are left have a p-value below `level`.
-pub(super) fn eliminate(quadratic: &Quadratic, priors: &[Prior], level: f64) -> Vec<Standing> {
-    let mut priors = priors.to_vec();
-    let mut posterior = quadratic.posterior(&priors);
+pub(super) fn eliminate(design: &Design, fit: &mut Smoothed, level: f64) -> Vec<Standing> {
+    let mut posterior = fit.quadratic.posterior(&fit.priors);
     let first = |prior: &Prior| {
         let Evidence { p_value, gain, .. } = Evidence::new(prior, &posterior);
         Standing { p_value, p_value_beside_all: p_value, gain, is_clear: true }
     };
-    let mut standings: Vec<Standing> = priors.iter().map(first).collect();
+    let mut standings: Vec<Standing> = fit.priors.iter().map(first).collect();
+    let weakest = |standings: &[Standing]| {
+        let doubtful =
+            (0..standings.len()).filter(|&index| standings[index].is_clear && standings[index].p_value > level);
+        doubtful.max_by(|&a, &b| standings[a].p_value.total_cmp(&standings[b].p_value))
+    };
     loop {
-        let doubtful = (0..priors.len()).filter(|&index| standings[index].is_clear && standings[index].p_value > level);
-        let Some(weakest) = doubtful.max_by(|&a, &b| standings[a].p_value.total_cmp(&standings[b].p_value)) else {
-            return standings;
-        };
-        standings[weakest].is_clear = false;
-        priors[weakest].switch_off();
-        // An effect that did nothing leaves nothing to take over.
-        if standings[weakest].gain > 0.01 {
-            posterior = quadratic.tuned(&mut priors, 8);
-            for (standing, prior) in standings.iter_mut().zip(&priors).filter(|pair| pair.0.is_clear) {
-                Evidence { p_value: standing.p_value, gain: standing.gain, .. } = Evidence::new(prior, &posterior);
+        // The dearer test is made only once the plain one finds nothing to drop.
+        if weakest(&standings).is_none() {
+            for (index, standing) in standings.iter_mut().enumerate().filter(|pair| pair.1.is_clear) {
+                [standing.p_value, standing.gain] = weigh(design, fit, &posterior, index);
             }
+        }
+        let Some(weakest) = weakest(&standings) else { return standings };
+        standings[weakest].is_clear = false;
+        fit.priors[weakest].switch_off();
+        // An effect that did little leaves little to take over, and one that did much moves the maximum.
+        if standings[weakest].gain < 0.1 {
+            continue;
+        } else if standings[weakest].gain > 3.0 {
+            fit.climb(design, 0.5);
+        }
+        posterior = fit.quadratic.tuned(&mut fit.priors, 5);
+        for (standing, prior) in
+            standings.iter_mut().zip(&fit.priors).filter(|pair| pair.0.is_clear && pair.0.gain < 10.0 * BEYOND_DOUBT)
+        {
+            Evidence { p_value: standing.p_value, gain: standing.gain, .. } = Evidence::new(prior, &posterior);
         }
     }
 }

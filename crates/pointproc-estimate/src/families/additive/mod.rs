@@ -8,6 +8,7 @@ mod periods;
 mod smoothing;
 
 use pointproc_core::Events;
+use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
 use pointproc_models::internal::{Additive, Plan, Receiver, effect_names, listed};
 use pointproc_models::{Model, ModelError, Spec};
@@ -45,7 +46,7 @@ pub(super) const FITTING: Fitting = Fitting {
 const LEVEL: f64 = 0.05;
 
 /// An effect with a larger p-value is taken out of the model.
-const IDLE: f64 = 0.15;
+const IDLE: f64 = 0.05;
 
 /// The most events, times the channels, whose points are held: a few hundred megabytes.
 const BUDGET: usize = 100_000;
@@ -84,15 +85,19 @@ fn fit_channel(events: &Events, mut receiver: Receiver, channel: usize, layout: 
         receiver.ceiling = rate.ln();
         return Channel { receiver, posterior: None, effects: Vec::new(), stop: Stop::Converged, iterations: 0 };
     }
+    smoothed.climb(&design, 0.3);
+    let full = smoothed.priors.clone();
+    let standings = eliminate(&design, &mut smoothed, level);
+    // A doubtful effect returns, but may not push aside a clear one.
+    let has_doubtful = standings.iter().any(|standing| !standing.is_clear && standing.p_value <= IDLE);
+    for ((prior, before), standing) in smoothed.priors.iter_mut().zip(full).zip(&standings) {
+        if standing.is_clear {
+            prior.is_settled = has_doubtful;
+        } else if standing.p_value <= IDLE {
+            *prior = before;
+        }
+    }
     smoothed.climb(&design, 0.1);
-    let standings = eliminate(&smoothed.quadratic, &smoothed.priors, level);
-    smoothed
-        .priors
-        .iter_mut()
-        .zip(&standings)
-        .filter(|pair| pair.1.p_value > IDLE)
-        .for_each(|pair| pair.0.switch_off());
-    smoothed.climb(&design, 0.05);
 
     let posterior = Posterior { weights: smoothed.weights.clone(), ..smoothed.quadratic.posterior(&smoothed.priors) };
     receiver.ceiling = design.rows().map(|row| row.weigh(&posterior.weights)).fold(f64::MIN, f64::max) + 0.5;
@@ -187,8 +192,9 @@ fn conclude(events: &Events, scales: Vec<f64>, channels: Vec<Channel>) -> Result
     fit.set_wald(&coordinates, &covariance);
     fit.interval_method = "posterior";
     fit.effective = Some(posteriors.len() as f64 + effects.iter().map(|effect| effect.parameters).sum::<f64>());
-    // Each effect that it uses was picked from several, with its smoothness.
-    fit.search_cost = 2.0 * effects.iter().map(|effect| effect.parameters.min(1.0)).sum::<f64>();
+    // Each effect was picked from several, and one that is not clear must not help the model to win.
+    let cost = |effect: &Effect| effect.parameters.min(1.0) * if effect.is_clear { 1.0 } else { effect.gain.max(1.0) };
+    fit.search_cost = 2.0 * effects.iter().map(cost).sum::<f64>();
     Ok(Fit { effects, stop, iterations, ..fit })
 }
 
@@ -208,10 +214,8 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let stride =
         (events.count() * events.channels()).div_ceil(BUDGET).min(events.count() / (5000 * events.channels())).max(1);
     let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride };
-    let mut channels = Vec::new();
-    for (channel, receiver) in receivers.into_iter().enumerate() {
-        channels.push(fit_channel(events, receiver, channel, layout, level));
-    }
+    let numbered = receivers.into_iter().enumerate().collect();
+    let channels = map_each(numbered, |(channel, receiver)| fit_channel(events, receiver, channel, layout, level));
     let mut fit = conclude(events, plan.scales.clone(), channels)?;
     if !unused.is_empty() {
         fit.notes.push(format!("These events allow no effect of the kind(s) {unused}."));

@@ -44,11 +44,11 @@ pub(super) fn search(events: &Events, known: &[f64]) -> Option<f64> {
     let mut best = (0.01, None);
     let mut first = FEWEST;
     while first < most {
-        let width = first.clamp(12, WIDEST);
-        let band = PADDING * first..PADDING * (first + width / 2).min(most);
+        let width = (2 * first).min(WIDEST);
+        let band = PADDING * first..PADDING * (first + width / 4).min(most);
         let around =
             sorted((first - (width / 2).min(first - 3)..first + width).map(|cycles| power[PADDING * cycles]).collect());
-        first += width / 2;
+        first += width / 4;
         let peaks =
             band.filter(|&at| power[at] >= power[at - 1].max(power[at + 1]) && !is_known(at as f64 / PADDING as f64));
         let Some(peak) = peaks.max_by(|&a, &b| power[a].total_cmp(&power[b])) else { continue };

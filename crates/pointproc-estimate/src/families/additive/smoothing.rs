@@ -22,7 +22,8 @@ pub(super) struct Prior {
     pub(super) places: Range<usize>,
     pub(super) penalties: Vec<Vec<f64>>,
     strengths: Vec<f64>,
-    is_off: bool,
+    /// Whether the strengths are no longer tuned.
+    pub(super) is_settled: bool,
 }
 
 impl Prior {
@@ -35,7 +36,7 @@ impl Prior {
 
     /// Holds the effect at nothing.
     pub(super) fn switch_off(&mut self) {
-        self.is_off = true;
+        self.is_settled = true;
         self.strengths.fill(STRONGEST);
     }
 
@@ -46,7 +47,7 @@ impl Prior {
 
     /// One step of Fellner and Schall. Returns how much was at stake, in effective parameters.
     fn tune(&mut self, posterior: &Posterior) -> f64 {
-        let Some(spread) = linear::inverse(&self.matrix()).filter(|_| !self.is_off) else { return 0.0 };
+        let Some(spread) = (!self.is_settled).then(|| linear::inverse(&self.matrix())).flatten() else { return 0.0 };
         let covariance = self.part(&posterior.covariance);
         let weights = &posterior.weights[self.places.clone()];
         let mut stake = 0f64;
@@ -66,6 +67,7 @@ impl Prior {
 }
 
 /// The likelihood near some weights: −½·wᵀ·information·w + pullᵀ·w.
+#[derive(Clone)]
 pub(super) struct Quadratic {
     pub(super) information: Vec<f64>,
     pull: Vec<f64>,
@@ -107,6 +109,7 @@ impl Quadratic {
 }
 
 /// A channel's fit.
+#[derive(Clone)]
 pub(super) struct Smoothed {
     pub(super) priors: Vec<Prior>,
     pub(super) weights: Vec<f64>,
@@ -120,7 +123,7 @@ impl Smoothed {
     pub(super) fn new(receiver: &Receiver, rate: f64) -> Self {
         let prior = |term: &pointproc_models::internal::Term| {
             let penalties = term.effect.penalties();
-            Prior { places: term.places.clone(), strengths: vec![3.0; penalties.len()], penalties, is_off: false }
+            Prior { places: term.places.clone(), strengths: vec![3.0; penalties.len()], penalties, is_settled: false }
         };
         let mut weights = vec![0.0; receiver.weights.len()];
         weights[0] = rate.ln();
@@ -149,7 +152,7 @@ impl Smoothed {
             let pull = linear::times(&at.hessian, &self.weights).iter().zip(&at.gradient).map(|(a, b)| a + b).collect();
             self.quadratic = Quadratic { information: at.hessian, pull };
             // Far from the maximum the quadratic misleads, and late on the strengths could circle for ever.
-            let rounds = if self.iterations < 2 || round > 20 { 0 } else { 15 };
+            let rounds = if self.iterations < 2 || round > 20 { 0 } else { 8 };
             let target = self.quadratic.tuned(&mut self.priors, rounds).weights;
             let height = at.value - self.penalty(&self.weights);
             let step = |halvings: i32| {

@@ -1,4 +1,4 @@
-//! All of the channel's own earlier events.
+//! All of the channel's own events before the last.
 
 use super::traces::Traces;
 use crate::additive::effect::{EffectKind, boxed};

@@ -1,7 +1,5 @@
 //! The course of the rate within a trial, which all trials share.
 
-use pointproc_special::internal::find_root;
-
 use crate::additive::effect::{EffectKind, boxed};
 use crate::additive::plan::sample;
 use crate::additive::spline::{Knots, roughness};
@@ -18,21 +16,13 @@ struct Response {
     knots: Knots,
 }
 
-/// Half of the knots' density is even and half follows the events, so that a sharp peak gets many.
 fn planned(plan: &Plan, channel: usize) -> Option<Response> {
     let own = &plan.channels[channel];
-    let length = own.longest();
     let is_timed = plan.has_repeats() || (own.trials().len() >= 5 && plan.periods.is_empty());
     let offsets = sample(own.trials().iter().flat_map(|trial| trial.offsets()).copied(), own.count());
     let pieces =
         if is_timed { (own.count() / 10).min(3 * own.count().isqrt() / 2).clamp(2, 100) } else { return None };
-    let share = |offset: f64| {
-        (offsets.partition_point(|&event| event < offset) as f64 / offsets.len() as f64 + offset / length) / 2.0
-    };
-    let inner = (1..pieces)
-        .map(|knot| find_root(0.0, length, 1e-6 * length, |offset| share(offset) - knot as f64 / pieces as f64));
-    let places = [0.0].into_iter().chain(inner).chain([length]);
-    Some(Response { knots: Knots::thinned(places, (2.0 * plan.step).max(1e-4 * length))? })
+    Some(Response { knots: Knots::following(&offsets, [0.0, own.longest()], pieces, 2.0 * plan.step)? })
 }
 
 impl Effect for Response {

@@ -1,6 +1,7 @@
 //! What the effects of a channel's own events and of other channels' events have in common.
 //!
-//! The features are ln(1 + Σ e^(−age/τ)) for a few τ. The logarithm tames their growth in a burst.
+//! The features are ln(1 + Σ e^(−age/τ)) for a few τ. The logarithm tames their growth in a burst. A channel's own last
+//! event is left to `gap`, or the two effects could cancel and neither curve would mean anything.
 
 use pointproc_special::internal::geometric_grid;
 
@@ -54,7 +55,7 @@ impl Traces {
 
     #[inline]
     fn feature(&self, past: &Past, scale: usize, offset: f64) -> f64 {
-        (1.0 + past.channels[self.source].trace(scale, offset).min(self.most[scale])).ln()
+        (1.0 + past.channels[self.source].trace_less(f64::from(self.is_own), scale, offset).min(self.most[scale])).ln()
     }
 }
 
@@ -93,8 +94,10 @@ impl Effect for Traces {
         if excess > 1.0 { BRAKE * excess.ln() } else { 0.0 }
     }
 
+    /// The second penalty can silence the slow sums alone. Left free beside fast clustering, they would trade against
+    /// the trend.
     fn penalties(&self) -> Vec<Vec<f64>> {
-        vec![ridge([1.0; SCALES].into_iter())]
+        vec![ridge([1.0; SCALES].into_iter()), ridge([0.0, 0.01, 0.1, 1.0, 10.0].into_iter())]
     }
 
     /// The curve is what one more event does, at each lag, on top of the usual sums.

@@ -1,6 +1,7 @@
 //! A slow change along the clock. Beyond the events that were fitted it stays level.
 
 use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::plan::sample;
 use crate::additive::spline::{Knots, roughness};
 use crate::additive::{Effect, Features, Past, Plan};
 
@@ -15,13 +16,16 @@ struct Trend {
     knots: Knots,
 }
 
-/// Even knots, at least a cycle apart so that the trend cannot mimic one.
+/// There is at most a knot for each cycle, so that the trend cannot mimic one.
 fn planned(plan: &Plan, channel: usize) -> Option<Trend> {
     let span = plan.events.span();
     let slowest = plan.periods.iter().copied().fold(2.0 * plan.step, f64::max);
-    let pieces = (plan.count(channel) / 12).clamp(2, 16).min((span.length() / slowest) as usize).max(1);
-    let places = (0..=pieces).map(|knot| span.start() + span.length() * knot as f64 / pieces as f64);
-    Some(Trend { knots: Knots::thinned(places, 0.0).filter(|_| !plan.has_repeats())? })
+    let pieces = (plan.count(channel) / 12).clamp(2, 20).min((span.length() / slowest) as usize).max(1);
+    let own = &plan.channels[channel];
+    let times =
+        own.trials().iter().flat_map(|trial| trial.offsets().iter().map(|offset| trial.window().start() + offset));
+    let knots = Knots::following(&sample(times, own.count()), [span.start(), span.end()], pieces, 2.0 * plan.step);
+    Some(Trend { knots: knots.filter(|_| !plan.has_repeats())? })
 }
 
 impl Effect for Trend {

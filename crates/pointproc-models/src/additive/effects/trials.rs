@@ -16,7 +16,7 @@ const MOST: usize = 200;
 
 #[derive(Debug)]
 struct Trials {
-    /// Each trial's key. Trials with one key, as empty ones may be, share the first one's weight.
+    /// Each trial's key. Trials with one key, as empty ones may be, are fitted apart and come out alike.
     keys: Vec<f64>,
     /// The keys in order, each with its weight's place.
     index: Vec<(f64, usize)>,
@@ -32,11 +32,6 @@ impl Trials {
         let mut index: Vec<(f64, usize)> = keys.iter().copied().zip(0..).collect();
         index.sort_by(|a, b| a.0.total_cmp(&b.0));
         Self { keys, index }
-    }
-
-    fn put(&self, key: f64, out: &mut Features) {
-        let found = self.index.get(self.index.partition_point(|entry| entry.0 < key));
-        found.filter(|entry| entry.0 == key).into_iter().for_each(|entry| out.put(entry.1, 1.0));
     }
 }
 
@@ -54,7 +49,10 @@ impl Effect for Trials {
     }
 
     fn features(&self, past: &Past, _: f64, out: &mut Features) {
-        self.put(past.key, out);
+        let found = self.index.get(self.index.partition_point(|entry| entry.0 < past.key));
+        if let Some(place) = past.place.or(found.filter(|entry| entry.0 == past.key).map(|entry| entry.1)) {
+            out.put(place, 1.0);
+        }
     }
 
     fn penalties(&self) -> Vec<Vec<f64>> {
@@ -62,11 +60,11 @@ impl Effect for Trials {
     }
 
     fn probes(&self) -> Vec<(f64, Features)> {
-        let probe = |(&key, number): (&f64, u32)| {
+        let probe = |place: usize| {
             let mut features = Features::default();
-            self.put(key, &mut features);
-            (f64::from(number), features)
+            features.put(place, 1.0);
+            ((place + 1) as f64, features)
         };
-        self.keys.iter().zip(1..).map(probe).collect()
+        (0..self.keys.len()).map(probe).collect()
     }
 }

@@ -1,30 +1,18 @@
-//! Files as people save them give the clean file's events, or an error that names the place.
+//! Text, layouts, bad rows and limits.
 
 use std::io::Write;
 
 use pointproc_core::{Event, Events, Trial, Window};
-use pointproc_io::{Dataset, DateOrder, EventWriter, Layout, ReadOptions, read_from};
+use pointproc_io::{Dataset, DateOrder, EventWriter, Layout, ReadOptions};
 use proptest::prelude::*;
 
-fn with(bytes: impl AsRef<[u8]>, options: ReadOptions) -> Result<Dataset, String> {
-    read_from(bytes.as_ref(), "events.csv", &options).map_err(|error| error.to_string())
-}
-
-fn plain(bytes: impl AsRef<[u8]>) -> Result<Dataset, String> {
-    with(bytes, ReadOptions::new())
-}
-
-fn offsets(data: &Dataset) -> Vec<f64> {
-    data.events.trials().iter().flat_map(|trial| trial.all_offsets().to_vec()).collect()
-}
+use crate::{TIMES, offsets, plain, with};
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packer.write_all(bytes).unwrap();
     packer.finish().unwrap()
 }
-
-const TIMES: [f64; 4] = [0.5, 1.25, 3.75, 4.5];
 
 #[test]
 fn every_container_gives_the_same_times() {
@@ -35,8 +23,8 @@ fn every_container_gives_the_same_times() {
     let mut files = vec![
         gzip(clean.as_bytes()),
         book.save_to_buffer().unwrap(),
-        include_bytes!("workbooks/times.xls").to_vec(),
-        include_bytes!("workbooks/times.ods").to_vec(),
+        include_bytes!("../workbooks/times.xls").to_vec(),
+        include_bytes!("../workbooks/times.ods").to_vec(),
         [b"\x93NUMPY\x01\x00\x76\x00", header.as_bytes(), TIMES.map(f64::to_le_bytes).as_flattened()].concat(),
         format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         b"time,qui\n0.5,Ren\xe9\n1.25,Zo\xe9\n3.75,a\n4.5,b\n".to_vec(),
@@ -177,7 +165,7 @@ fn oversized_input_is_refused() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: prop::test_runner::RngSeed::Fixed(0), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 256, ..crate::seeded() })]
 
     #[test]
     fn written_events_are_read_back(
