@@ -30,7 +30,16 @@ fn every_registered_estimator_recovers_the_truth() {
         let (truth, window, options, _) = estimator.trial_case(model, 3000).unwrap();
         let events = simulate(&*truth.build().unwrap(), window.length(), 1);
         let fitted = fit(model, &events, &options).unwrap();
-        assert_recovers(&fitted, &truth);
+        if fitted.effects().is_empty() {
+            assert_recovers(&fitted, &truth);
+        } else {
+            // The weights depend on the knots, so the fit is judged by how well it does on new events.
+            let truth = truth.build().unwrap();
+            let new = simulate(&*truth, window.length(), 2);
+            assert!(
+                truth.log_likelihood(&new) - fitted.model().log_likelihood(&new) < 2.0 * fitted.effective_parameters()
+            );
+        }
         assert!(
             (fitted.log_likelihood() - fitted.model().log_likelihood(&events)).abs() < 1e-6,
             "{model} {}",
@@ -299,4 +308,16 @@ fn a_burst_too_short_for_the_grid_gets_no_piece() {
     assert_eq!(breaks(FitOptions::new()).len(), 2);
     let found = breaks(FitOptions::new().method("min-distance"));
     assert!(found.len() == 1 && (found[0] - 40.0).abs() < 1.0, "{found:?}");
+}
+
+#[test]
+fn a_fleet_s_interval_holds_its_estimate_when_the_ends_differ() {
+    // Units that fail often leave early, so the counts and the times tell different stories of the shape.
+    let unit = |index: u64| {
+        let (rate, length) = if index.is_multiple_of(2) { ("rate=3", 2.0) } else { ("rate=0.1", 50.0) };
+        simulate(&*model("poisson", rate), length, index).into_trials().remove(0)
+    };
+    let fleet = Events::new((0..80).map(unit).collect(), 1).unwrap();
+    let shape = fit("power-law", &fleet, &FitOptions::new()).unwrap().estimates()[0].clone();
+    assert!(shape.interval.is_some_and(|[low, high]| low < shape.value && shape.value < high), "{shape:?}");
 }

@@ -15,16 +15,19 @@ const MOST_PARTS: usize = 40;
 struct Tally {
     groups: usize,
     sums: Vec<[f64; 2]>,
+    /// The sum of the squares of the sums that each residual was added to.
+    variation: f64,
 }
 
 impl Tally {
     fn new(channels: usize, groups: usize) -> Self {
-        Self { groups, sums: vec![[0.0; 2]; channels * groups] }
+        Self { groups, sums: vec![[0.0; 2]; channels * groups], variation: 0.0 }
     }
 
     #[inline]
     fn add(&mut self, channel: usize, group: usize, value: f64) {
         let [sum, count] = &mut self.sums[channel * self.groups + group.min(self.groups - 1)];
+        self.variation += *sum * *sum;
         *sum += value;
         *count += 1.0;
     }
@@ -36,7 +39,10 @@ impl Tally {
         if pairs < 20.0 || !(squares > 0.0) {
             return 1.0;
         }
-        let freedom = total(|_, count| count).powi(2) / pairs;
+        // In small groups one burst weighs much, so the variance is taken from the sums themselves if that is larger.
+        let count = total(|_, count| count);
+        let are_small = count < 5.0 * total(|_, count| count.min(1.0));
+        let freedom = count * count / if are_small { pairs.max(2.0 * self.variation * count / squares) } else { pairs };
         chi_squared_sf(freedom, freedom * total(|sum, _| sum * sum) / squares)
     }
 }

@@ -53,14 +53,14 @@ pub fn report() -> Result<String> {
     {
         let name = *name;
         eprintln!("analyze on {name}, {size} events");
-        let chosen = choices(name, parameters, size, 100)?;
+        let chosen = choices(name, parameters, size, if size > 2000 { 30 } else { 100 })?;
         let share = |name: &str| Share::of(chosen.iter().map(|&best| best == name));
         let others: BTreeSet<_> = chosen.iter().filter(|&&best| best != name).collect();
         let others: Vec<_> = others.into_iter().map(|other| format!("{other} {}", share(other))).collect();
         rows.push(format!("{name} ({parameters}) | {size} | {} | {}", share(name), others.join("; ")));
     }
     Ok(format!(
-        "## The model that `analyze` picks\n\nPercent of 100 runs.\n\n{}",
+        "## The model that `analyze` picks\n\nPercent of 100 runs, or of 30 with 10,000 events.\n\n{}",
         table("truth | events | the truth | others", rows)
     ))
 }

@@ -19,9 +19,15 @@ fn the_verdicts_are_honest() {
     let desk = Desk::new();
     let verdict = |line: &str| desk.json(&format!("analyze {line}"))["verdict"].as_str().unwrap().to_owned();
     let coal = verdict("coal.csv");
-    assert!(coal.contains("cannot tell it apart") && coal.contains("may be confused"), "{coal}");
-    assert!(verdict("grasshopper1.txt").contains("No model passes"));
-    assert!(verdict("ridgecrest.csv --mark M").starts_with("The best model is etas"));
+    assert!(coal.contains("cannot tell it apart") && coal.contains("The break lies between"), "{coal}");
+    let adapting = verdict("grasshopper1.txt");
+    assert!(adapting.contains("holds the next back") && adapting.contains("has fallen"), "{adapting}");
+    let misfit = verdict("grasshopper2.txt");
+    assert!(misfit.contains("fails its check") && !misfit.contains("How sure: very"), "{misfit}");
+    // The mainshock is not in the file, so its aftershocks may as well be read as a falling rate.
+    let quakes = verdict("ridgecrest.csv --mark M");
+    assert!(quakes.contains("cannot firmly part") && quakes.contains("The other reading is that of etas"), "{quakes}");
+    assert!(!quakes.contains("that one event provokes another"), "{quakes}");
     desk.write("few.csv", "1\n2.5\n2.9\n7\n8.2\n");
     assert!(verdict("few.csv").contains("few"));
 }

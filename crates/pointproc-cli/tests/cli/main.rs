@@ -14,7 +14,7 @@ struct Desk(tempfile::TempDir);
 impl Desk {
     fn new() -> Self {
         let desk = Self(tempfile::tempdir().unwrap());
-        for file in ["coal.csv", "ridgecrest.csv", "grasshopper1.txt"] {
+        for file in ["coal.csv", "ridgecrest.csv", "grasshopper1.txt", "grasshopper2.txt"] {
             desk.write(file, &desk.text(&format!("example {}", file.split('.').next().unwrap())));
         }
         desk

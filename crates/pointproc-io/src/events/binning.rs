@@ -94,7 +94,8 @@ fn best_power(bins: &[[f64; 2]], records: &Records, start: f64) -> f64 {
 pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, records: &mut Records) -> Binning {
     let axis = records.clock.axis;
     let is_coarse = axis.unit.zip(step).is_some_and(|(unit, step)| step * unit.seconds() >= 3599.0);
-    if !records.are_counts && !(is_coarse && records.meanings.is_empty()) {
+    let may_be_binned = records.are_counts || (is_coarse && records.meanings.is_empty());
+    if !may_be_binned {
         return Binning::None;
     }
     let labels = distinct(times);

@@ -31,8 +31,9 @@ fn common_start(frame: &Frame, trials: &[Raw], records: &Records, options: &Read
     let origin = records.clock.origin();
     let entry = trials.iter().flat_map(|trial| &trial.stretches).map(|stretch| stretch[0]).reduce(f64::min);
     let first = entry.map_or(frame.extent[0], |entry| entry.min(frame.extent[0]));
-    // Entries are ages, which count from 0, unless they lie as far from it as years do.
-    let reach = (frame.extent[1] - first) * if entry.is_some() { 10.0 } else { 1.0 };
+    // A fleet's times are ages, which count from 0, unless they lie as far from it as years do.
+    let are_ages = entry.is_some() || (trials.len() > 1 && trials.iter().any(|trial| trial.closing.is_some()));
+    let reach = (frame.extent[1] - first) * if are_ages { 10.0 } else { 1.0 };
     let is_from_zero = records.clock.axis.unit.is_none() && (options.gaps || (0.0..=reach).contains(&(origin + first)));
     frame.start.or(frame.first_edge).unwrap_or(if is_from_zero { -origin + 0.0 } else { entry.unwrap_or(first) })
 }

@@ -169,7 +169,13 @@ fn judge(
     suspect: Option<(usize, Option<&str>)>,
     options: &ReadOptions,
 ) -> Result<(), Cause> {
-    let times = roles.time.rough(table);
+    let mut times = roles.time.rough(table);
+    // A row without its label is a fault of its own, and no evidence against a status.
+    for (row, time) in times.iter_mut().enumerate() {
+        if roles.trial.iter().any(|&column| table.cell(row, column).is_empty()) {
+            *time = f64::NAN;
+        }
+    }
     if roles.entry.is_none() {
         roles.entry = entry(table, free, roles, &times, suspect.is_some())?;
         free.take(roles.entry);

@@ -88,5 +88,5 @@ fn units_that_ended_apart_are_not_stretched() {
     assert!(
         apart.events.trials().iter().all(|trial| trial.ends_at_event()) && apart.notes.concat().contains("Warning")
     );
-    assert_eq!(fleet(|_| 40).events.exposure(), 8.0 * 40.8);
+    assert!(fleet(|_| 40).events.trials().iter().all(|trial| trial.exposure() == 40.8));
 }

@@ -25,7 +25,7 @@ pub(super) fn reconcile(tests: &mut [TestResult], findings: &[Finding]) {
         let is_found = findings.iter().any(|finding| named_by(test).contains(&finding.kind));
         test.reading = match (test.p_value <= 0.05, is_found) {
             (true, false) if findings.is_empty() => "a hint only, which no model bears out".into(),
-            (true, false) => "a departure that the findings explain; this test allows for none of them".into(),
+            (true, false) => "explained by the findings".into(),
             (false, true) => "this test alone does not show what was found".into(),
             _ => continue,
         };

@@ -229,7 +229,12 @@ impl Described<'_> {
 
     fn memory(&self) -> String {
         let habit = if self.is_exciting() { "Short gaps follow short gaps" } else { "Short and long gaps alternate" };
-        let [short, long] = [1.min(self.last() - 1), (self.last() - 1).max(1)];
+        let [high, low] = [self.highest(), self.lowest()];
+        if self.effect.lower[high] <= 1.0 && self.effect.upper[low] >= 1.0 {
+            return "The rate depends on the pattern of the last few gaps, though hardly on their common length."
+                .into();
+        }
+        let [short, long] = [high.min(low), high.max(low)];
         format!(
             "{habit}: the rate is {} its average after gaps of {}, and {} after gaps of {}.",
             self.times(short),
@@ -277,7 +282,7 @@ impl Described<'_> {
                 (
                     FindingKind::Link,
                     format!(
-                        "A link from channel {source}: {}",
+                        "A link from channel {source}, or an input that both share: {}",
                         self.one_more("this channel's rate").replacen("event", "event there", 1)
                     ),
                 )

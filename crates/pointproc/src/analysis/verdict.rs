@@ -89,27 +89,27 @@ fn adequacy(candidates: &[Candidate]) -> String {
 }
 
 /// A warning when a changing rate and slow self-excitation explain the same bunching.
-fn confusion(candidates: &[Candidate], findings: &[Finding]) -> Option<String> {
+fn confusion(candidates: &[Candidate], findings: &[Finding], data: &Dataset) -> Option<String> {
     let has = |kind: FindingKind| findings.iter().any(|finding| finding.kind == kind);
-    let is_near = |kind: Kind| {
+    let near = |kind: Kind| {
         candidates
             .iter()
-            .any(|other| other.kind() == Some(kind) && other.fit.score() < candidates[0].fit.score() + DECISIVE)
+            .find(|other| other.kind() == Some(kind) && other.fit.score() < candidates[0].fit.score() + DECISIVE)
     };
     let effects = candidates.iter().flat_map(|candidate| candidate.fit.effects());
     let is_shaky = |name: &str| {
         effects.clone().any(|effect| effect.name == name && effect.is_clear && effect.p_value_beside_all > 0.01)
     };
-    let is_open = match (has(FindingKind::Trend), has(FindingKind::Clustering)) {
-        (true, false) => is_near(Kind::Excitation) || is_shaky("trend"),
-        (false, true) => is_near(Kind::Trend),
-        (both, _) => both && is_shaky("trend"),
+    let (rival, is_trend_shaky) = match (has(FindingKind::Trend), has(FindingKind::Clustering)) {
+        (true, false) => (near(Kind::Excitation), is_shaky("trend")),
+        (false, true) => (near(Kind::Trend), false),
+        (both, _) => (None, both && is_shaky("trend")),
     };
-    is_open.then(|| {
-        "Caution: these events cannot firmly part a changing rate from events that provoke each other slowly. Both \
-         bunch events together."
-            .into()
-    })
+    let caution = "Caution: these events cannot firmly part a changing rate from events that provoke each other. Both \
+                   bunch events together.";
+    let Some(rival) = rival else { return is_trend_shaky.then(|| caution.into()) };
+    let reading = rival.fit.model().describe(data.events.span(), &data.axis);
+    Some(format!("{caution} The other reading is that of {}. {reading}", rival.name))
 }
 
 /// The largest findings, the largest of each kind, and a count of the rest.
@@ -130,8 +130,8 @@ fn told(findings: &[Finding]) -> Vec<String> {
     paragraphs
 }
 
-/// What was looked for beside the findings, and not seen.
-fn absences(candidates: &[Candidate], findings: &[Finding]) -> Option<String> {
+/// What was looked for beside the findings, and not seen. Neither side of a confusion is called absent.
+fn absences(candidates: &[Candidate], findings: &[Finding], is_confused: bool) -> Option<String> {
     use FindingKind::*;
     let sought: [(&str, &[FindingKind], &str); 6] = [
         ("trend", &[Trend], "of a trend"),
@@ -144,7 +144,9 @@ fn absences(candidates: &[Candidate], findings: &[Finding]) -> Option<String> {
     let effects = candidates.iter().flat_map(|candidate| candidate.fit.effects());
     let is_absent = |(name, kinds, _): &(&str, &[FindingKind], &str)| {
         let mut own = effects.clone().filter(|effect| effect.name == *name).peekable();
-        own.peek().is_some()
+        let is_open = is_confused && matches!(*name, "trend" | "history");
+        !is_open
+            && own.peek().is_some()
             && own.all(|effect| !effect.is_clear || effect.name == "history")
             && findings.iter().all(|finding| !kinds.contains(&finding.kind))
     };
@@ -174,8 +176,9 @@ pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Find
             _ => format!("Nothing stands out clearly from chance. There is only a hint: {description}"),
         });
     }
-    paragraphs.extend(absences(candidates, findings));
-    paragraphs.extend(confusion(candidates, findings));
+    let caution = confusion(candidates, findings, data);
+    paragraphs.extend(absences(candidates, findings, caution.is_some()));
+    paragraphs.extend(caution);
     paragraphs.push(match only_rounding {
         true => format!(
             "The best model is {}, but only because the times are coarse: rounding looks like regularity.",

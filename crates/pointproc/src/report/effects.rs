@@ -2,6 +2,7 @@
 
 use pointproc_estimate::Effect;
 use pointproc_io::{Cycle, Dataset};
+use pointproc_models::Units;
 use pointproc_models::internal::significant;
 use pointproc_plot::Figure;
 
@@ -62,7 +63,10 @@ fn panel(effect: &Effect, data: &Dataset) -> Figure {
         "response" => {
             (Figure::new(&title("Within a trial"), "time", FACTOR), effect.x.iter().map(|x| span.start() + x).collect())
         }
-        "cycle" => (cycle_frame(&title("Cycle"), effect, data), effect.x.clone()),
+        "cycle" => {
+            let period = data.axis.duration(effect.period.unwrap_or(0.0));
+            (cycle_frame(&title(&format!("Cycle of {period}")), effect, data), effect.x.clone())
+        }
         "gap" => (log_frame(&title("Since the last event"), "time since it", effect, data), logs()),
         "memory" => (log_frame(&title("Earlier gaps"), "their length", effect, data), logs()),
         "trials" => (Figure::new(&title("Each trial or unit"), "its number", FACTOR), effect.x.clone()),
@@ -84,10 +88,15 @@ fn panel(effect: &Effect, data: &Dataset) -> Figure {
 pub(super) fn panels(effects: &[Effect], data: &Dataset) -> Vec<(String, String)> {
     let mut ranked: Vec<&Effect> = effects.iter().collect();
     ranked.sort_by(|a, b| b.is_clear.cmp(&a.is_clear).then(b.gain.total_cmp(&a.gain)));
+    // The largest of each kind comes early, or many channels' gaps would crowd out a response.
+    let is_first =
+        |index: usize| ranked[index].is_clear && ranked[..index].iter().all(|other| other.name != ranked[index].name);
+    let (firsts, others): (Vec<usize>, Vec<usize>) = (0..ranked.len()).partition(|&index| is_first(index));
+    let ranked = firsts.into_iter().chain(others).map(|index| ranked[index]);
     let caption = |effect: &Effect| {
         format!("{} (p {}).", if effect.is_clear { "Clear" } else { "Not clear" }, p_value(effect.p_value, "= "))
     };
-    ranked.into_iter().take(MOST).map(|effect| (panel(effect, data).svg(), caption(effect))).collect()
+    ranked.take(MOST).map(|effect| (panel(effect, data).svg(), caption(effect))).collect()
 }
 
 /// All the panels as one SVG image, if there are any.

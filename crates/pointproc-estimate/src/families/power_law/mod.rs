@@ -1,7 +1,8 @@
 //! Maximum likelihood for the power-law process, with the exact results of reliability growth (Crow 1974).
 //!
 //! Given the counts, z = Σ ln(T/t) times the shape is gamma with m degrees, where m is the number of events less the
-//! number of windows that end at one. That holds for a fleet with unequal ends too, but not with pauses.
+//! number of windows that end at one. With unequal ends the counts tell of the shape too, so that interval
+//! need not hold the estimate, and the likelihood's own is kept.
 
 mod bayes;
 
@@ -80,20 +81,21 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         .iter()
         .map(|trial| trial.count() as f64 * trial.window().length().ln() - sum_ln(trial.offsets()))
         .sum();
-    if covariance.indices.len() < 2 || request.warm.is_some() || events.has_pauses() || !(z > 0.0 && count > truncated)
-    {
+    if covariance.indices.len() < 2 || request.warm.is_some() || !(z > 0.0 && count > truncated) {
         return Ok(fit);
     }
-    fit.estimates[0].interval = Some([0.025, 0.975].map(|p| gamma_quantile(count - truncated, p) / z));
-    fit.interval_method = if fit.interval_method == "profile" {
-        "exact for shape, profile for scale"
-    } else {
-        "exact for shape, wald for scale"
-    };
-    if count - truncated > 1.0 {
+    if events.trials().iter().all(|trial| trial.exposure() >= end * (1.0 - 1e-9)) {
+        fit.estimates[0].interval = Some([0.025, 0.975].map(|p| gamma_quantile(count - truncated, p) / z));
+        fit.interval_method = if fit.interval_method == "profile" {
+            "exact for shape, profile for scale"
+        } else {
+            "exact for shape, wald for scale"
+        };
+    }
+    if count - truncated > 1.0 && !events.has_pauses() {
         fit.add_number("unbiased_shape", (count - truncated - 1.0) / z);
     }
-    let interval = if events.trials().len() == 1 && truncated == 1.0 && count <= 10_000.0 {
+    let interval = if events.trials().len() == 1 && !events.has_pauses() && truncated == 1.0 && count <= 10_000.0 {
         [0.975, 0.025].map(|p| mtbf / mtbf_ratio(count, p))
     } else {
         let slopes = [-1.0 / shape - (end / scale).ln(), shape / scale];

@@ -109,7 +109,9 @@ impl Effect for Traces {
             }
             (lag, features)
         };
-        geometric_grid(self.scales[0] / 4.0, 3.0 * self.scales[SCALES - 1], 40).into_iter().map(probe).collect()
+        // An event before the last is seldom younger than a typical gap.
+        let shortest = self.scales[0] * if self.is_own { 4.0 } else { 0.25 };
+        geometric_grid(shortest, 3.0 * self.scales[SCALES - 1], 40).into_iter().map(probe).collect()
     }
 
     fn is_relative(&self) -> bool {
