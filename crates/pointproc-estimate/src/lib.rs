@@ -18,6 +18,7 @@ pub mod grouped;
 pub mod intensity;
 mod methods;
 mod options;
+mod period_search;
 mod record;
 mod remarks;
 mod request;

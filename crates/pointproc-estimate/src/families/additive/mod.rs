@@ -7,6 +7,7 @@ mod evidence;
 mod periods;
 mod smoothing;
 
+use crate::period_search::search_cost;
 use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
@@ -217,6 +218,12 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let numbered = receivers.into_iter().enumerate().collect();
     let channels = map_each(numbered, |(channel, receiver)| fit_channel(events, receiver, channel, layout, level));
     let mut fit = conclude(events, plan.scales.clone(), channels)?;
+    // A searched period costs what it costs the periodic model: one more parameter, and the search.
+    let searched = periods.get(options.calendar.len()).filter(|_| options.given("period").is_none());
+    let is_in_use = |effect: &Effect| effect.is_clear && effect.period.as_ref() == searched;
+    if searched.is_some() && fit.effects.iter().any(is_in_use) {
+        fit.search_cost += 4.0 + search_cost(events);
+    }
     if !unused.is_empty() {
         fit.notes.push(format!("These events allow no effect of the kind(s) {unused}."));
     }

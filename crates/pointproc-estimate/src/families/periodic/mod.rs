@@ -2,12 +2,13 @@
 
 mod search;
 
-use self::search::{best_at, periodic_problem, search_cells};
+use self::search::{best_at, periodic_problem};
 use crate::FitOptions;
 use crate::error::needs;
 use crate::family::{Fitting, Method, Survey};
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::options::Particular;
+use crate::period_search::search_cost;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
@@ -55,7 +56,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         // Draws keep the period: with a distant origin of time, a change in it turns the coefficients far beyond linearity.
         let spread = fit.spread.clone();
         fit.set_wald(&[&[Coordinate::POSITIVE], &problem.coordinates[1..]].concat(), &whole);
-        (fit.spread, fit.free, fit.search_cost) = (spread, fit.free + 1, 2.0 * (search_cells(events) as f64).ln());
+        (fit.spread, fit.free, fit.search_cost) = (spread, fit.free + 1, search_cost(events));
     }
     if fit.score() > 4.0 - 2.0 * count * (events.mean_rate().ln() - 1.0) {
         fit.notes.push("The cycle is no stronger than chance would give: a constant rate serves as well.".into());

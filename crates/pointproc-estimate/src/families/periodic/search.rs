@@ -1,5 +1,6 @@
 //! The period and the order of an exp-Fourier rate.
 
+use crate::period_search::search_cells;
 use pointproc_core::Events;
 use pointproc_distributions::internal::positive;
 use pointproc_models::internal::{Likelihood, PeriodicLikelihood};
@@ -49,12 +50,6 @@ fn choose_order(events: &Events, period: f64) -> (usize, f64) {
         (values, choice) = (solution.values, if merit > choice.1 { (order, merit) } else { choice });
     }
     choice
-}
-
-/// The number of cells in which the period is searched: periods run from four cells to a third of the span.
-pub(crate) fn search_cells(events: &Events) -> usize {
-    let resolved = events.resolution().map_or(usize::MAX, |step| (2.0 * events.span().length() / step) as usize);
-    (2 * events.count()).min(resolved).clamp(64, 1 << 19).next_power_of_two()
 }
 
 /// The period at the highest peak of the periodogram, or a multiple of it, refined by likelihood; and its order.
