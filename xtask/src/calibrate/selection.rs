@@ -8,7 +8,7 @@ use pointproc::models::{Kind, family};
 use pointproc::simulate::Simulation;
 use pointproc::{AnalyzeOptions, Events, Window, analyze};
 
-use super::Share;
+use super::{SIZES, Share};
 use crate::common::{Result, model, replicate, table};
 
 const TRUTHS: [(&str, &str); 7] = [
@@ -48,12 +48,10 @@ fn choices(name: &str, parameters: &str, size: usize, runs: usize) -> Result<Vec
 pub fn report() -> Result<String> {
     let mut rows = Vec::new();
     let truths = truths()?;
-    for ((name, parameters), size) in
-        truths.iter().flat_map(|truth| [100, 1000, 2000, 10_000].map(|size| (truth, size)))
-    {
+    for ((name, parameters), size) in truths.iter().flat_map(|truth| SIZES.map(|size| (truth, size))) {
         let name = *name;
         eprintln!("analyze on {name}, {size} events");
-        let chosen = choices(name, parameters, size, if size > 2000 { 30 } else { 100 })?;
+        let chosen = choices(name, parameters, size, if size > 1000 { 30 } else { 100 })?;
         let share = |name: &str| Share::of(chosen.iter().map(|&best| best == name));
         let others: BTreeSet<_> = chosen.iter().filter(|&&best| best != name).collect();
         let others: Vec<_> = others.into_iter().map(|other| format!("{other} {}", share(other))).collect();
