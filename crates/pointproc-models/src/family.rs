@@ -62,7 +62,7 @@ impl Family {
         self.parameters
     }
 
-    /// Whether lists of parameters give [`Independent`] channels.
+    /// Whether lists of parameters give [`Independent`](crate::Independent) channels.
     pub fn is_per_channel(&self) -> bool {
         self.per_channel
     }

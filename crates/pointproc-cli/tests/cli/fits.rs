@@ -94,3 +94,9 @@ fn twenty_events_in_two_channels_give_a_finite_fit_and_a_warning() {
     let found = desk.json("fit few.csv --model hawkes");
     assert!(found["log_likelihood"].is_f64() && found["notes"].to_string().contains("The data are few"), "{found}");
 }
+
+#[test]
+fn a_forecast_of_large_events_takes_the_best_model_with_marks() {
+    let found = Desk::new().json("forecast ridgecrest.csv --mark M --horizon 0.1 --above 5 --paths 100");
+    assert_eq!(found["model"], "etas");
+}

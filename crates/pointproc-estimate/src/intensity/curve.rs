@@ -4,7 +4,7 @@
 pub struct Curve {
     /// The times, rising.
     pub time: Vec<f64>,
-    /// The estimate: a rate, or for [`mean_cumulative`] a count.
+    /// The estimate: a rate, or for [`mean_cumulative`](super::mean_cumulative) a count.
     pub value: Vec<f64>,
     /// The band's lower edge.
     pub lower: Vec<f64>,

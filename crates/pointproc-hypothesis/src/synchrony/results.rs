@@ -36,7 +36,7 @@ pub struct SynchronyTest {
     pub rejected: bool,
 }
 
-/// The outcome of [`synchrony`].
+/// The outcome of [`synchrony`](super::synchrony).
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Synchrony {

@@ -1,6 +1,7 @@
 //! How many events come next, and how soon.
 
 use pointproc_core::internal::Name;
+use pointproc_core::stream;
 use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
 use pointproc_models::internal::significant;
@@ -15,7 +16,7 @@ use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::json;
 use crate::report::{forecast_figure, forecast_page, forecast_verdict, p_value, table};
-use crate::{AnalyzeOptions, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast, holdout};
+use crate::{AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast, holdout};
 
 pub(super) const COMMAND: Command = Command {
     name: "forecast",
@@ -74,11 +75,16 @@ pub struct Report {
     scores: Option<Vec<Holdout>>,
 }
 
-/// The best model of an analysis, and a sentence on its standing.
-fn best_model(input: &Input, data: &Dataset, context: &Context) -> Result<(Fit, String), Error> {
+/// The best model of an analysis that can answer the request, and a sentence on its standing.
+fn best_model(request: &Request, data: &Dataset, context: &Context) -> Result<(Fit, String), Error> {
     let options = AnalyzeOptions::new().seed(context.seed).progress(context.progress.clone());
-    let best = input.blame(analyze(data, &options))?.candidates.remove(0);
-    let mut standing = " It is the best model that analyze finds.".to_owned();
+    let mut candidates = request.input.blame(analyze(data, &options))?.candidates;
+    let can_answer =
+        |candidate: &Candidate| request.above.is_none() || candidate.fit.model().draw_mark(&mut stream(0, 0)).is_some();
+    let place = candidates.iter().position(can_answer).unwrap_or(0);
+    let best = candidates.remove(place);
+    let among = if place > 0 { " among those with marks" } else { "" };
+    let mut standing = format!(" It is the best model that analyze finds{among}.");
     if let Some(check) = best.check.as_ref().filter(|_| best.passes() == Some(false)) {
         let p = p_value(check.p_value, "= ");
         standing += &format!(" Warning: it failed its check (p {p}), so the forecast may be well off.");
@@ -102,7 +108,7 @@ fn predict(
     }
     let (fit, standing) = match choice.is_made() {
         true => (fitting.fit(choice, input, data, context)?, String::new()),
-        false => best_model(input, data, context)?,
+        false => best_model(request, data, context)?,
     };
     let model = fit.model().spec().name().to_owned();
     let mut basis = vec![format!(
