@@ -36,7 +36,7 @@ def case(title: str, truth: str, command: str) -> None:
 
 def main() -> None:
     print("| work | seconds | peak MiB |\n| --- | --- | --- |")
-    for power in (3, 6, 7):
+    for power in (3, 6):
         case(f"`analyze`, 1e{power}", f"{HAWKES} --count {10**power}", "analyze")
     for power in (5, 6, 7, 8):
         run("`simulate` to a file, 1e8" if power == 8 else None, f"simulate {HAWKES} --count {10**power} -o events.csv")
