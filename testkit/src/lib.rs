@@ -1,6 +1,6 @@
 //! Helpers that the tests of several crates share. They panic where a test should fail.
 
-use pointproc_core::{Events, Window};
+use pointproc_core::{Covariates, Events, Trial, Window};
 use pointproc_models::{Model, Spec};
 use pointproc_simulate::Simulation;
 
@@ -40,4 +40,17 @@ pub fn simulate(model: &dyn Model, length: f64, seed: u64) -> Events {
 /// Several such trials.
 pub fn simulate_trials(model: &dyn Model, length: f64, trials: usize, seed: u64) -> Events {
     Simulation::new(model, window(length)).trials(trials).seed(seed).run().unwrap()
+}
+
+/// Events that suit the model of a family's example: one trial, or ten units if it has the covariate `x`.
+pub fn simulate_example(model: &dyn Model, length: f64, seed: u64) -> Events {
+    if model.spec().get("b_x").is_none() {
+        return simulate(model, length, seed);
+    }
+    let unit = |number: u8| {
+        let covariates = Covariates::fixed(["x".to_owned()].into(), &[-f64::from(number) / 2.0]).unwrap();
+        Trial::new(window(length), Vec::new()).unwrap().with_covariates(covariates)
+    };
+    let fleet = Events::new((0..10).map(unit).collect(), 1).unwrap();
+    Simulation::new(model, window(length)).like(&fleet).seed(seed).run().unwrap()
 }

@@ -24,6 +24,10 @@ pub enum EventsError {
     #[error("the event at {time} lies where observation was off; leave it out, or widen the stretches")]
     #[non_exhaustive]
     Unobserved { time: f64 },
+    #[error(
+        "covariates need the same names in every trial, and rows in order of time with a finite value for each name"
+    )]
+    Covariates,
     #[error("there are no trials; give at least one, even if it is empty")]
     NoTrials,
     #[error("the resolution {value} is not a positive, finite number")]

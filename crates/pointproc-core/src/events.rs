@@ -10,6 +10,10 @@ pub struct Events {
     pub(crate) resolution: Option<f64>,
 }
 
+fn names_of(trial: &Trial) -> &[String] {
+    trial.covariates().map_or(&[], |covariates| covariates.names())
+}
+
 impl Events {
     /// Gathers trials that each have `channels` channels.
     pub fn new(trials: Vec<Trial>, channels: usize) -> Result<Self, EventsError> {
@@ -21,6 +25,9 @@ impl Events {
             && let Some(bare) = trials.iter().find(|trial| !trial.has_marks() && trial.iter().len() > 0)
         {
             return Err(EventsError::Length { what: "marks", times: bare.iter().len(), found: 0 });
+        }
+        if trials.iter().any(|trial| names_of(trial) != names_of(&trials[0])) {
+            return Err(EventsError::Covariates);
         }
         Ok(Self { trials, channels, resolution: None })
     }
@@ -105,6 +112,11 @@ impl Events {
         self.trials.iter().any(Trial::has_marks)
     }
 
+    /// The names of the covariates, which all trials share. It is empty if there are none.
+    pub fn covariate_names(&self) -> &[String] {
+        names_of(&self.trials[0])
+    }
+
     /// Whether two events of a trial, of any channels, share a time.
     pub fn has_ties(&self) -> bool {
         self.trials.iter().any(Trial::has_ties)
@@ -139,7 +151,7 @@ impl Events {
             let window =
                 Window::from_length(trial.window().start(), trial.window().length() * fraction.clamp(0.0, 1.0))?;
             let early = Trial::from_events(window, trial.iter().take_while(|event| event.offset <= window.length()))?;
-            early.observed_in(&trial.observed().collect::<Vec<_>>())
+            early.observed_like(trial)
         };
         Ok(Self { trials: self.trials.iter().map(cut).collect::<Result<_, _>>()?, ..*self })
     }

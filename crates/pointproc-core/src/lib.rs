@@ -1,5 +1,6 @@
 #![doc = include_str!("../README.md")]
 
+mod covariates;
 mod error;
 mod events;
 mod keywords;
@@ -9,6 +10,7 @@ mod pauses;
 mod process;
 mod random;
 mod serial;
+mod spell;
 mod ties;
 mod trial;
 mod walk;
@@ -16,6 +18,7 @@ mod watch;
 mod window;
 mod work;
 
+pub use covariates::Covariates;
 pub use error::EventsError;
 pub use events::Events;
 pub use keywords::{Form, Keyword, Keywords};
@@ -33,6 +36,7 @@ pub mod internal {
     pub use crate::keywords::{Field, Slot, Visit, Word};
     pub use crate::masked::Masked;
     pub use crate::options::Name;
+    pub use crate::spell::Spell;
     pub use crate::walk::walk;
     pub use crate::work::{beside, map_each, map_indexed};
 

@@ -1,7 +1,7 @@
 use std::sync::Arc;
 
 use crate::watch::Watch;
-use crate::{EventsError, Window};
+use crate::{Covariates, EventsError, Window};
 
 /// One event of a [`Trial`].
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,6 +41,7 @@ pub struct Trial {
     tied: bool,
     /// When observation was on, if not throughout.
     watch: Option<Arc<Watch>>,
+    covariates: Option<Arc<Covariates>>,
 }
 
 impl Trial {
@@ -77,7 +78,17 @@ impl Trial {
             return Err(EventsError::AfterEnd { time: start + last, end: window.end() });
         }
         let history = offsets.partition_point(|&offset| offset <= 0.0);
-        Ok(Self { window, offsets, channels: Vec::new(), marks: Vec::new(), history, smallest_gap, tied, watch: None })
+        Ok(Self {
+            window,
+            offsets,
+            channels: Vec::new(),
+            marks: Vec::new(),
+            history,
+            smallest_gap,
+            tied,
+            watch: None,
+            covariates: None,
+        })
     }
 
     /// Gives each event a channel, counted from 0.
@@ -93,6 +104,24 @@ impl Trial {
         check_finite("mark", &marks)?;
         self.marks = marks;
         Ok(self)
+    }
+
+    /// Says what else is known of the trial.
+    #[must_use]
+    pub fn with_covariates(self, covariates: Covariates) -> Self {
+        Self { covariates: Some(Arc::new(covariates)), ..self }
+    }
+
+    /// What else is known of the trial, if anything.
+    pub fn covariates(&self) -> Option<&Covariates> {
+        self.covariates.as_deref()
+    }
+
+    /// Gives it the pauses and the covariates of `other`, whose window starts when its own does.
+    #[doc(hidden)]
+    pub fn observed_like(self, other: &Self) -> Result<Self, EventsError> {
+        let trial = Self { covariates: other.covariates.clone(), ..self };
+        if other.has_pauses() { trial.observed_in(&other.observed().collect::<Vec<_>>()) } else { Ok(trial) }
     }
 
     /// A trial from events in any order.
@@ -166,7 +195,7 @@ impl Trial {
     /// Some of its own events, observed as it was.
     pub(crate) fn holding(&self, events: impl IntoIterator<Item = Event>) -> Self {
         let part = Self::from_events(self.window, events).expect("part of a valid trial is valid");
-        Self { watch: self.watch.clone(), ..part }
+        Self { watch: self.watch.clone(), covariates: self.covariates.clone(), ..part }
     }
 
     fn check_length(&self, what: &'static str, found: usize) -> Result<(), EventsError> {
@@ -254,6 +283,7 @@ impl Trial {
             channels: Vec::new(),
             marks: self.marks.clone(),
             watch: self.watch.clone(),
+            covariates: self.covariates.clone(),
             ..*self
         }
     }
@@ -269,11 +299,15 @@ impl Trial {
             let mut offsets = self.offsets;
             offsets.iter_mut().for_each(|offset| *offset = place(*offset));
             offsets.sort_unstable_by(f64::total_cmp);
-            return Ok(Self { watch: self.watch, ..Self::from_offsets(self.window, offsets)? });
+            return Ok(Self {
+                watch: self.watch,
+                covariates: self.covariates,
+                ..Self::from_offsets(self.window, offsets)?
+            });
         }
         let moved =
             Self::from_events(self.window, self.iter().map(|event| Event { offset: place(event.offset), ..event }))?;
-        Ok(Self { watch: self.watch, ..moved })
+        Ok(Self { watch: self.watch, covariates: self.covariates, ..moved })
     }
 }
 

@@ -8,6 +8,7 @@ use pointproc_special::internal::{mean_variance, quantile, sorted};
 
 use crate::error::needs;
 use crate::fit::Spread;
+use crate::level::Level;
 use crate::remarks::annotate;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
@@ -40,7 +41,7 @@ fn set_given(fit: &mut Fit, rows: &[Vec<f64>]) -> Result<(), FitError> {
     let coordinates: Vec<Coordinate> = (0..size).map(coordinate).collect();
     let indices: Vec<usize> = (0..size).filter(|&index| is_free(index) && rows[index][index] > 0.0).collect();
     let matrix = indices.iter().flat_map(|&row| indices.iter().map(move |&column| rows[row][column])).collect();
-    fit.set_wald(&coordinates, &Covariance { indices, matrix });
+    fit.set_wald(&coordinates, &Covariance { indices, matrix }, fit.level);
     Ok(())
 }
 
@@ -57,10 +58,11 @@ fn set_bootstrap(fit: &mut Fit, fitter: &dyn Fitter, events: &Events, options: &
         fit.notes.push(format!("{failed} of {SAMPLES} simulations could not be fitted, so there are no intervals."));
         return;
     }
+    let tails = fit.level.tails();
     for (index, estimate) in fit.estimates.iter_mut().enumerate().filter(|pair| pair.1.status != Status::Fixed) {
         let values = sorted(draws.iter().map(|draw| draw[index]).collect());
         estimate.standard_error = Some(mean_variance(&values).1.sqrt());
-        estimate.interval = Some([0.025, 0.975].map(|p| quantile(&values, p)));
+        estimate.interval = Some(tails.map(|p| quantile(&values, p)));
     }
     fit.interval_method = "bootstrap";
     fit.spread = Spread::Draws(draws);
@@ -70,10 +72,11 @@ fn set_bootstrap(fit: &mut Fit, fitter: &dyn Fitter, events: &Events, options: &
 ///
 /// Unless the estimator gives its covariance, the intervals are the percentiles of its estimates on 399 simulations of
 /// the fitted model. They suit an estimator whose bias is small beside its standard error. Of the `options`, only the
-/// seed and the progress are used.
+/// level, the seed and the progress are used.
 pub fn fit_with(fitter: impl Fitter + 'static, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
     let fitter: Arc<dyn Fitter> = Arc::new(fitter);
     let mut fit = bare_fit(fitter.clone(), events)?;
+    fit.level = Level::new(options.level)?;
     match fitter.covariance(&fit.model.spec(), events) {
         Some(rows) => set_given(&mut fit, &rows)?,
         None => set_bootstrap(&mut fit, &*fitter, events, options),

@@ -19,7 +19,8 @@ pub struct Candidate {
 
 /// The families to compare on `events`, the constant rate first.
 pub fn candidates(events: &Events, options: &FitOptions) -> Vec<Candidate> {
-    let survey = Survey { events, options };
+    // A family that can use the covariates asks for them.
+    let survey = Survey { events, options: &options.clone().ignore_covariates(true) };
     let all = FITTINGS.iter().map(|fitting| Candidate {
         name: fitting.name,
         trials: (fitting.trials)(&survey),

@@ -43,6 +43,7 @@ pub(crate) fn fit_each_channel(request: &Request, fit: fn(&Request) -> Result<Fi
         (joined.stop, joined.iterations) = (joined.stop.max(fit.stop), joined.iterations.max(fit.iterations));
         joined.notes.extend(fit.notes.iter().map(|note| format!("Channel {}: {note}", channel + 1)));
     }
+    joined.level = request.level;
     let method = fits[0].interval_method;
     joined.interval_method = if fits.iter().all(|fit| fit.interval_method == method) { method } else { "mixed" };
     joined.spread = Spread::Channels(fits);

@@ -1,7 +1,7 @@
 //! From a model's name to its fit.
 
 use pointproc_core::Events;
-use pointproc_models::internal::listed;
+use pointproc_models::internal::{COEFFICIENT, THETA, listed};
 use pointproc_models::{Spec, family};
 
 use crate::bootstrap::bare_fit;
@@ -9,6 +9,8 @@ use crate::channels::fit_each_channel;
 use crate::error::{enough, needs};
 use crate::families::fitting;
 use crate::family::{Fitting, Method};
+use crate::level::Level;
+use crate::mtbf;
 use crate::options::Particular;
 use crate::remarks::annotate;
 use crate::request::Request;
@@ -31,6 +33,24 @@ fn choose(model: &str, methods: &'static [Method], wanted: Option<&str>) -> Resu
     })
 }
 
+/// Fails if a frailty or covariates are asked of a model, a method or events that cannot have them.
+fn check_fleet(request: &Request, fitting: &Fitting, method: &Method) -> Result<(), FitError> {
+    let Request { events, options, .. } = *request;
+    let is_poisson = fitting.options.contains(&Particular::Frailty);
+    let poisson = "poisson, log-linear, power-law, periodic or piecewise as the model";
+    needs(is_poisson || !options.frailty, "a frailty", poisson)?;
+    needs(!options.frailty || events.trials().len() > 1, "a frailty", "several units; name their column with --trial")?;
+    let takes_covariates = fitting.options.contains(&Particular::Covariates);
+    let regressions = "a Poisson model, additive or andersen-gill; drop --covariates and --by for any other";
+    needs(takes_covariates || !request.has_covariates(), "a fit with covariates", regressions)?;
+    if is_poisson && (options.frailty || request.has_covariates()) {
+        let what = "a Poisson model with a frailty or covariates";
+        needs(method.name == fitting.methods[0].name, what, "its default method; drop --method")?;
+        needs(events.channels() == 1, what, "one channel; select one with --where, or pool them with --pool")?;
+    }
+    Ok(())
+}
+
 fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     let Request { model, events, options, .. } = *request;
     let family = family(model)?;
@@ -39,6 +59,7 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     let unused: Vec<Particular> = options.particulars().filter(|option| !fitting.options.contains(option)).collect();
     let is_other_model = unused.iter().any(|option| option.changes_the_model());
     needs(!is_other_model, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
+    check_fleet(request, fitting, method)?;
     enough(events.count(), 2)?;
     let mut fit = if events.channels() > 1 && family.is_per_channel() {
         fit_each_channel(request, method.fit)?
@@ -53,7 +74,14 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
         let names = listed(unused.iter().map(|option| option.name()));
         fit.notes.push(format!("The {model} model has no use for the option(s) {names}."));
     }
+    if !request.has_covariates() && !events.covariate_names().is_empty() {
+        fit.notes.push("The covariates are not in this model.".into());
+    }
+    fit.level = request.level;
     annotate(&mut fit, events);
+    if !request.is_replicate {
+        mtbf::complete(&mut fit, request)?;
+    }
     Ok(fit)
 }
 
@@ -62,7 +90,8 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
 /// Fails on an unknown model or method, on too few events, and on events that the model cannot have produced. A search
 /// that does not converge is no failure: the [`Fit`] says so.
 pub fn fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
-    run(&Request { model, events, options, warm: None }, options.method.as_deref())
+    let level = Level::new(options.level)?;
+    run(&Request { model, events, options, level, warm: None, is_replicate: false }, options.method.as_deref())
 }
 
 impl Fit {
@@ -74,7 +103,15 @@ impl Fit {
         }
         let spec = self.model.spec();
         let options = self.options.clone().structure_of(&spec).intervals(Intervals::Wald).progress(Default::default());
-        run(&Request { model: spec.name(), events, options: &options, warm: Some(&spec) }, None)
+        let request = Request {
+            model: spec.name(),
+            events,
+            options: &options,
+            level: self.level,
+            warm: Some(&spec),
+            is_replicate: true,
+        };
+        run(&request, None)
     }
 
     /// Whether a bootstrap can afford to refit it some hundreds of times.
@@ -86,10 +123,12 @@ impl Fit {
 }
 
 impl FitOptions {
-    /// The options under which the model of `spec` is fitted again: its kernel, baseline and numbers of terms, with
-    /// the parameters that no estimator moves (such as `edges`, `period` and `m0`) held at its values.
+    /// The options under which the model of `spec` is fitted again: its kernel, baseline, frailty and numbers of terms,
+    /// with the parameters that no estimator moves (such as `edges`, `period` and `m0`) held at its values.
     #[must_use]
     pub fn structure_of(self, spec: &Spec) -> Self {
-        (fitting(spec.name()).unwrap_or(&Fitting::PLAIN).structure)(self, spec)
+        let has_covariates = spec.parameters().iter().any(|parameter| parameter.name().starts_with(COEFFICIENT));
+        let options = self.frailty(spec.get(THETA).is_some()).ignore_covariates(!has_covariates);
+        (fitting(spec.name()).unwrap_or(&Fitting::PLAIN).structure)(options, spec)
     }
 }

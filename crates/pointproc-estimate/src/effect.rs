@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Effect {
-    /// Its kind: `trend`, `response`, `cycle`, `gap`, `memory`, `history`, `channels` or `trials`.
+    /// Its kind: `trend`, `response`, `cycle`, `gap`, `memory`, `history`, `channels`, `trials` or `record`.
     #[serde(deserialize_with = "serial::label")]
     pub name: Label,
     /// The channel on which it acts, counted from 0.
@@ -29,12 +29,14 @@ pub struct Effect {
     /// The factor there: against the effect's average, or for `history` and `channels` that of one more event.
     #[serde(with = "serial")]
     pub factor: Vec<f64>,
-    /// The lower edge of its pointwise 95% band.
+    /// The lower edge of its pointwise band.
     #[serde(with = "serial")]
     pub lower: Vec<f64>,
     /// The upper edge.
     #[serde(with = "serial")]
     pub upper: Vec<f64>,
+    /// The level of that band.
+    pub level: f64,
     /// The slope of ln(factor) in x by least squares, and its standard error.
     #[serde(with = "serial")]
     pub slope: [f64; 2],

@@ -21,6 +21,9 @@ pub enum FitError {
     #[error("channel {channel} (counted from 1): {source}")]
     #[non_exhaustive]
     Channel { channel: usize, source: Box<FitError> },
+    #[error("the covariate '{name}' {fault}")]
+    #[non_exhaustive]
+    Covariate { name: String, fault: String },
     #[error("no parameters were found under which these events are possible; check the window and any fixed values")]
     Impossible,
 }

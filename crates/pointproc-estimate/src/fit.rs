@@ -4,8 +4,9 @@ use pointproc_core::{Events, Stream, Window};
 use pointproc_models::{Kind, Model, ModelError, Parameter, Spec, family};
 use rand::RngExt;
 
+use crate::level::Level;
 use crate::uncertainty::Normal;
-use crate::{Effect, Estimate, FitError, FitOptions, Fitter, Status, Stop};
+use crate::{Covariate, Effect, Estimate, FitError, FitOptions, Fitter, Mtbf, Status, Stop};
 
 /// The law from which plausible parameters are drawn.
 #[derive(Debug, Clone)]
@@ -25,11 +26,14 @@ pub struct Fit {
     pub(crate) method: &'static str,
     pub(crate) estimates: Vec<Estimate>,
     pub(crate) interval_method: &'static str,
+    pub(crate) level: Level,
     pub(crate) log_likelihood: f64,
     pub(crate) free: usize,
     /// The effective number of parameters, where a penalty makes that less than `free`.
     pub(crate) effective: Option<f64>,
     pub(crate) effects: Vec<Effect>,
+    pub(crate) covariates: Vec<Covariate>,
+    pub(crate) mtbf: Vec<Mtbf>,
     pub(crate) search_cost: f64,
     pub(crate) stop: Stop,
     pub(crate) iterations: usize,
@@ -63,6 +67,7 @@ impl Fit {
             name,
             value,
             standard_error: None,
+            robust_error: None,
             interval: None,
             status: if free(index) { Status::Estimated } else { Status::Fixed },
         };
@@ -73,9 +78,12 @@ impl Fit {
             free: estimates.iter().filter(|estimate| estimate.status != Status::Fixed).count(),
             estimates,
             interval_method: "none",
+            level: Level::USUAL,
             log_likelihood,
             effective: None,
             effects: Vec::new(),
+            covariates: Vec::new(),
+            mtbf: Vec::new(),
             search_cost: 0.0,
             stop: Stop::Converged,
             iterations: 0,
@@ -135,6 +143,22 @@ impl Fit {
         self.interval_method
     }
 
+    /// The level of its intervals and bands; 0.95 unless the options set another.
+    pub fn level(&self) -> f64 {
+        self.level.value()
+    }
+
+    /// The effects of the covariates that were estimated.
+    pub fn covariates(&self) -> &[Covariate] {
+        &self.covariates
+    }
+
+    /// The mean time between failures at each of the options' [ages](FitOptions::ages), and for a power law also at the
+    /// end of the longest window. In a fleet it is that of a typical unit.
+    pub fn mtbf(&self) -> &[Mtbf] {
+        &self.mtbf
+    }
+
     /// The log-likelihood at the estimate.
     pub fn log_likelihood(&self) -> f64 {
         self.log_likelihood
@@ -165,7 +189,7 @@ impl Fit {
     /// beat a constant rate by luck.
     pub fn score(&self) -> f64 {
         let is_steady = family(self.model.spec().name()).is_ok_and(|family| family.kind() == Kind::Steady);
-        let rivalry = f64::from(!is_steady);
+        let rivalry = f64::from(!is_steady || self.model.as_fleet().is_some());
         4.0 * self.effective_parameters() + rivalry + self.search_cost - 2.0 * self.log_likelihood
     }
 

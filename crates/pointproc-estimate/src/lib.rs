@@ -13,10 +13,13 @@ mod families;
 mod family;
 mod fit;
 mod fitter;
+mod fleet;
 mod fourier;
 pub mod grouped;
 pub mod intensity;
+mod level;
 mod methods;
+mod mtbf;
 mod options;
 mod period_search;
 mod record;
@@ -29,10 +32,11 @@ pub use bootstrap::fit_with;
 pub use dispatch::fit;
 pub use effect::Effect;
 pub use error::FitError;
-pub use estimate::{Estimate, Status};
+pub use estimate::{Covariate, Estimate, Mtbf, Status};
 pub use estimator::{Estimator, estimators};
 pub use fit::Fit;
 pub use fitter::Fitter;
+pub use fleet::UnitFactor;
 pub use options::{FitOptions, Intervals};
 pub use solve::Stop;
 
@@ -42,6 +46,7 @@ pub mod internal {
     pub use crate::candidates::{Candidate, candidates};
     pub use crate::estimator::is_regular;
     pub use crate::families::jump::fit_reduced;
+    pub use crate::level::Level;
     pub use crate::methods::min_distance::{MeanCount, sandwich_errors};
     pub use crate::solve::linear::inverse;
 }

@@ -2,16 +2,16 @@ use pointproc_core::Progress;
 use pointproc_core::internal::Name;
 use pointproc_models::{ModelError, Parameter, Spec};
 
-/// How the 95% intervals of a maximum-likelihood fit are made.
+/// How the intervals of a maximum-likelihood fit are made.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Intervals {
     /// Profile likelihood where Wald intervals mislead: a small sample, or a parameter near a boundary.
     #[default]
     Auto,
-    /// The estimate ± 1.96 standard errors, on the log scale for positive parameters.
+    /// The estimate ± 1.96 standard errors (at 95%), on the log scale for positive parameters.
     Wald,
-    /// The values whose profile log-likelihood is within 1.92 of the maximum.
+    /// The values whose profile log-likelihood is within 1.92 of the maximum (at 95%).
     Profile,
 }
 
@@ -32,6 +32,8 @@ pub(crate) enum Particular {
     ShapePrior,
     Draws,
     Effects,
+    Frailty,
+    Covariates,
 }
 
 impl Particular {
@@ -54,6 +56,8 @@ impl Particular {
             Self::ShapePrior => "shape-prior",
             Self::Draws => "draws",
             Self::Effects => "effects",
+            Self::Frailty => "frailty",
+            Self::Covariates => "covariates",
         }
     }
 }
@@ -82,11 +86,15 @@ pointproc_core::keywords! {
         shape_prior: [f64; 2] => Option<[f64; 2]> = None; value("LOW,HIGH"),
         /// The draws that each of four Markov chains keeps.
         draws: usize = 2000; value("N"),
-        /// The kinds of effect of an additive model: trend, response, cycle, gap, memory, history, channels and trials.
-        /// The default is all that apply.
+        /// The kinds of effect of an additive model: trend, response, cycle, gap, memory, history, channels, trials
+        /// and record. The default is all that apply.
         effects: Vec<String> = Vec::new(); value("NAME,…").list(),
         /// The kind of interval.
         intervals: Intervals = Intervals::Auto,
+        /// The level of intervals and bands. The default is 0.95.
+        level: f64 => Option<f64> = None; value("P"),
+        /// Gives a Poisson model's mean time between failures at these ages, with bounds.
+        ages: Vec<f64> = Vec::new(); named("age").value("T,…").list(),
     }
     unlisted {
         /// Parameters to hold: whole ones, or single entries named like `alpha[0][1]`.
@@ -99,6 +107,10 @@ pointproc_core::keywords! {
         calendar: Vec<f64> = Vec::new(),
         /// From which times the local clock is ahead of the events' own, and by how much. Those cycles follow it.
         clock: Vec<[f64; 2]> = Vec::new(),
+        /// Gives each trial of a Poisson model a rate of its own, as a gamma factor of variance `theta`.
+        frailty: bool = false,
+        /// Leaves the events' covariates out of the model.
+        ignore_covariates: bool = false,
         /// The seed of estimators that draw random numbers.
         seed: u64 = 0,
         /// Where long fits report.

@@ -7,8 +7,9 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use crate::fit::Spread;
+use crate::level::Level;
 use crate::uncertainty::Normal;
-use crate::{Effect, Estimate, Fit, FitOptions, Stop};
+use crate::{Covariate, Effect, Estimate, Fit, FitOptions, Mtbf, Stop};
 
 #[derive(Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
@@ -32,6 +33,11 @@ struct Record {
     free_parameters: usize,
     effective_parameters: Option<f64>,
     effects: Vec<Effect>,
+    #[serde(default)]
+    covariates: Vec<Covariate>,
+    #[serde(default)]
+    mtbf: Vec<Mtbf>,
+    level: Option<f64>,
     search_cost: f64,
     stop: Stop,
     iterations: usize,
@@ -58,6 +64,9 @@ impl Serialize for Fit {
             free_parameters: fit.free,
             effective_parameters: fit.effective,
             effects: fit.effects,
+            covariates: fit.covariates,
+            mtbf: fit.mtbf,
+            level: Some(fit.level.value()),
             search_cost: fit.search_cost,
             stop: fit.stop,
             iterations: fit.iterations,
@@ -108,6 +117,9 @@ impl<'de> Deserialize<'de> for Fit {
             free: record.free_parameters,
             effective: record.effective_parameters,
             effects: record.effects,
+            covariates: record.covariates,
+            mtbf: record.mtbf,
+            level: Level::new(record.level).map_err(D::Error::custom)?,
             search_cost: record.search_cost,
             stop: record.stop,
             iterations: record.iterations,

@@ -3,14 +3,14 @@
 use pointproc_core::{Events, stream};
 use pointproc_estimate::{Fit, FitError, FitOptions, Fitter, Intervals, estimators, fit, fit_with};
 use pointproc_models::Spec;
-use pointproc_testkit::{close, model, simulate, window};
+use pointproc_testkit::{close, model, simulate, simulate_example, window};
 
 #[test]
 fn every_estimator_s_fit_survives_json() {
     for estimator in estimators() {
         let name = estimator.models()[0];
         let (spec, window, options, _) = estimator.trial_case(name, 150).unwrap();
-        let events = simulate(&*spec.build().unwrap(), window.length(), 1);
+        let events = simulate_example(&*spec.build().unwrap(), window.length(), 1);
         let before = fit(name, &events, &options.draws(100)).unwrap();
         let after: Fit = serde_json::from_str(&serde_json::to_string(&before).unwrap()).unwrap();
         assert_eq!(after.estimates(), before.estimates(), "{name}");
@@ -27,7 +27,7 @@ fn a_model_s_first_estimator_is_its_default() {
         let (spec, window) = family.example(100);
         let truth = spec.build().unwrap();
         let options = FitOptions::new().structure_of(&truth.spec());
-        let found = fit(family.name(), &simulate(&*truth, window.length(), 2), &options).unwrap();
+        let found = fit(family.name(), &simulate_example(&*truth, window.length(), 2), &options).unwrap();
         assert_eq!(found.method(), first.method(), "{}", family.name());
     }
 }

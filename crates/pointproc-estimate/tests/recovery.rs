@@ -5,7 +5,7 @@ use pointproc_estimate::grouped::Grouped;
 use pointproc_estimate::*;
 use pointproc_models::{Hawkes, Jump, Model, Spec};
 use pointproc_simulate::Simulation;
-use pointproc_testkit::{hawkes, model, simulate};
+use pointproc_testkit::{hawkes, model, simulate, simulate_example};
 
 /// About 200 estimates are held to 4.5 standard errors: right code fails this file once in 700 seeds.
 #[track_caller]
@@ -28,8 +28,13 @@ fn every_registered_estimator_recovers_the_truth() {
         estimators().iter().flat_map(|estimator| estimator.models().iter().map(move |model| (estimator, *model)))
     {
         let (truth, window, options, _) = estimator.trial_case(model, 3000).unwrap();
-        let events = simulate(&*truth.build().unwrap(), window.length(), 1);
+        let events = simulate_example(&*truth.build().unwrap(), window.length(), 1);
         let fitted = fit(model, &events, &options).unwrap();
+        if let [covariate] = fitted.covariates() {
+            // Its likelihood is a partial one, and its steps are its own.
+            assert!((covariate.coefficient - truth.get("b_x").unwrap()[0]).abs() < 4.5 * covariate.standard_error);
+            continue;
+        }
         if fitted.effects().is_empty() {
             assert_recovers(&fitted, &truth);
         } else {

@@ -25,6 +25,11 @@ pub enum ModelError {
     #[error("an event has the mark {mark}, below the threshold m0 = {threshold}; leave such events out, or lower m0")]
     #[non_exhaustive]
     BelowThreshold { mark: f64, threshold: f64 },
+    #[error(
+        "the model has the covariates {model}, and the events have {events}; list the same columns with --covariates"
+    )]
+    #[non_exhaustive]
+    Covariates { model: String, events: String },
     #[error("tied times give gaps of zero, for which a renewal likelihood is unbounded; use --ties dither or merge")]
     Ties,
 }

@@ -23,6 +23,8 @@ pub enum Kind {
     Memory,
     /// Several effects act at once.
     Mixed,
+    /// A unit wears, and each repair undoes some of that.
+    Repair,
 }
 
 /// A named family of models.

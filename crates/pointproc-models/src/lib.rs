@@ -8,8 +8,10 @@ mod custom;
 mod damage;
 mod error;
 mod family;
+mod fleet;
 mod hawkes;
 mod independent;
+mod kijima;
 mod likelihood;
 mod model;
 mod poisson;
@@ -45,9 +47,18 @@ pub use words::{PlainUnits, Units};
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::additive::{Additive, Effect, Features, Past, Plan, Receiver, Rule, Term, effect_names};
+    pub use crate::additive::{
+        Additive, Effect, Features, Past, Plan, Receiver, Rule, Step, Stretch, Term, effect_names,
+    };
     pub use crate::autoregressive::GapRegression;
+    pub use crate::fleet::likelihood::FleetLikelihood;
+    pub use crate::fleet::model::THETA;
+    pub use crate::fleet::ratios::{COEFFICIENT, Ratio, Ratios};
+    pub use crate::fleet::steps::step_rates;
+    pub use crate::fleet::unit::Unit;
+    pub use crate::fleet::view::Fleet;
     pub use crate::hawkes::{Design, ExponentialLikelihood, Feature, Layout, PairSums, Silence, pair_sums};
+    pub use crate::kijima::{Repair, VirtualAges};
     pub use crate::likelihood::{Decaying, Derivatives, Likelihood, best_mixture};
     pub use crate::poisson::periodic::PeriodicLikelihood;
     pub use crate::renewal::gaps::Gaps;

@@ -31,6 +31,32 @@ impl Derivatives {
     pub fn zero(size: usize) -> Self {
         Self { value: 0.0, gradient: vec![0.0; size], hessian: vec![0.0; size * size] }
     }
+
+    /// Makes it zero.
+    pub fn clear(&mut self) {
+        self.value = 0.0;
+        self.gradient.fill(0.0);
+        self.hessian.fill(0.0);
+    }
+
+    /// Adds `weight` times a function of its leading variables.
+    #[inline]
+    pub fn add(&mut self, other: &Self, weight: f64) {
+        let size = self.gradient.len();
+        self.value += weight * other.value;
+        self.gradient.iter_mut().zip(&other.gradient).for_each(|(sum, slope)| *sum += weight * slope);
+        for (row, entries) in other.hessian.chunks(other.gradient.len().max(1)).enumerate() {
+            self.hessian[row * size..].iter_mut().zip(entries).for_each(|(sum, bend)| *sum += weight * bend);
+        }
+    }
+
+    /// Adds `weight` times a function of two variables, with the lower triangle of its Hessian.
+    #[inline]
+    pub(crate) fn add_pair(&mut self, weight: f64, value: f64, gradient: [f64; 2], [first, mixed, second]: [f64; 3]) {
+        self.value += weight * value;
+        self.gradient.iter_mut().zip(gradient).for_each(|(sum, slope)| *sum += weight * slope);
+        self.hessian.iter_mut().zip([first, mixed, mixed, second]).for_each(|(sum, bend)| *sum += weight * bend);
+    }
 }
 
 /// A log-likelihood, as a function of a model's values in the order of its spec.

@@ -3,6 +3,7 @@ use std::fmt::Debug;
 use pointproc_core::{Events, Process, Window};
 use pointproc_distributions::GapLaw;
 
+use crate::fleet::view::Fleet;
 use crate::hawkes::process::Hawkes;
 use crate::poisson::rate::Rate;
 use crate::{ModelError, Spec, Units};
@@ -58,6 +59,12 @@ pub trait Model: Process + Debug {
 
     /// The rate, if this is a Poisson process.
     fn as_rate(&self) -> Option<&dyn Rate> {
+        None
+    }
+
+    /// The model as a fleet, if it is a Poisson process with a frailty or covariates.
+    #[doc(hidden)]
+    fn as_fleet(&self) -> Option<&dyn Fleet> {
         None
     }
 

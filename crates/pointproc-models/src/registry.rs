@@ -1,12 +1,14 @@
 //! The one table from a model's name to its behaviour, and what needs to look a name up.
 
+use crate::fleet::andersen_gill;
+use crate::fleet::model::Shared;
 use crate::poisson::{constant, jump, log_linear, periodic, piecewise, power_law};
 use crate::renewal::{gamma, inverse_gaussian, lognormal, mino, weibull};
 use crate::spec::sized;
 use crate::words::listed;
 use crate::{
     Family, Independent, Model, ModelError, Parameter, Spec, additive, autoregressive, bidependent, birth, damage,
-    hawkes,
+    hawkes, kijima,
 };
 
 static FAMILIES: &[Family] = &[
@@ -16,12 +18,15 @@ static FAMILIES: &[Family] = &[
     periodic::FAMILY,
     piecewise::FAMILY,
     jump::FAMILY,
+    andersen_gill::FAMILY,
     mino::FAMILY,
     gamma::FAMILY,
     weibull::FAMILY,
     lognormal::FAMILY,
     inverse_gaussian::FAMILY,
     autoregressive::FAMILY,
+    kijima::FIRST,
+    kijima::SECOND,
     birth::FAMILY,
     damage::FAMILY,
     hawkes::FAMILY,
@@ -48,7 +53,7 @@ impl Spec {
     /// Builds the model. Fails on an unknown name or option, and on a parameter that is missing, unknown, of the
     /// wrong shape or outside its domain.
     pub fn build(&self) -> Result<Box<dyn Model>, ModelError> {
-        let model = build_channels(family(self.name())?, self)?;
+        let model = Shared::around(build_channels(family(self.name())?, self)?, self)?;
         let full = model.spec();
         let unknown = |what: &str, name: &str, known: String| {
             let known = if known.is_empty() { "none".to_owned() } else { known };

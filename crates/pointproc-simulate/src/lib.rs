@@ -4,6 +4,7 @@ mod alias;
 mod cluster;
 mod error;
 mod exact;
+mod fleet;
 mod inversion;
 mod merge;
 mod method;

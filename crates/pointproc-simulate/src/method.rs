@@ -4,7 +4,7 @@ use pointproc_core::Process;
 use pointproc_models::Model;
 
 use crate::source::{Job, Source};
-use crate::{SimulateError, cluster, exact, inversion, merge, perfect, periodic, poisson, renewal, thinning};
+use crate::{SimulateError, cluster, exact, fleet, inversion, merge, perfect, periodic, poisson, renewal, thinning};
 
 /// A simulation algorithm. All give the same law, except that [`Perfect`](Self::Perfect) starts in the stationary state.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -49,6 +49,9 @@ impl Method {
         model: Option<&'a dyn Model>,
         job: Job<'_>,
     ) -> Result<Box<dyn Source + 'a>, SimulateError> {
+        if let Some(units) = model.and_then(Model::as_fleet).filter(|_| self == Self::Auto) {
+            return Ok(Box::new(fleet::Drawn::new(units, job)));
+        }
         let unsuited = |method, needs| SimulateError::Unsuited { method, needs };
         let (rate, hawkes) = (model.and_then(Model::as_rate), model.and_then(Model::as_hawkes));
         let exponential = hawkes.and_then(|hawkes| hawkes.as_exponential()).filter(|values| values[0] > 0.0);

@@ -46,7 +46,7 @@ impl<'a> Simulation<'a> {
         }
     }
 
-    /// Takes the windows, their pauses and the history from `events` instead, which is what a parametric bootstrap needs.
+    /// Takes the windows, pauses, covariates and history from `events` instead, which is what a parametric bootstrap needs.
     #[must_use]
     pub fn like(self, events: &'a Events) -> Self {
         Self { plan: Plan::Like(events), ..self }
@@ -187,8 +187,8 @@ impl<'a> Simulation<'a> {
                 window = Window::from_length(window.start(), batch.offsets.last().copied().unwrap_or(0.0))?;
             }
             let mut trial = Trial::from_offsets(window, batch.offsets)?;
-            if let Some(pattern) = job.past.filter(|past| matches!(self.plan, Plan::Like(_)) && past.has_pauses()) {
-                trial = trial.observed_in(&pattern.observed().collect::<Vec<_>>())?;
+            if let Some(pattern) = job.past.filter(|_| matches!(self.plan, Plan::Like(_))) {
+                trial = trial.observed_like(pattern)?;
             }
             if !batch.channels.is_empty() {
                 trial = trial.with_channels(batch.channels)?;

@@ -2,7 +2,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, PI, SQRT_2, TAU};
 
-use special::Error as _;
+use special::{Beta as _, Error as _};
 
 use crate::numeric::find_root;
 use crate::{ln_regularized_lower_gamma, ln_regularized_upper_gamma, regularized_upper_gamma};
@@ -77,4 +77,19 @@ pub fn kolmogorov_sf(x: f64) -> f64 {
     } else {
         2.0 * (1..6).map(|k| -(-1f64).powi(k) * (-2.0 * f64::from(k * k) * x * x).exp()).sum::<f64>()
     }
+}
+
+/// P(T > t) for Student's law.
+pub fn student_sf(degrees: f64, t: f64) -> f64 {
+    if degrees > 1e6 {
+        return normal_sf(t);
+    }
+    let half = degrees / 2.0;
+    let tail = 0.5 * (degrees / (degrees + t * t)).inc_beta(half, 0.5, half.ln_beta(0.5));
+    if t > 0.0 { tail } else { 1.0 - tail }
+}
+
+/// The `t` with P(T ≤ t) = `p` for Student's law.
+pub fn student_quantile(degrees: f64, p: f64) -> f64 {
+    find_root(-30.0, 30.0, 1e-12, |stretched| (1.0 - p) - student_sf(degrees, stretched.sinh())).sinh()
 }

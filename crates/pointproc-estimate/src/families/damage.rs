@@ -128,7 +128,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         )
     };
     let mut fit =
-        summarize(&spec, |index| coordinates[index].free, options.progress.map("Markov chains", CHAINS, run), events)?;
+        summarize(&spec, |index| coordinates[index].free, options.progress.map("Markov chains", CHAINS, run), request)?;
     // The increments are latent draws, not parameters.
     fit.free -= listed;
     Ok(fit)

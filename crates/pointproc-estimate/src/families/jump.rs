@@ -4,6 +4,7 @@ use pointproc_models::Spec;
 
 use crate::error::needs;
 use crate::family::Fitting;
+use crate::level::Level;
 use crate::methods::hold::hold;
 use crate::methods::min_distance::{CELLS, MeanCount, conclude, min_distance, nearest, note_jumps};
 use crate::request::Request;
@@ -73,12 +74,12 @@ fn jump_start(reduced: &MeanCount, options: &FitOptions) -> Result<(Spec, Vec<Co
 /// Fits `jump` to events that are already reduced, in a multiple of 31 cells. The fit has no log-likelihood.
 pub fn fit_reduced(reduced: &MeanCount, options: &FitOptions) -> Result<Fit, FitError> {
     let (spec, coordinates) = jump_start(reduced, options)?;
-    conclude(reduced, &spec, &coordinates)
+    conclude(reduced, &spec, &coordinates, Level::new(options.level)?)
 }
 
 fn fit(request: &Request) -> Result<Fit, FitError> {
     let events = request.events;
     let reduced = MeanCount::of(events, CELLS);
     let (spec, coordinates) = jump_start(&reduced, request.options)?;
-    Ok(note_jumps(nearest(events, &reduced, &spec, &coordinates)?, events))
+    Ok(note_jumps(nearest(request, &reduced, &spec, &coordinates)?, events))
 }

@@ -5,18 +5,22 @@ use pointproc_models::Spec;
 use crate::FitError;
 use crate::error::enough;
 use crate::family::Fitting;
+use crate::fleet;
 use crate::methods::maximum::newton;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::methods::problem::Problem;
+use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "log-linear",
     methods: &[
-        newton(|request| problem(request)?.by_newton()),
+        newton(|request| fleet::fit(request, problem, |request| problem(request)?.by_newton())),
         min_distance(|request| problem(request)?.by_min_distance(CELLS)),
     ],
+    options: &[Particular::Frailty, Particular::Covariates],
+    trials: |survey| fleet::variants(survey.events, survey.options.clone()),
     ..Fitting::PLAIN
 };
 

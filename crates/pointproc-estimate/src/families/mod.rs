@@ -1,6 +1,7 @@
 //! How each family is fitted: one module for each, and the table of them.
 
 mod additive;
+mod andersen_gill;
 mod autoregressive;
 mod birth;
 mod damage;
@@ -8,6 +9,7 @@ mod gamma;
 mod hawkes;
 mod inverse_gaussian;
 pub(crate) mod jump;
+mod kijima;
 mod log_linear;
 mod lognormal;
 mod mino;
@@ -30,6 +32,8 @@ pub(crate) static FITTINGS: &[Fitting] = &[
     lognormal::FITTING,
     inverse_gaussian::FITTING,
     autoregressive::FITTING,
+    kijima::FIRST,
+    kijima::SECOND,
     birth::FITTING,
     hawkes::FITTING,
     piecewise::FITTING,
@@ -38,6 +42,7 @@ pub(crate) static FITTINGS: &[Fitting] = &[
     additive::FITTING,
     jump::FITTING,
     damage::FITTING,
+    andersen_gill::FITTING,
 ];
 
 pub(crate) fn fitting(name: &str) -> Option<&'static Fitting> {

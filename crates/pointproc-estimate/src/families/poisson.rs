@@ -1,21 +1,27 @@
 //! The constant rate.
 
 use pointproc_models::Spec;
-use pointproc_special::internal::Z_95;
 
 use crate::FitError;
 use crate::error::enough;
 use crate::family::Fitting;
+use crate::fleet;
 use crate::methods::maximum::newton;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::methods::problem::Problem;
+use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::{Fit, Status};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "poisson",
-    methods: &[newton(fit), min_distance(|request| problem(request)?.by_min_distance(CELLS))],
+    methods: &[
+        newton(|request| fleet::fit(request, problem, fit)),
+        min_distance(|request| problem(request)?.by_min_distance(CELLS)),
+    ],
+    options: &[Particular::Frailty, Particular::Covariates],
+    trials: |survey| fleet::variants(survey.events, survey.options.clone()),
     ..Fitting::PLAIN
 };
 
@@ -36,7 +42,7 @@ fn silent_channel(request: &Request) -> Result<Fit, FitError> {
     let mut fit = Fit::scored(&spec, |_| given.is_none(), request.events)?;
     if given.is_none() {
         fit.estimates[0].status = Status::Boundary;
-        fit.estimates[0].interval = Some([0.0, 0.5 * Z_95 * Z_95 / request.events.exposure()]);
+        fit.estimates[0].interval = Some([0.0, 0.5 * request.level.z().powi(2) / request.events.exposure()]);
         fit.interval_method = "profile";
     }
     Ok(fit)

@@ -4,12 +4,13 @@
 //! prior precision is then C = hA², a circulant matrix with the eigenvalues h(1 − 2a·cos(2πk/K))². An unknown common
 //! mean is integrated out, which sets the first eigenvalue to zero.
 
+use crate::level::Level;
 use std::cell::RefCell;
 use std::f64::consts::TAU;
 
 use pointproc_distributions::internal::positive;
 use pointproc_models::internal::Derivatives;
-use pointproc_special::internal::{Z_95, dot};
+use pointproc_special::internal::dot;
 
 use super::{Curve, Folded};
 use crate::FitError;
@@ -27,6 +28,8 @@ pointproc_core::options! {
         /// Uses the paper's iteration towards the joint mode of (θ, a, h), for at most this many rounds. That mode need
         /// not exist. By default (a, h) maximise the Laplace approximation of the marginal likelihood.
         joint_mode: usize => Option<usize> = None,
+        /// The level of the band. The default is 0.95.
+        level: f64 => Option<f64> = None,
     }
 }
 
@@ -151,6 +154,7 @@ impl Posterior<'_> {
 pub fn circular(folded: &Folded, options: &CircularOptions) -> Result<CircularFit, FitError> {
     let (bins, events) = (folded.counts.len(), folded.counts.iter().sum::<f64>());
     enough(events as usize, 1)?;
+    let level = Level::new(options.level)?;
     let rates = options.prior_rates.clone().unwrap_or(vec![events / folded.exposures.iter().sum::<f64>(); bins]);
     needs(rates.len() == bins, "the prior mean", "one rate for each bin")?;
     let mean = rates.iter().map(|&rate| positive("a prior rate", rate).map(f64::ln)).collect::<Result<_, _>>()?;
@@ -159,8 +163,8 @@ pub fn circular(folded: &Folded, options: &CircularOptions) -> Result<CircularFi
         options.joint_mode.map_or_else(|| posterior.by_marginal_likelihood(), |rounds| posterior.by_joint_mode(rounds));
     let mode = posterior.mode(a, h, &vec![0.0; bins]);
     let covariance = linear::positive_inverse(&mode.at.hessian);
-    let mut curve = folded.curve(|bin| {
-        Some([0.0, -Z_95, Z_95].map(|z| {
+    let mut curve = folded.curve(level, |bin| {
+        Some([0.0, -level.z(), level.z()].map(|z| {
             (posterior.mean[bin] + mode.values[bin] + z * covariance[bin * bins + bin].sqrt()).min(700.0).exp()
         }))
     });

@@ -1,4 +1,6 @@
-/// An estimate at a list of times, with a pointwise 95% band.
+use crate::level::Level;
+
+/// An estimate at a list of times, with a pointwise band.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Curve {
@@ -10,12 +12,22 @@ pub struct Curve {
     pub lower: Vec<f64>,
     /// The band's upper edge.
     pub upper: Vec<f64>,
+    /// The standard error of a mean cumulative function. Empty for a rate.
+    pub standard_error: Vec<f64>,
+    pub(super) level: Level,
     /// The bandwidth or bin width: one number, or one for each time if it varies. Empty if there is none.
     pub bandwidth: Vec<f64>,
     /// The stretches in which a kernel estimate is clearly away from its median.
     pub excursions: Vec<Excursion>,
     /// What a reader should know.
     pub notes: Vec<String>,
+}
+
+impl Curve {
+    /// The level of its band.
+    pub fn level(&self) -> f64 {
+        self.level.value()
+    }
 }
 
 /// A dip or a burst.

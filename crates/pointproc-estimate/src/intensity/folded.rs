@@ -1,3 +1,4 @@
+use crate::level::Level;
 use pointproc_core::Events;
 use pointproc_distributions::internal::{finite, positive};
 use pointproc_special::internal::gamma_quantile;
@@ -69,9 +70,9 @@ impl Folded {
     }
 
     /// A curve through the middles of the bins for which `of_bin` gives a value and its band.
-    pub(super) fn curve(&self, of_bin: impl Fn(usize) -> Option<[f64; 3]>) -> Curve {
+    pub(super) fn curve(&self, level: Level, of_bin: impl Fn(usize) -> Option<[f64; 3]>) -> Curve {
         let width = self.period / self.counts.len() as f64;
-        let mut curve = Curve { bandwidth: vec![width], ..Curve::default() };
+        let mut curve = Curve { bandwidth: vec![width], level, ..Curve::default() };
         for (bin, [value, lower, upper]) in (0..self.counts.len()).filter_map(|bin| Some((bin, of_bin(bin)?))) {
             curve.time.push((bin as f64 + 0.5) * width);
             curve.value.push(value);
@@ -83,10 +84,20 @@ impl Folded {
 
     /// Each observed bin's count over its exposure, with its exact Poisson interval. Times count from the cycle's start.
     pub fn raw(&self) -> Curve {
-        self.curve(|bin| {
+        self.counted(Level::USUAL)
+    }
+
+    /// The same, with intervals of another `level` than 0.95. Fails unless that lies between 0 and 1.
+    pub fn raw_at(&self, level: f64) -> Result<Curve, FitError> {
+        Ok(self.counted(Level::new(Some(level))?))
+    }
+
+    fn counted(&self, level: Level) -> Curve {
+        let [low, high] = level.tails();
+        self.curve(level, |bin| {
             let (count, exposure) = (self.counts[bin], self.exposures[bin]);
-            let lower = if count > 0.0 { gamma_quantile(count, 0.025) } else { 0.0 };
-            (exposure > 0.0).then(|| [count, lower, gamma_quantile(count + 1.0, 0.975)].map(|value| value / exposure))
+            let lower = if count > 0.0 { gamma_quantile(count, low) } else { 0.0 };
+            (exposure > 0.0).then(|| [count, lower, gamma_quantile(count + 1.0, high)].map(|value| value / exposure))
         })
     }
 }

@@ -1,5 +1,6 @@
 //! The kernel estimate of a rate, its band, and its dips and bursts.
 
+use crate::level::Level;
 use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
@@ -89,7 +90,9 @@ fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion>
 /// over the events and some FFTs. The bandwidth is never below twice the times' resolution.
 pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curve, FitError> {
     enough(events.count(), 2)?;
-    let (grid, mut curve) = (Grid::new(events, options.smoother, options.edge_correction), Curve::default());
+    let level = Level::new(options.level)?;
+    let (grid, mut curve) =
+        (Grid::new(events, options.smoother, options.edge_correction), Curve { level, ..Curve::default() });
     let (masses, count) = (grid.spectrum(&grid.masses), grid.cells());
     let wanted = match options.bandwidth {
         Bandwidth::Fixed(width) => positive("the bandwidth", width)? / grid.step,
@@ -120,7 +123,7 @@ pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curv
     for cell in (0..count - 1).step_by(stride).chain([count - 1]) {
         let ([value, bias, unit], place) =
             (cells[cell], if cell == 0 { 0.0 } else { cell as f64 + if cell + 1 == count { 1.0 } else { 0.5 } });
-        let [lower, upper] = interval(value, unit, Z_95);
+        let [lower, upper] = interval(value, unit, level.z());
         curve.time.push(grid.start + place * grid.step);
         curve.value.push(value);
         curve.lower.push((lower - bias.abs()).max(0.0));

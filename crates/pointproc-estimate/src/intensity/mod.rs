@@ -16,5 +16,5 @@ pub use curve::{Curve, Excursion};
 pub use folded::Folded;
 pub use grid::Smoother;
 pub use kernel::kernel_intensity;
-pub use mcf::mean_cumulative;
+pub use mcf::{McfOptions, mean_cumulative, mean_cumulative_with};
 pub use options::{Bandwidth, KernelOptions};

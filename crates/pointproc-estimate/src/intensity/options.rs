@@ -26,5 +26,7 @@ pointproc_core::options! {
         edge_correction: bool = true,
         /// The half-width ε of a local bandwidth's neighbourhood. The default is three global bandwidths.
         neighbourhood: f64 => Option<f64> = None,
+        /// The level of the band. The default is 0.95.
+        level: f64 => Option<f64> = None,
     }
 }

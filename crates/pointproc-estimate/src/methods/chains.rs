@@ -1,10 +1,10 @@
 //! Summaries of Markov chains (Gelman and others, *Bayesian Data Analysis*, third edition, 11.4 and 11.5).
 
-use pointproc_core::Events;
 use pointproc_models::Spec;
 use pointproc_special::internal::{dot, mean_variance, quantile, sorted};
 
 use crate::fit::Spread;
+use crate::request::Request;
 use crate::{Fit, FitError, Stop};
 
 /// The number of chains.
@@ -41,7 +41,7 @@ pub(crate) fn summarize(
     spec: &Spec,
     free: impl Fn(usize) -> bool,
     chains: Vec<Vec<Vec<f64>>>,
-    events: &Events,
+    request: &Request,
 ) -> Result<Fit, FitError> {
     let traces = |index: usize| {
         chains.iter().map(|chain| chain.iter().map(|draw| draw[index]).collect()).collect::<Vec<Vec<f64>>>()
@@ -50,12 +50,12 @@ pub(crate) fn summarize(
     let mut fit = Fit::scored(
         &spec.with_values(&pooled.iter().map(|all| quantile(all, 0.5)).collect::<Vec<_>>()),
         &free,
-        events,
+        request.events,
     )?;
     let (mut r_hat, mut effective) = (Vec::new(), Vec::new());
     for (index, all) in pooled.iter().enumerate().filter(|(index, _)| free(*index)) {
         fit.estimates[index].standard_error = Some(mean_variance(all).1.sqrt());
-        fit.estimates[index].interval = Some([0.025, 0.975].map(|p| quantile(all, p)));
+        fit.estimates[index].interval = Some(request.level.tails().map(|p| quantile(all, p)));
         let (ratio, size) = diagnose(&traces(index), all);
         r_hat.push(ratio);
         effective.push(size);

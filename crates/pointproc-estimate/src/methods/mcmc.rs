@@ -111,5 +111,5 @@ pub(crate) fn sample(problem: &Problem, strength: Strength) -> Result<Fit, FitEr
     let chains = options.progress.map("Markov chains", CHAINS, |chain| {
         posterior.chain(centre, options.draws, &mut stream(options.seed, chain as u64))
     });
-    summarize(&problem.spec, |index| problem.coordinates[index].free, chains, problem.request.events)
+    summarize(&problem.spec, |index| problem.coordinates[index].free, chains, &problem.request)
 }

@@ -11,6 +11,8 @@ use super::problem::Problem;
 use crate::error::needs;
 use crate::exposure::Exposure;
 use crate::family::{Method, Run};
+use crate::level::Level;
+use crate::request::Request;
 use crate::solve::{Coordinate, Solution, bfgs, linear};
 use crate::uncertainty::Covariance;
 use crate::{Fit, FitError};
@@ -143,10 +145,15 @@ fn negative_gram(columns: &[Vec<f64>], scales: &[f64]) -> Vec<f64> {
 }
 
 /// The fit, with no log-likelihood.
-pub(crate) fn conclude(reduced: &MeanCount, spec: &Spec, coordinates: &[Coordinate]) -> Result<Fit, FitError> {
+pub(crate) fn conclude(
+    reduced: &MeanCount,
+    spec: &Spec,
+    coordinates: &[Coordinate],
+    level: Level,
+) -> Result<Fit, FitError> {
     let solution = reduced.minimize(spec, coordinates, &spec.values());
     let mut fit = Fit::new(&spec.with_values(&solution.values), |index| coordinates[index].free, 0.0)?;
-    fit.set_wald(coordinates, &reduced.covariance(spec, coordinates, &solution.values));
+    fit.set_wald(coordinates, &reduced.covariance(spec, coordinates, &solution.values), level);
     (fit.stop, fit.iterations, fit.interval_method, fit.log_likelihood) =
         (solution.stop, solution.iterations, "sandwich", f64::NAN);
     Ok(fit)
@@ -163,16 +170,17 @@ pub fn sandwich_errors(model: &dyn Model, window: Window, free: usize) -> Vec<f6
 
 /// The fit nearest to `reduced`, from the values of `spec`.
 pub(crate) fn nearest(
-    events: &Events,
+    request: &Request,
     reduced: &MeanCount,
     spec: &Spec,
     coordinates: &[Coordinate],
 ) -> Result<Fit, FitError> {
+    let events = request.events;
     let start = events.span().start();
     let start_together = events.trials().iter().all(|trial| trial.window().start() == start);
     needs(start_together, "min-distance", "trials that all start at the same time")?;
     needs(!Exposure::new(events).has_holes(), "min-distance", "some trial under observation at every time")?;
-    let mut fit = conclude(reduced, spec, coordinates)?;
+    let mut fit = conclude(reduced, spec, coordinates, request.level)?;
     fit.log_likelihood = fit.model.log_likelihood(events);
     Ok(fit)
 }
@@ -189,6 +197,6 @@ pub(crate) fn note_jumps(mut fit: Fit, events: &Events) -> Fit {
 impl Problem<'_> {
     pub(crate) fn by_min_distance(&self, cells: usize) -> Result<Fit, FitError> {
         let events = self.request.events;
-        nearest(events, &MeanCount::of(events, cells), &self.spec, &self.coordinates)
+        nearest(&self.request, &MeanCount::of(events, cells), &self.spec, &self.coordinates)
     }
 }

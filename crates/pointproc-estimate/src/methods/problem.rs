@@ -75,9 +75,14 @@ impl<'a> Problem<'a> {
 
     /// The highest maximum that Newton's method finds from the starts.
     pub(crate) fn maximize(&self) -> Solution {
-        Solution::best(
-            self.starts.iter().map(|start| newton(&|values| self.evaluate(values), &self.coordinates, start)),
-        )
+        let objective = |values: &[f64]| self.evaluate(values);
+        self.settled(Solution::best(self.starts.iter().map(|start| newton(&objective, &self.coordinates, start))))
+    }
+
+    /// A maximum, ready for its standard errors. With many events the last step is too short to matter.
+    pub(crate) fn settled(&self, solution: Solution) -> Solution {
+        let matters = !self.request.is_replicate && self.request.events.count() <= 10_000;
+        if matters { solution.refreshed(&|values| self.evaluate(values)) } else { solution }
     }
 
     /// The highest log-likelihood with one more value held.
@@ -95,7 +100,11 @@ impl<'a> Problem<'a> {
         let (coordinates, values) = (&self.coordinates, &solution.values);
         let mut fit = Fit::new(&self.spec.with_values(values), |index| coordinates[index].free, solution.at.value)?;
         (fit.stop, fit.iterations) = (solution.stop, solution.iterations);
-        fit.set_wald(coordinates, &Covariance::from_hessian(&solution.at.hessian, coordinates, values));
+        fit.set_wald(
+            coordinates,
+            &Covariance::from_hessian(&solution.at.hessian, coordinates, values),
+            self.request.level,
+        );
         if fit.wants_profile(coordinates, self.request.options.intervals, self.request.events.count() <= 30_000) {
             fit.set_profile(coordinates, |index, value| self.best_with(values, index, value));
         }

@@ -138,6 +138,11 @@ pub(crate) fn newton_within(
 }
 
 impl Solution {
+    /// The same with the derivatives at the final values. Newton's last step leaves them up to 1e-4 behind.
+    pub(crate) fn refreshed(self, f: Objective) -> Self {
+        Self { at: f(&self.values), ..self }
+    }
+
     /// The end of a search that used no derivatives, judged by how much Newton's method could still gain.
     pub(crate) fn judged(
         f: Objective,

@@ -1,7 +1,8 @@
 //! The covariance of a fit, and intervals for what follows from its parameters.
 
 use pointproc_core::Window;
-use pointproc_special::internal::{Z_95, dot, mean_variance, quantile, sorted};
+use pointproc_models::Model;
+use pointproc_special::internal::{dot, mean_variance, normal_quantile, quantile, sorted};
 
 use crate::fit::Spread;
 use crate::{Estimate, Fit, Status};
@@ -30,7 +31,7 @@ fn covariance_of_draws(draws: &[Vec<f64>], size: usize) -> Vec<Vec<f64>> {
 
 impl Fit {
     /// The covariance of the [estimates](Self::estimates), row by row and in their order: the posterior's, or else the
-    /// normal approximation's. A value that is held, on a boundary or not identifiable has a row of zeros.
+    /// normal approximation's, widened where the intervals are robust. A value that is held, on a boundary or not identifiable has a row of zeros.
     ///
     /// It is `None` when the estimator knows only the variances, as with more than 400 parameters, or not even those.
     pub fn covariance(&self) -> Option<Vec<Vec<f64>>> {
@@ -61,7 +62,7 @@ impl Fit {
         }
     }
 
-    /// What follows from the parameters, such as `branching_ratio`, `mean_gap` or `mtbf`, each with a 95% interval.
+    /// What follows from the parameters, such as `branching_ratio`, `mean_gap` or `mtbf`, each with an interval.
     ///
     /// The interval is exact where the estimator knows one. Otherwise it is read from the posterior or the bootstrap,
     /// or found by the delta method on the log scale. A quantity that is zero or infinite gets none.
@@ -71,6 +72,7 @@ impl Fit {
             name,
             value,
             standard_error: None,
+            robust_error: None,
             interval: None,
             status: if value > 0.0 && value.is_finite() { Status::Estimated } else { Status::Boundary },
         };
@@ -88,6 +90,28 @@ impl Fit {
         quantities
     }
 
+    /// The quantiles at `chances` of a positive quantity, by the same means.
+    pub(crate) fn quantiles_of(&self, quantity: impl Fn(&dyn Model) -> f64, chances: [f64; 4]) -> Option<[f64; 4]> {
+        let spec = self.model.spec();
+        let log_at = |values: &[f64]| Some(quantity(&*self.build(&spec.with_values(values)).ok()?).ln());
+        if let Spread::Draws(draws) = &self.spread {
+            let thinned = draws.iter().step_by(draws.len().div_ceil(MOST_DRAWS));
+            let logs = sorted(thinned.filter_map(|draw| log_at(draw)).collect());
+            return (logs.len() > 1).then(|| chances.map(|p| quantile(&logs, p).exp()));
+        }
+        let covariance = self.covariance()?;
+        let centre = log_at(&spec.values())?;
+        let mut slopes = vec![0.0; covariance.len()];
+        for index in (0..slopes.len()).filter(|&index| covariance[index][index] > 0.0) {
+            let step = 1e-6 * covariance[index][index].sqrt();
+            let mut moved = spec.values();
+            moved[index] += step;
+            slopes[index] = (log_at(&moved)? - centre) / step;
+        }
+        let variance: f64 = covariance.iter().zip(&slopes).map(|(row, weight)| weight * dot(row, &slopes)).sum();
+        (variance > 0.0).then(|| chances.map(|p| (centre + normal_quantile(p) * variance.sqrt()).exp()))
+    }
+
     fn derived_at(&self, values: &[f64], window: Window) -> Option<Vec<f64>> {
         let model = self.build(&self.model.spec().with_values(values)).ok()?;
         Some(model.derived(window).into_iter().map(|quantity| quantity.1).collect())
@@ -99,7 +123,8 @@ impl Fit {
         for (index, quantity) in quantities.iter_mut().enumerate().filter(|_| samples.len() > 1) {
             let values = sorted(samples.iter().filter_map(|sample| sample.get(index).copied()).collect());
             quantity.standard_error = Some(mean_variance(&values).1.sqrt()).filter(|error| error.is_finite());
-            quantity.interval = Some([0.025, 0.975].map(|p| quantile(&values, p))).filter(|ends| ends[0] <= ends[1]);
+            quantity.interval =
+                Some(self.level.tails().map(|p| quantile(&values, p))).filter(|ends| ends[0] <= ends[1]);
         }
     }
 
@@ -118,7 +143,7 @@ impl Fit {
         }
         for (quantity, slope) in quantities.iter_mut().zip(&slopes).filter(|pair| pair.0.status == Status::Estimated) {
             let variance: f64 = covariance.iter().zip(slope).map(|(row, weight)| weight * dot(row, slope)).sum();
-            let reach = Z_95 * variance.sqrt() / quantity.value;
+            let reach = self.level.z() * variance.sqrt() / quantity.value;
             if reach > 0.0 && reach < 200.0 {
                 quantity.standard_error = Some(variance.sqrt());
                 quantity.interval = Some([-reach, reach].map(|step| quantity.value * step.exp()));

@@ -1,22 +1,24 @@
 //! Standard errors, Wald intervals and profile-likelihood intervals.
 
-use pointproc_special::internal::{Z_95, find_root};
+use pointproc_special::internal::find_root;
 
 use super::{Covariance, Normal};
 use crate::fit::Spread;
+use crate::level::Level;
 use crate::solve::Coordinate;
 use crate::{Fit, Intervals, Status};
 
 impl Fit {
     /// Sets the standard errors and Wald intervals, and marks the free values that get none.
-    pub(crate) fn set_wald(&mut self, coordinates: &[Coordinate], covariance: &Covariance) {
+    pub(crate) fn set_wald(&mut self, coordinates: &[Coordinate], covariance: &Covariance, level: Level) {
+        self.level = level;
         for (estimate, coordinate) in self.estimates.iter_mut().zip(coordinates).filter(|pair| pair.1.free) {
             estimate.status = if coordinate.on_bound(estimate.value) { Status::Boundary } else { Status::Unidentified };
         }
         for (place, &index) in covariance.indices.iter().enumerate() {
             let (estimate, coordinate, error) =
                 (&mut self.estimates[index], coordinates[index], covariance.variance(place).sqrt());
-            let reach = Z_95 * error / coordinate.stretch(estimate.value);
+            let reach = level.z() * error / coordinate.stretch(estimate.value);
             if reach.is_finite() && (reach < 200.0 || !coordinate.log) {
                 (estimate.status, estimate.standard_error) = (Status::Estimated, Some(error));
                 estimate.interval = Some([-reach, reach].map(|step| coordinate.moved(estimate.value, step)));
@@ -43,6 +45,7 @@ impl Fit {
     /// that parameter held.
     pub(crate) fn set_profile(&mut self, coordinates: &[Coordinate], best_with: impl Fn(usize, f64) -> f64) {
         let top = self.log_likelihood;
+        let z = self.level.z();
         for (index, (estimate, coordinate)) in self.estimates.iter_mut().zip(coordinates).enumerate() {
             if !coordinate.free || estimate.status == Status::Unidentified {
                 continue;
@@ -50,21 +53,21 @@ impl Fit {
             let value = estimate.value;
             // The root of the deviance is nearly straight in the step, so few evaluations find its crossing.
             let excess = |step: f64| match step {
-                0.0 => -Z_95,
+                0.0 => -z,
                 _ => {
                     Some(2.0 * (top - best_with(index, coordinate.moved(value, step))))
                         .filter(|deviance| *deviance < 1e4)
                         .unwrap_or(1e4)
                         .max(0.0)
                         .sqrt()
-                        - Z_95
+                        - z
                 }
             };
             let first = estimate
                 .standard_error
                 .map_or(0.05 * coordinate.unit, |error| (2.2 * error / coordinate.stretch(value)).min(coordinate.unit));
             let end = |direction: f64, limit: f64| {
-                let (mut inside, mut outside) = ((0.0, -Z_95), direction * first);
+                let (mut inside, mut outside) = ((0.0, -z), direction * first);
                 while coordinate.moved(value, inside.0) != limit
                     && outside.abs() < if coordinate.log { 60.0 } else { 1e6 * coordinate.unit }
                 {

@@ -10,6 +10,8 @@ mod past;
 mod plan;
 mod receiver;
 mod spline;
+mod stretch;
+mod sweep;
 
 pub use effect::{Effect, Features};
 pub use effects::effect_names;
@@ -18,3 +20,4 @@ pub(crate) use model::FAMILY;
 pub use past::Past;
 pub use plan::Plan;
 pub use receiver::{Receiver, Rule, Term};
+pub use stretch::{Step, Stretch};

@@ -2,15 +2,18 @@
 //!
 //! A spec holds `level`, `ceiling` and `scales`, and for each effect its weights and its `_form`. An effect's name is
 //! its kind, the number of its channel, and its number among that channel's effects of the kind: `cycle_1_2`.
+//! A covariate `x` has the coefficients `b_x`, one for each channel.
 
 use std::cell::RefCell;
 
-use pointproc_core::{Bound, Process, State, Trial, Window};
+use pointproc_core::{Bound, Events, Process, State, Trial, Window};
 use pointproc_distributions::internal::{finite, positive};
 
 use super::effects::KINDS;
 use super::past::SCALES;
-use super::{Features, Past, Receiver, Rule};
+use super::{Features, Past, Receiver, sweep};
+use crate::fleet::ratios::{COEFFICIENT, Ratios};
+use crate::model::same_channels;
 use crate::spec::sized;
 use crate::words::listed;
 use crate::{Family, Kind, Model, ModelError, Spec, Units};
@@ -36,13 +39,15 @@ pub struct Additive {
     pub scales: Vec<f64>,
     /// The intensity of each channel.
     pub receivers: Vec<Receiver>,
+    /// The names and origins of the covariates, whose coefficients are among each channel's weights.
+    pub ratios: Ratios,
 }
 
 fn label(kind: &str, channel: usize, number: usize) -> String {
     format!("{kind}_{}_{number}", channel + 1)
 }
 
-fn restore(spec: &Spec, channel: usize, channels: usize) -> Result<Receiver, ModelError> {
+fn restore(spec: &Spec, ratios: &Ratios, channel: usize, channels: usize) -> Result<Receiver, ModelError> {
     let mut effects = Vec::new();
     let mut weights = vec![spec.list("level")?[channel]];
     for kind in &KINDS {
@@ -63,9 +68,17 @@ fn restore(spec: &Spec, channel: usize, channels: usize) -> Result<Receiver, Mod
             effects.push(effect);
         }
     }
+    for ratio in &ratios.0 {
+        let name = format!("{COEFFICIENT}{}", ratio.name);
+        let coefficients = spec.list(&name)?;
+        sized(&name, &coefficients, channels, "one number for each channel")?;
+        weights.push(coefficients[channel]);
+    }
     weights.iter().try_for_each(|&weight| finite("a weight", weight).map(drop))?;
     let ceiling = finite("ceiling", spec.list("ceiling")?[channel])?.min(700.0);
-    Ok(Receiver { weights, ceiling, ..Receiver::new(effects) })
+    let mut receiver = Receiver { weights, ceiling, ..Receiver::new(effects, ratios) };
+    receiver.settle();
+    Ok(receiver)
 }
 
 impl Additive {
@@ -76,8 +89,10 @@ impl Additive {
         sized("ceiling", &spec.list("ceiling")?, channels, "one number for each channel")?;
         sized("scales", &scales, SCALES * channels, "five numbers for each channel")?;
         scales.iter().try_for_each(|&scale| positive("scales", scale).map(drop))?;
-        let receivers = (0..channels).map(|channel| restore(spec, channel, channels)).collect::<Result<_, _>>()?;
-        Ok(Self { scales, receivers })
+        let ratios = Ratios::named_in(spec)?;
+        let receivers =
+            (0..channels).map(|channel| restore(spec, &ratios, channel, channels)).collect::<Result<_, _>>()?;
+        Ok(Self { scales, receivers, ratios })
     }
 
     /// The name in the spec of each of a channel's effects.
@@ -119,10 +134,7 @@ impl State for AdditiveState<'_> {
     fn compensators(&self, until: f64, out: &mut [f64]) {
         let scratch = &mut self.scratch.borrow_mut();
         for (spent, own) in out.iter_mut().zip(&self.model.receivers) {
-            *spent = 0.0;
-            own.nodes(&self.past, [self.now, until], Rule::FINE, |offset, weight| {
-                *spent += weight * own.rate(&self.past, offset, scratch)
-            });
+            *spent = own.spent(&self.past, [self.now, until], scratch);
         }
     }
 
@@ -163,7 +175,34 @@ impl Model for Additive {
                     .with_list(&format!("{name}_form"), &term.effect.form());
             }
         }
+        spec = self.ratios.added_to(spec);
+        for (index, ratio) in self.ratios.0.iter().enumerate() {
+            let of_channel = |own: &Receiver| own.weights[own.coefficients()][index];
+            let coefficients: Vec<f64> = self.receivers.iter().map(of_channel).collect();
+            let shape = if coefficients.len() > 1 { &[coefficients.len()][..] } else { &[] };
+            spec = spec.with_array(&format!("{COEFFICIENT}{}", ratio.name), shape, &coefficients);
+        }
         spec
+    }
+
+    /// Its features find the covariates by their places, so those must be in its own order.
+    fn accepts(&self, events: &Events) -> Result<(), ModelError> {
+        same_channels(self.channels(), events)?;
+        self.ratios.accept_in_order(events)
+    }
+
+    fn log_likelihood(&self, events: &Events) -> f64 {
+        if events.channels() != self.channels() {
+            return pointproc_core::log_likelihood(self, events);
+        }
+        sweep::log_likelihood(&self.receivers, &self.scales, events)
+    }
+
+    fn residuals(&self, events: &Events) -> Vec<Vec<f64>> {
+        if events.channels() != self.channels() {
+            return pointproc_core::residuals(self, events);
+        }
+        sweep::residuals(&self.receivers, &self.scales, events)
     }
 
     fn describe(&self, _: Window, _: &dyn Units) -> String {

@@ -1,6 +1,8 @@
 //! What an effect may know of a trial so far.
 
-use pointproc_core::Trial;
+use std::sync::Arc;
+
+use pointproc_core::{Covariates, Trial};
 
 /// The time scales on which each channel's events are summed.
 pub(super) const SCALES: usize = 5;
@@ -11,6 +13,8 @@ pub(super) const LAGS: usize = 4;
 #[derive(Debug, Clone)]
 pub(super) struct Channel {
     pub(super) last: Option<f64>,
+    /// Its events since the window's start.
+    pub(super) count: f64,
     /// The logarithms of its last gaps, latest first; NaN for one that was not seen.
     pub(super) log_gaps: [f64; LAGS],
     pub(super) scales: [f64; SCALES],
@@ -41,6 +45,9 @@ pub struct Past {
     /// Its place among the trials that are being fitted.
     pub place: Option<usize>,
     pub(super) channels: Vec<Channel>,
+    pub(super) covariates: Option<Arc<Covariates>>,
+    /// The stretches in which the trial was not observed.
+    pub(super) pauses: Arc<[[f64; 2]]>,
 }
 
 /// A number made of a trial's first events. Unlike its place in a file, it is the same in every part of the data that
@@ -54,19 +61,31 @@ pub(super) fn key_of(trial: &Trial) -> f64 {
 impl Past {
     /// A new trial. `scales` holds those of each channel in turn.
     pub(super) fn new(start: f64, scales: &[f64]) -> Self {
-        let channel =
-            |&scales: &[f64; SCALES]| Channel { last: None, log_gaps: [f64::NAN; LAGS], scales, sums: [0.0; SCALES] };
-        Self { start, key: f64::NAN, place: None, channels: scales.as_chunks().0.iter().map(channel).collect() }
+        let channel = |&scales: &[f64; SCALES]| Channel {
+            last: None,
+            count: 0.0,
+            log_gaps: [f64::NAN; LAGS],
+            scales,
+            sums: [0.0; SCALES],
+        };
+        let channels = scales.as_chunks().0.iter().map(channel).collect();
+        Self { start, key: f64::NAN, place: None, channels, covariates: None, pauses: Arc::default() }
     }
 
     /// The start of `trial`, before any event.
     pub fn of_trial(trial: &Trial, scales: &[f64]) -> Self {
-        Self { key: key_of(trial), ..Self::new(trial.window().start(), scales) }
+        Self {
+            key: key_of(trial),
+            covariates: trial.covariates().cloned().map(Arc::new),
+            pauses: trial.pauses().collect(),
+            ..Self::new(trial.window().start(), scales)
+        }
     }
 
     /// Takes in an event.
     pub fn record(&mut self, channel: usize, offset: f64) {
         let own = &mut self.channels[channel];
+        own.count += f64::from(offset > 0.0);
         own.sums = std::array::from_fn(|scale| own.trace(scale, offset) + 1.0);
         if let Some(last) = own.last.replace(offset).filter(|&last| last < offset) {
             own.log_gaps.rotate_right(1);

@@ -4,6 +4,7 @@ use pointproc_core::Events;
 use pointproc_special::internal::{geometric_grid, quantile, sorted};
 
 use super::past::SCALES;
+use crate::fleet::ratios::Ratios;
 
 /// The most values from which quantiles are taken.
 const SAMPLE: usize = 100_000;
@@ -23,6 +24,8 @@ pub struct Plan<'a> {
     pub(super) step: f64,
     /// The time scales of each channel in turn.
     pub scales: Vec<f64>,
+    /// The covariates to fit, with a first guess at their coefficients.
+    pub ratios: Ratios,
 }
 
 pub(super) fn sample(values: impl Iterator<Item = f64>, count: usize) -> Vec<f64> {
@@ -46,7 +49,7 @@ impl<'a> Plan<'a> {
             geometric_grid(shortest, (30.0 * mean).min(events.longest() / 20.0).max(4.0 * shortest), SCALES)
         };
         let scales = channels.iter().zip(&gaps).flat_map(scales_of).collect();
-        Self { events, channels, gaps, periods, clock, step, scales }
+        Self { events, channels, gaps, periods, clock, step, scales, ratios: Ratios::default() }
     }
 
     /// Whether there are several trials on one clock, so that time within a trial has a meaning.

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::effects::KINDS;
 use super::{Effect, Features, Past, Plan};
+use crate::fleet::ratios::Ratios;
 
 /// Gauss's points on (0, 1), with their weights.
 #[derive(Debug, Clone, Copy)]
@@ -28,6 +29,7 @@ pub struct Term {
     pub effect: Box<dyn Effect>,
     /// The places.
     pub places: Range<usize>,
+    is_idle: bool,
 }
 
 /// The intensity of one channel.
@@ -35,53 +37,93 @@ pub struct Term {
 pub struct Receiver {
     /// Its effects.
     pub terms: Vec<Term>,
-    /// The level, and then the weights of each effect.
+    /// The level, then the weights of each effect, and last the coefficient of each covariate.
     pub weights: Vec<f64>,
+    /// The origin of each covariate.
+    pub origins: Vec<f64>,
     /// The most that ln λ may be.
     pub ceiling: f64,
 }
 
 impl Receiver {
-    /// Those effects, doing nothing.
-    pub(super) fn new(effects: Vec<Box<dyn Effect>>) -> Self {
+    /// Those effects and covariates, doing nothing.
+    pub(super) fn new(effects: Vec<Box<dyn Effect>>, ratios: &Ratios) -> Self {
         let mut size = 1;
         let term = |effect: Box<dyn Effect>| {
             size += effect.size();
-            Term { places: size - effect.size()..size, effect }
+            Term { places: size - effect.size()..size, effect, is_idle: false }
         };
         let terms = effects.into_iter().map(term).collect();
-        Self { terms, weights: vec![0.0; size], ceiling: 0.0 }
+        let origins: Vec<f64> = ratios.0.iter().map(|ratio| ratio.origin).collect();
+        Self { terms, weights: vec![0.0; size + origins.len()], origins, ceiling: 0.0 }
     }
 
     /// Every effect of the `wanted` kinds that the events allow on a channel.
     pub fn planned(plan: &Plan, channel: usize, wanted: impl Fn(&str) -> bool) -> Self {
         let kinds = KINDS.iter().filter(|kind| wanted(kind.name) && plan.count(channel) >= 10);
-        Self::new(kinds.flat_map(|kind| (kind.plan)(plan, channel)).collect())
+        Self::new(kinds.flat_map(|kind| (kind.plan)(plan, channel)).collect(), &plan.ratios)
+    }
+
+    /// The places of the covariates' coefficients.
+    pub fn coefficients(&self) -> Range<usize> {
+        self.weights.len() - self.origins.len()..self.weights.len()
+    }
+
+    /// The covariates at `offset`, from their origins. A trial that has none has them all at their origins.
+    fn covariates<'a>(&'a self, past: &'a Past, offset: f64) -> impl Iterator<Item = f64> + 'a {
+        let values = past.covariates.as_ref().map_or(&[][..], |own| own.at(offset));
+        values.iter().zip(&self.origins).map(|(value, origin)| value - origin)
+    }
+
+    #[inline]
+    fn features_of<'a>(&self, terms: impl Iterator<Item = &'a Term>, past: &Past, offset: f64, out: &mut Features) {
+        out.clear();
+        out.put(0, 1.0);
+        for term in terms {
+            out.first = term.places.start;
+            term.effect.features(past, offset, out);
+        }
+        out.first = self.coefficients().start;
+        self.covariates(past, offset).enumerate().for_each(|(place, value)| out.put(place, value));
     }
 
     /// Sets `out` to the features at `offset`.
     #[inline]
     pub fn features(&self, past: &Past, offset: f64, out: &mut Features) {
-        out.clear();
-        out.put(0, 1.0);
-        for term in &self.terms {
-            out.first = term.places.start;
-            term.effect.features(past, offset, out);
+        self.features_of(self.terms.iter(), past, offset, out);
+    }
+
+    /// Says that the weights are final, so that effects which do nothing can be passed over.
+    pub fn settle(&mut self) {
+        for term in &mut self.terms {
+            term.is_idle = self.weights[term.places.clone()].iter().all(|&weight| weight == 0.0);
         }
     }
 
+    fn active(&self) -> impl Iterator<Item = &Term> {
+        self.terms.iter().filter(|term| !term.is_idle)
+    }
+
     fn brake(&self, past: &Past, offset: f64) -> f64 {
-        self.terms.iter().map(|term| term.effect.brake(past, offset)).sum()
+        self.active().map(|term| term.effect.brake(past, offset)).sum()
     }
 
     pub(super) fn rate(&self, past: &Past, offset: f64, scratch: &mut Features) -> f64 {
-        self.features(past, offset, scratch);
+        self.features_of(self.active(), past, offset, scratch);
         (scratch.weigh(&self.weights).min(self.ceiling) - self.brake(past, offset)).exp()
     }
 
+    /// The integral of the rate between two times with no event between them.
+    pub(super) fn spent(&self, past: &Past, ends: [f64; 2], scratch: &mut Features) -> f64 {
+        let mut sum = 0.0;
+        self.nodes(past, ends, Rule::FINE, |offset, weight| sum += weight * self.rate(past, offset, scratch));
+        sum
+    }
+
     pub(super) fn next_cut(&self, past: &Past, offset: f64) -> f64 {
-        let cuts = self.terms.iter().map(|term| term.effect.next_cut(past, offset));
-        cuts.fold(f64::INFINITY, f64::min).max(offset.next_up())
+        let change = past.covariates.as_ref().map_or(f64::INFINITY, |own| own.next_change(offset));
+        let cuts = self.active().map(|term| term.effect.next_cut(past, offset));
+        cuts.fold(change, f64::min).max(offset.next_up())
     }
 
     /// Visits the points, and their weights, that integrate between two times with no event between them.
@@ -96,7 +138,9 @@ impl Receiver {
     /// A ceiling on the rate between two times with no cut between them.
     pub(super) fn highest(&self, past: &Past, ends: [f64; 2], scratch: &mut Features) -> f64 {
         let effects =
-            self.terms.iter().map(|term| term.effect.highest(past, ends, &self.weights[term.places.clone()], scratch));
-        ((self.weights[0] + effects.sum::<f64>()).min(self.ceiling) - self.brake(past, ends[1]) + 1e-6).exp()
+            self.active().map(|term| term.effect.highest(past, ends, &self.weights[term.places.clone()], scratch));
+        let known = self.covariates(past, ends[1]).zip(&self.weights[self.coefficients()]);
+        let level = self.weights[0] + known.map(|(value, coefficient)| value * coefficient).sum::<f64>();
+        ((level + effects.sum::<f64>()).min(self.ceiling) - self.brake(past, ends[1]) + 1e-6).exp()
     }
 }

@@ -49,6 +49,11 @@ impl Rate for Poisson {
         Bound::new(self.rate, f64::INFINITY)
     }
 
+    fn add_cumulative(&self, _: f64, offset: f64, weight: f64, sum: &mut Derivatives) {
+        sum.value += weight * self.rate * offset;
+        sum.gradient[0] += weight * offset;
+    }
+
     fn invert(&self, _: f64, amount: f64) -> f64 {
         amount / self.rate
     }

@@ -54,6 +54,12 @@ impl Rate for LogLinear {
         Bound::new(self.rate(start, if self.b > 0.0 { until } else { offset }), until)
     }
 
+    fn add_cumulative(&self, _: f64, offset: f64, weight: f64, sum: &mut Derivatives) {
+        let [m0, m1, m2] = exp_moments(self.b * offset);
+        let [m1, m2] = [m1 * offset, m2 * offset * offset];
+        sum.add_pair(weight * self.a.exp() * offset, m0, [m0, m1], [m0, m1, m2]);
+    }
+
     fn invert(&self, _: f64, amount: f64) -> f64 {
         let flat = amount * (-self.a).exp();
         match self.b * flat {

@@ -163,6 +163,18 @@ impl Rate for Periodic {
         Bound::new(self.rate(start, offset) * 0.5f64.exp(), offset + reach)
     }
 
+    fn add_cumulative(&self, start: f64, offset: f64, weight: f64, sum: &mut Derivatives) {
+        let moments = self.moments(start, offset);
+        let size = sum.gradient.len();
+        sum.value += weight * moments[0][0];
+        for row in 1..size {
+            sum.gradient[row] += weight * product_moment(&moments, row - 1, 0);
+            for column in 1..size {
+                sum.hessian[row * size + column] += weight * product_moment(&moments, row - 1, column - 1);
+            }
+        }
+    }
+
     fn period(&self) -> Option<f64> {
         Some(self.period)
     }

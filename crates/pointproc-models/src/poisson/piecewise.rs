@@ -2,6 +2,7 @@ use pointproc_core::{Bound, Window};
 use pointproc_distributions::internal::non_negative;
 
 use super::rate::{poisson_process, rate_methods};
+use crate::likelihood::Derivatives;
 use crate::spec::{ascending, each, sized};
 use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
@@ -70,6 +71,16 @@ impl Rate for Piecewise {
     fn bound(&self, start: f64, offset: f64) -> Bound {
         let piece = self.breaks.partition_point(|at| at - start <= offset);
         Bound::new(self.rates[piece], self.breaks.get(piece).map_or(f64::INFINITY, |at| at - start))
+    }
+
+    fn add_cumulative(&self, start: f64, offset: f64, weight: f64, sum: &mut Derivatives) {
+        sum.value += weight * self.cumulative(start, offset);
+        let mut from = 0.0;
+        for piece in self.piece(start, 0.0)..=self.piece(start, offset) {
+            let to = self.breaks.get(piece).map_or(offset, |at| offset.min(at - start));
+            sum.gradient[self.breaks.len() + piece] += weight * (to - from);
+            from = to;
+        }
     }
 
     fn invert(&self, start: f64, amount: f64) -> f64 {

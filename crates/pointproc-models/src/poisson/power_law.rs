@@ -4,7 +4,7 @@ use pointproc_special::internal::sum_ln;
 
 use super::rate::{describe_trend, poisson_process, rate_methods};
 use super::windows::distinct_windows;
-use crate::likelihood::{Likelihood, total};
+use crate::likelihood::{Derivatives, Likelihood, total};
 use crate::power_hazard::{log_powers, weibull_derivatives};
 use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
@@ -51,6 +51,14 @@ impl Rate for PowerLaw {
     fn bound(&self, _: f64, offset: f64) -> Bound {
         let until = (offset * (1.0 + 0.5 / self.0.shape().max(1.0))).max(self.0.scale());
         Bound::new(self.0.peak_hazard(offset, until), until)
+    }
+
+    fn add_cumulative(&self, _: f64, offset: f64, weight: f64, sum: &mut Derivatives) {
+        let shape = self.0.shape();
+        let per_scale = 1.0 / self.0.scale();
+        let log = (offset * per_scale).ln();
+        let bends = [log * log, -(1.0 + shape * log) * per_scale, shape * (shape + 1.0) * per_scale * per_scale];
+        sum.add_pair(weight * (shape * log).exp(), 1.0, [log, -shape * per_scale], bends);
     }
 
     fn invert(&self, _: f64, amount: f64) -> f64 {

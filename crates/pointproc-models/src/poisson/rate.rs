@@ -4,6 +4,7 @@ use pointproc_core::{Bound, Events, State};
 use pointproc_special::internal::find_root;
 
 use crate::Units;
+use crate::likelihood::Derivatives;
 
 /// Implements [`Process`](pointproc_core::Process) for a type that implements [`Rate`].
 macro_rules! poisson_process {
@@ -66,6 +67,13 @@ pub trait Rate: std::fmt::Debug + Send + Sync {
     /// The time after which the rate repeats, if it does.
     fn period(&self) -> Option<f64> {
         None
+    }
+
+    /// Adds `weight` times the integral up to a positive `offset`, with its derivatives in the model's values. A rate
+    /// needs those only if a frailty or covariates are to be fitted to it.
+    #[doc(hidden)]
+    fn add_cumulative(&self, start: f64, offset: f64, weight: f64, sum: &mut Derivatives) {
+        sum.value += weight * self.cumulative(start, offset);
     }
 }
 

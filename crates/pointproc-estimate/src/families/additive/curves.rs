@@ -1,12 +1,13 @@
 //! Each effect as a curve with a band.
 
 use pointproc_models::internal::{Features, Receiver, Term};
-use pointproc_special::internal::{Z_95, dot};
+use pointproc_special::internal::dot;
 
 use super::design::Design;
 use super::evidence::{Evidence, Standing};
 use super::smoothing::{Posterior, Prior};
 use crate::Effect;
+use crate::level::Level;
 use crate::solve::linear;
 
 /// An effect's average over the observed time.
@@ -64,7 +65,7 @@ pub(super) struct Fitted<'a> {
     pub(super) standing: Standing,
 }
 
-pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize) -> Effect {
+pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize, level: Level) -> Effect {
     let Fitted { term, prior, average, standing } = *fitted;
     let size = term.places.len();
     let weights = &posterior.weights[term.places.clone()];
@@ -84,7 +85,7 @@ pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize) -> E
         .map(|probe| probe.1.weigh(weights).exp() / if is_relative { average.factor } else { 1.0 })
         .collect();
     let edge = |sign: f64| {
-        factor.iter().zip(&contrasts).map(|(value, own)| value * (sign * Z_95 * error(own)).exp()).collect()
+        factor.iter().zip(&contrasts).map(|(value, own)| value * (sign * level.z() * error(own)).exp()).collect()
     };
     let centre = x.iter().sum::<f64>() / x.len() as f64;
     let spread: f64 = x.iter().map(|x| (x - centre).powi(2)).sum();
@@ -93,6 +94,7 @@ pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize) -> E
         .collect();
     Effect {
         name: term.effect.name(),
+        level: level.value(),
         channel,
         source: term.effect.source(),
         period: term.effect.period(),

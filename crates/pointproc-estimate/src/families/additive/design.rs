@@ -1,8 +1,8 @@
 //! One channel's likelihood as a weighted sum over points of quadrature.
 
+use pointproc_core::Events;
 use pointproc_core::internal::{map_each, map_indexed};
-use pointproc_core::{Events, Trial};
-use pointproc_models::internal::{Derivatives, Features, Past, Receiver, Rule};
+use pointproc_models::internal::{Derivatives, Features, Past, Receiver, Rule, Step, Stretch};
 
 /// The events of all channels that make one block. Blocks are the units of work, and of thinning.
 const BLOCK: usize = 512;
@@ -61,76 +61,38 @@ pub(super) struct Layout<'a> {
     pub(super) stride: usize,
 }
 
-/// A stretch of a trial, and what came before it.
-struct Stretch<'a> {
-    trial: &'a Trial,
-    events: std::ops::Range<usize>,
-    past: Past,
-}
+impl Layout<'_> {
+    pub(super) fn stretches<'a>(&self, events: &'a Events) -> Vec<Stretch<'a>> {
+        Stretch::all(events, self.scales, BLOCK, self.stride)
+            .into_iter()
+            .map(|stretch| stretch.placed(events))
+            .collect()
+    }
 
-impl Stretch<'_> {
-    fn add_to(mut self, block: &mut Block, receiver: &Receiver, channel: usize, grid: Option<f64>) {
-        let offsets = self.trial.all_offsets();
-        let mut now = if self.events.start == self.trial.history() { 0.0 } else { offsets[self.events.start - 1] };
-        let mut observed = self.trial.observed().peekable();
+    /// Visits the features at each point of a stretch, with the time that the point stands for; 0 for an event.
+    pub(super) fn points(
+        &self,
+        stretch: Stretch,
+        receiver: &Receiver,
+        channel: usize,
+        mut visit: impl FnMut(&Features, f64),
+    ) {
         let mut features = Features::default();
-        let mut unrecorded = self.events.start;
-        // The last stretch runs on to the window's end.
-        for index in self.events.start..self.events.end + usize::from(self.events.end == offsets.len()) {
-            let event = self.trial.get(index);
-            let until = event.map_or(self.trial.window().length(), |event| event.offset);
-            // Tied events all see the past from before any of them.
-            if until > now {
-                (unrecorded..index)
-                    .filter_map(|earlier| self.trial.get(earlier))
-                    .for_each(|earlier| self.past.record(earlier.channel, earlier.offset));
-                unrecorded = index;
-            }
+        stretch.walk(|past: &Past, step| {
             let mut add = |offset: f64, time: f64| {
-                receiver.features(&self.past, offset, &mut features);
-                block.add(&features, time);
+                receiver.features(past, offset, &mut features);
+                visit(&features, time);
             };
-            while let Some([from, to]) = observed.peek().copied().filter(|stretch| stretch[0] < until) {
-                let ends = [from.max(now), to.min(until)];
-                match grid {
-                    Some(step) => (0..((ends[1] - ends[0]) / step).round() as usize)
-                        .for_each(|back| add(ends[1] - back as f64 * step, step)),
-                    None => receiver.nodes(&self.past, ends, Rule::COARSE, &mut add),
+            match (step, self.grid) {
+                (Step::Silence([from, to]), Some(step)) => {
+                    (0..((to - from) / step).round() as usize).for_each(|back| add(to - back as f64 * step, step));
                 }
-                if observed.next_if(|_| to <= until).is_none() {
-                    break;
-                }
+                (Step::Silence(ends), None) => receiver.nodes(past, ends, Rule::COARSE, add),
+                (Step::Event(own, offset), _) if own == channel => add(offset, 0.0),
+                (Step::Event(..), _) => {}
             }
-            if event.is_some_and(|event| event.channel == channel) {
-                add(until, 0.0);
-            }
-            now = until;
-        }
+        });
     }
-}
-
-fn stretches<'a>(events: &'a Events, layout: Layout) -> Vec<Stretch<'a>> {
-    let mut all = Vec::new();
-    let mut passed = 0;
-    for (place, trial) in events.trials().iter().enumerate() {
-        let total = trial.all_offsets().len();
-        let mut past = Past::of_trial(trial, layout.scales);
-        past.place = Some(place);
-        let mut recorded = 0;
-        for first in (trial.history()..total.max(trial.history() + 1)).step_by(BLOCK) {
-            (recorded..first)
-                .filter_map(|index| trial.get(index))
-                .for_each(|event| past.record(event.channel, event.offset));
-            recorded = first;
-            all.extend((passed % layout.stride == 0).then(|| Stretch {
-                trial,
-                events: first..total.min(first + BLOCK),
-                past: past.clone(),
-            }));
-            passed += 1;
-        }
-    }
-    all
 }
 
 pub(super) struct Design {
@@ -147,13 +109,16 @@ const FEWEST_POINTS: f64 = 8000.0;
 impl Design {
     pub(super) fn new(events: &Events, receiver: &Receiver, channel: usize, layout: Layout) -> Self {
         let mut groups: Vec<Vec<Stretch>> = (0..PARTS).map(|_| Vec::new()).collect();
-        stretches(events, layout)
+        layout
+            .stretches(events)
             .into_iter()
             .enumerate()
             .for_each(|(index, stretch)| groups[index % PARTS].push(stretch));
         let fill = |group: Vec<Stretch>| {
             let mut block = Block::default();
-            group.into_iter().for_each(|stretch| stretch.add_to(&mut block, receiver, channel, layout.grid));
+            group.into_iter().for_each(|stretch| {
+                layout.points(stretch, receiver, channel, |features, time| block.add(features, time))
+            });
             block
         };
         Self { blocks: map_each(groups, fill) }

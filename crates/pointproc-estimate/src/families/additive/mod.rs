@@ -5,13 +5,17 @@ mod curves;
 mod design;
 mod evidence;
 mod periods;
+mod sandwich;
 mod smoothing;
 
+use crate::fleet::robust::Robust;
+use crate::fleet::screen::{Screened, screen};
+use crate::level::Level;
 use crate::period_search::search_cost;
 use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
-use pointproc_models::internal::{Additive, Plan, Receiver, effect_names, listed};
+use pointproc_models::internal::{Additive, COEFFICIENT, Plan, Receiver, effect_names, listed};
 use pointproc_models::{Model, ModelError, Spec};
 
 use self::curves::{Fitted, averages, curve};
@@ -35,7 +39,7 @@ pub(super) const FITTING: Fitting = Fitting {
         example: None,
         fit,
     }],
-    options: &[Particular::Effects],
+    options: &[Particular::Effects, Particular::Covariates],
     is_joint: true,
     is_regular: false,
     structure,
@@ -57,7 +61,11 @@ const MOST_DENSE: usize = 1500;
 
 fn trials(survey: &Survey) -> Vec<FitOptions> {
     let suits = survey.events.count() >= 30 && survey.events.channels() <= 12;
-    Vec::from_iter(suits.then(|| survey.options.clone()))
+    let mut all = Vec::from_iter(suits.then(|| survey.options.clone().ignore_covariates(false)));
+    if suits && !survey.events.covariate_names().is_empty() && screen(survey.events).is_err() {
+        all = vec![survey.options.clone()];
+    }
+    all
 }
 
 /// The same kinds of effect, and the same periods. Knots are placed afresh.
@@ -72,11 +80,19 @@ struct Channel {
     receiver: Receiver,
     posterior: Option<Posterior>,
     effects: Vec<Effect>,
+    robust: Vec<Robust>,
     stop: Stop,
     iterations: usize,
 }
 
-fn fit_channel(events: &Events, mut receiver: Receiver, channel: usize, layout: Layout, level: f64) -> Channel {
+fn fit_channel(
+    events: &Events,
+    mut receiver: Receiver,
+    channel: usize,
+    layout: Layout,
+    threshold: f64,
+    level: Level,
+) -> Channel {
     let design = Design::new(events, &receiver, channel, layout);
     let count = design.rows().filter(|row| row.time == 0.0).count() as f64;
     let rate = count.max(0.01) / design.rows().map(|row| row.time).sum::<f64>();
@@ -84,11 +100,18 @@ fn fit_channel(events: &Events, mut receiver: Receiver, channel: usize, layout: 
     if count == 0.0 {
         receiver.weights = smoothed.weights;
         receiver.ceiling = rate.ln();
-        return Channel { receiver, posterior: None, effects: Vec::new(), stop: Stop::Converged, iterations: 0 };
+        return Channel {
+            receiver,
+            posterior: None,
+            effects: Vec::new(),
+            robust: Vec::new(),
+            stop: Stop::Converged,
+            iterations: 0,
+        };
     }
     smoothed.climb(&design, 0.3);
     let full = smoothed.priors.clone();
-    let standings = eliminate(&design, &mut smoothed, level);
+    let standings = eliminate(&design, &mut smoothed, threshold);
     // A doubtful effect returns, but may not push aside a clear one.
     let has_doubtful = standings.iter().any(|standing| !standing.is_clear && standing.p_value <= IDLE);
     for ((prior, before), standing) in smoothed.priors.iter_mut().zip(full).zip(&standings) {
@@ -111,10 +134,25 @@ fn fit_channel(events: &Events, mut receiver: Receiver, channel: usize, layout: 
             average: &averages[index],
             standing: standings[index],
         };
-        curve(&fitted, &posterior, channel)
+        curve(&fitted, &posterior, channel, level)
     };
     let effects = (0..receiver.terms.len()).map(effect).collect();
-    Channel { receiver, posterior: Some(posterior), effects, stop: smoothed.stop, iterations: smoothed.iterations }
+    let robust = sandwich::robust(events, &receiver, channel, layout, &posterior);
+    // What the penalty has left of an effect that was taken out would only cost time.
+    for (term, standing) in receiver.terms.iter().zip(&standings) {
+        if !standing.is_clear && standing.p_value > IDLE {
+            receiver.weights[term.places.clone()].fill(0.0);
+        }
+    }
+    receiver.settle();
+    Channel {
+        receiver,
+        posterior: Some(posterior),
+        robust,
+        effects,
+        stop: smoothed.stop,
+        iterations: smoothed.iterations,
+    }
 }
 
 /// The step of the grid on which the events lie, if it is coarse enough to matter.
@@ -125,22 +163,22 @@ fn coarse_grid(events: &Events) -> Option<f64> {
     gaps.take(200).all(|steps| (steps - steps.round()).abs() < 1e-3).then_some(step)
 }
 
-fn periods(request: &Request, wants_cycles: bool) -> Result<Vec<f64>, FitError> {
+/// The periods of the cycles, and the one among them that a search found.
+fn periods(request: &Request, wants_cycles: bool) -> Result<(Vec<f64>, Option<f64>), FitError> {
     let Request { events, options, .. } = *request;
-    let mut periods = options.calendar.clone();
+    let given = options.given("period");
+    let mut periods = given.unwrap_or(&options.calendar).to_vec();
     let is_one_clock = events.trials().len() == 1 || events.span().length() > 1.2 * events.longest();
-    match options.given("period") {
-        Some(given) => periods = given.to_vec(),
-        None if wants_cycles && is_one_clock => periods.extend(periods::search(events, &periods)),
-        None => {}
-    }
+    let is_open = given.is_none() && wants_cycles && is_one_clock;
+    let searched = if is_open { periods::search(events, &periods) } else { None };
+    periods.extend(searched);
     periods.iter().try_for_each(|&period| positive("period", period).map(drop))?;
     needs(
         periods.iter().all(|period| events.exposure() / period < 2e5),
         "a cycle",
         "at most 200,000 periods in the data",
     )?;
-    Ok(if wants_cycles { periods } else { Vec::new() })
+    Ok((if wants_cycles { periods } else { Vec::new() }, searched))
 }
 
 fn check_options(options: &FitOptions) -> Result<(), FitError> {
@@ -173,26 +211,38 @@ fn covariance(posteriors: &[Option<Posterior>], places: &[Vec<usize>]) -> Covari
     Covariance { indices: weights.iter().map(|&(channel, place, _)| places[channel][place]).collect(), matrix }
 }
 
-fn conclude(events: &Events, scales: Vec<f64>, channels: Vec<Channel>) -> Result<Fit, FitError> {
+fn conclude(request: &Request, plan: &Plan, channels: Vec<Channel>) -> Result<Fit, FitError> {
     let stop = channels.iter().map(|channel| channel.stop).max().unwrap_or(Stop::Converged);
     let iterations = channels.iter().map(|channel| channel.iterations).max().unwrap_or(0);
     let effects: Vec<Effect> = channels.iter().flat_map(|channel| channel.effects.clone()).collect();
+    let robust: Vec<Vec<Robust>> = channels.iter().map(|channel| channel.robust.clone()).collect();
     let (receivers, posteriors): (_, Vec<_>) =
         channels.into_iter().map(|channel| (channel.receiver, channel.posterior)).unzip();
-    let model = Additive { scales, receivers };
+    let model = Additive { scales: plan.scales.clone(), receivers, ratios: plan.ratios.clone() };
     let spec = model.spec();
     let places_of = |channel: usize| {
         let weights = model.labels(channel).into_iter().flat_map(|label| spec.range(&label));
-        [spec.range("level").start + channel].into_iter().chain(weights).collect::<Vec<usize>>()
+        let coefficients =
+            plan.ratios.0.iter().map(|ratio| spec.range(&format!("{COEFFICIENT}{}", ratio.name)).start + channel);
+        [spec.range("level").start + channel].into_iter().chain(weights).chain(coefficients).collect::<Vec<usize>>()
     };
     let places: Vec<Vec<usize>> = (0..posteriors.len()).map(places_of).collect();
     let covariance = covariance(&posteriors, &places);
     let mut coordinates = vec![Coordinate::HELD; spec.values().len()];
     covariance.indices.iter().for_each(|&index| coordinates[index].free = true);
-    let mut fit = Fit::new(&spec, |index| coordinates[index].free, model.log_likelihood(events))?;
-    fit.set_wald(&coordinates, &covariance);
+    let mut fit = Fit::new(&spec, |index| coordinates[index].free, model.log_likelihood(request.events))?;
+    fit.set_wald(&coordinates, &covariance, request.level);
+    for (channel, (own, robust)) in places.iter().zip(&robust).enumerate() {
+        let coefficients = &own[model.receivers[channel].coefficients()];
+        for (index, (ratio, &place)) in plan.ratios.0.iter().zip(coefficients).enumerate() {
+            fit.add_covariate(&ratio.name, channel, place, robust.get(index).copied());
+        }
+    }
     fit.interval_method = "posterior";
-    fit.effective = Some(posteriors.len() as f64 + effects.iter().map(|effect| effect.parameters).sum::<f64>());
+    fit.effective = Some(
+        (posteriors.len() * (1 + plan.ratios.0.len())) as f64
+            + effects.iter().map(|effect| effect.parameters).sum::<f64>(),
+    );
     // Each effect was picked from several, and one that is not clear must not help the model to win.
     let cost = |effect: &Effect| effect.parameters.min(1.0) * if effect.is_clear { 1.0 } else { effect.gain.max(1.0) };
     fit.search_cost = 2.0 * effects.iter().map(cost).sum::<f64>();
@@ -205,22 +255,26 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     needs(events.channels() <= 100, "additive", "at most 100 channels; select some with --where")?;
     check_options(options)?;
     let is_wanted = |kind: &str| options.effects.is_empty() || options.effects.iter().any(|name| name == kind);
-    let periods = periods(request, is_wanted("cycle"))?;
-    let plan = Plan::new(events, &periods, &options.clock);
+    let (periods, searched) = periods(request, is_wanted("cycle"))?;
+    let screened = if request.has_covariates() { screen(events)? } else { Screened::none() };
+    let mut plan = Plan::new(events, &periods, &options.clock);
+    plan.ratios = screened.ratios;
     let receivers: Vec<Receiver> =
         (0..events.channels()).map(|channel| Receiver::planned(&plan, channel, is_wanted)).collect();
     let is_used = |kind: &&String| receivers.iter().flat_map(|own| &own.terms).any(|term| term.effect.name() == *kind);
     let unused = listed(options.effects.iter().filter(|kind| !is_used(kind)));
-    let level = LEVEL / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
+    let threshold = LEVEL / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
     let stride =
         (events.count() * events.channels()).div_ceil(BUDGET).min(events.count() / (5000 * events.channels())).max(1);
     let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride };
     let numbered = receivers.into_iter().enumerate().collect();
-    let channels = map_each(numbered, |(channel, receiver)| fit_channel(events, receiver, channel, layout, level));
-    let mut fit = conclude(events, plan.scales.clone(), channels)?;
+    let channels = map_each(numbered, |(channel, receiver)| {
+        fit_channel(events, receiver, channel, layout, threshold, request.level)
+    });
+    let mut fit = conclude(request, &plan, channels)?;
+    fit.notes.extend(screened.notes);
     // A searched period costs what it costs the periodic model: one more parameter, and the search.
-    let searched = periods.get(options.calendar.len()).filter(|_| options.given("period").is_none());
-    let is_in_use = |effect: &Effect| effect.is_clear && effect.period.as_ref() == searched;
+    let is_in_use = |effect: &Effect| effect.is_clear && effect.period == searched;
     if searched.is_some() && fit.effects.iter().any(is_in_use) {
         fit.search_cost += 4.0 + search_cost(events);
     }

@@ -93,6 +93,6 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     if !fit.log_likelihood.is_finite() {
         fit.notes.push("The fitted intensity is zero at some event, so there is no log-likelihood. Maximum likelihood (newton) avoids that.".into());
     }
-    fit.set_wald(&coordinates, &covariance);
+    fit.set_wald(&coordinates, &covariance, request.level);
     Ok(fit)
 }

@@ -1,5 +1,6 @@
 //! The Hawkes likelihood with the weights maximised out, and the uncertainty of all parameters.
 
+use crate::level::Level;
 use pointproc_core::internal::map_indexed;
 use pointproc_models::Kernel;
 use pointproc_models::internal::Derivatives;
@@ -198,9 +199,10 @@ impl HawkesProblem<'_> {
     pub(crate) fn finish(&self, point: &Point, iterations: usize) -> Result<Fit, FitError> {
         let mut fit =
             Fit::new(&self.spec.with_values(&point.values), |index| self.coordinates[index].free, point.profile.value)?;
-        let level = ascent(&point.profile, &self.shape_coordinates(), &self.shape_values(point)).gain < 1e-3;
-        (fit.stop, fit.iterations) = (point.stop.max(if level { Stop::Converged } else { Stop::Stalled }), iterations);
-        fit.set_wald(&self.coordinates, &self.covariance(point));
+        let is_flat = ascent(&point.profile, &self.shape_coordinates(), &self.shape_values(point)).gain < 1e-3;
+        (fit.stop, fit.iterations) =
+            (point.stop.max(if is_flat { Stop::Converged } else { Stop::Stalled }), iterations);
+        fit.set_wald(&self.coordinates, &self.covariance(point), Level::new(self.options.level)?);
         if let (Some(index), None) = (self.spec.range("b").next(), self.options.given("b")) {
             // The marks' slope has a likelihood of its own, which is no part of the times' log-likelihood.
             let (estimate, count) = (
@@ -210,7 +212,9 @@ impl HawkesProblem<'_> {
             (estimate.status, estimate.standard_error) =
                 (crate::Status::Estimated, Some(estimate.value / count.sqrt()));
             estimate.interval = Some(
-                [0.025, 0.975].map(|p| estimate.value * pointproc_special::internal::gamma_quantile(count, p) / count),
+                fit.level
+                    .tails()
+                    .map(|p| estimate.value * pointproc_special::internal::gamma_quantile(count, p) / count),
             );
         }
         Ok(fit)

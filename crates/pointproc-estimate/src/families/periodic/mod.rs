@@ -6,6 +6,7 @@ use self::search::{best_at, periodic_problem};
 use crate::FitOptions;
 use crate::error::needs;
 use crate::family::{Fitting, Method, Survey};
+use crate::fleet;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::options::Particular;
 use crate::period_search::search_cost;
@@ -17,7 +18,7 @@ use crate::{Fit, FitError};
 pub(super) const FITTING: Fitting = Fitting {
     name: "periodic",
     methods: &[NEWTON, min_distance(nearest)],
-    options: &[Particular::Order],
+    options: &[Particular::Order, Particular::Frailty, Particular::Covariates],
     structure: |options, spec| options.with_order_of(spec).holding(spec, &["period"]),
     trials,
     nothing_found: Some("no cycle was found"),
@@ -29,7 +30,7 @@ const NEWTON: Method = Method {
     summary: "maximum likelihood, with the order by AIC and the period given or searched",
     cost: 1.0,
     example: None,
-    fit,
+    fit: |request| fleet::fit(request, periodic_problem, fit),
 };
 
 fn fit(request: &Request) -> Result<Fit, FitError> {
@@ -55,7 +56,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         };
         // Draws keep the period: with a distant origin of time, a change in it turns the coefficients far beyond linearity.
         let spread = fit.spread.clone();
-        fit.set_wald(&[&[Coordinate::POSITIVE], &problem.coordinates[1..]].concat(), &whole);
+        fit.set_wald(&[&[Coordinate::POSITIVE], &problem.coordinates[1..]].concat(), &whole, request.level);
         (fit.spread, fit.free, fit.search_cost) = (spread, fit.free + 1, search_cost(events));
     }
     if fit.score() > 4.0 - 2.0 * count * (events.mean_rate().ln() - 1.0) {
@@ -73,7 +74,7 @@ fn trials(survey: &Survey) -> Vec<FitOptions> {
         return Vec::new();
     }
     let given = survey.options.calendar.iter().map(|&period| survey.options.clone().fix_values("period", &[period]));
-    given.chain([survey.options.clone()]).collect()
+    given.chain([survey.options.clone()]).flat_map(|options| fleet::variants(survey.events, options)).collect()
 }
 
 fn nearest(request: &Request) -> Result<Fit, FitError> {

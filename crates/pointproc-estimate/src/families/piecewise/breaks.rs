@@ -152,9 +152,9 @@ impl<'a> Timeline<'a> {
         cuts
     }
 
-    /// The 95% interval and the standard deviation of a break's place, from its likelihood as a density between the
+    /// The interval and the standard deviation of a break's place, from its likelihood as a density between the
     /// neighbouring cuts. For a location parameter that interval has the right coverage.
-    pub(crate) fn place_of_break(&self, from: Cut, to: Cut) -> ([f64; 2], f64) {
+    pub(crate) fn place_of_break(&self, from: Cut, to: Cut, tails: [f64; 2]) -> ([f64; 2], f64) {
         let gains = self.gains(from, to);
         let top = gains.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let (mut cells, mut mass) = (Vec::new(), 0.0);
@@ -173,7 +173,7 @@ impl<'a> Timeline<'a> {
             |share: f64| cells.get(cells.partition_point(|cell| cell.2 < share * mass)).map_or(f64::NAN, |cell| cell.0);
         let moment =
             |power: i32| cells.iter().map(|cell| (cell.0 - cells[0].0).powi(power) * cell.1).sum::<f64>() / mass;
-        ([at(0.025), at(0.975)], (moment(2) - moment(1).powi(2)).sqrt())
+        (tails.map(at), (moment(2) - moment(1).powi(2)).sqrt())
     }
 
     /// The count and the exposure of each piece between `breaks`, which are times on the events' clock.

@@ -2,14 +2,17 @@
 
 mod breaks;
 
+use pointproc_models::internal::Derivatives;
 use pointproc_models::{Model, Piecewise};
 use pointproc_special::internal::gamma_quantile;
 
 use self::breaks::{Timeline, default_penalty};
 use crate::error::needs;
 use crate::family::{Fitting, Method};
+use crate::fleet;
 use crate::methods::hold::hold;
 use crate::methods::min_distance::{CELLS, MeanCount, min_distance, nearest, note_jumps};
+use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
@@ -19,9 +22,11 @@ use crate::{Fit, FitError, Status};
 pub(super) const FITTING: Fitting = Fitting {
     name: "piecewise",
     methods: &[PENALISED, min_distance(by_distance)],
-    options: &[Particular::Penalty],
+    options: &[Particular::Penalty, Particular::Frailty, Particular::Covariates],
     is_regular: false,
-    trials: |survey| if survey.events.channels() == 1 { vec![survey.options.clone()] } else { Vec::new() },
+    trials: |survey| {
+        if survey.events.channels() == 1 { fleet::variants(survey.events, survey.options.clone()) } else { Vec::new() }
+    },
     nothing_found: Some("no break in the rate was found"),
     ..Fitting::PLAIN
 };
@@ -31,7 +36,7 @@ const PENALISED: Method = Method {
     summary: "breaks by penalised likelihood, with intervals for their places",
     cost: 1.0,
     example: None,
-    fit,
+    fit: |request| fleet::fit(request, between_breaks, fit),
 };
 
 fn fit(request: &Request) -> Result<Fit, FitError> {
@@ -58,18 +63,21 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         log_likelihood += if seen > 0.0 { seen * values[index].ln() } else { 0.0 } - values[index] * time;
     }
     let mut fit = Fit::new(&spec.with_values(&values), |index| coordinates[index].free, log_likelihood)?;
-    fit.set_wald(&coordinates, &covariance);
+    fit.set_wald(&coordinates, &covariance, request.level);
     for (estimate, &[seen, time]) in
         fit.estimates[count..].iter_mut().zip(&pieces).filter(|pair| pair.0.status != Status::Fixed && pair.1[1] > 0.0)
     {
         estimate.interval = Some(
-            [0.025, 0.975].map(|p| if seen == 0.0 && p < 0.5 { 0.0 } else { gamma_quantile(seen + 0.5, p) / time }),
+            request
+                .level
+                .tails()
+                .map(|p| if seen == 0.0 && p < 0.5 { 0.0 } else { gamma_quantile(seen + 0.5, p) / time }),
         );
     }
     for (estimate, around) in
         fit.estimates.iter_mut().zip(cuts.windows(3)).filter(|pair| pair.0.status != Status::Fixed)
     {
-        let ([low, high], deviation) = timeline.place_of_break(around[0], around[2]);
+        let ([low, high], deviation) = timeline.place_of_break(around[0], around[2], request.level.tails());
         (estimate.status, estimate.standard_error) =
             (Status::Estimated, Some(deviation).filter(|deviation| deviation.is_finite()));
         estimate.interval = Some([low.min(estimate.value), high.max(estimate.value)]);
@@ -78,6 +86,31 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     }
     fit.interval_method = "likelihood";
     Ok(fit)
+}
+
+/// The likelihood of the rates, with the breaks that the options hold. A piece without events keeps the rate 0.
+fn between_breaks<'a>(request: &Request<'a>) -> Result<Problem<'a>, FitError> {
+    let breaks = request.options.given("breaks").unwrap_or_default().to_vec();
+    let first = breaks.len();
+    let pieces = Timeline::new(request.events).pieces(&breaks);
+    let rates: Vec<f64> = pieces.iter().map(|&[seen, time]| if seen > 0.0 { seen / time } else { 0.0 }).collect();
+    let mut coordinates = vec![Coordinate::HELD; first];
+    coordinates.extend(rates.iter().map(|&rate| Coordinate { free: rate > 0.0, ..Coordinate::POSITIVE }));
+    let likelihood = move |values: &[f64]| {
+        let mut sum = Derivatives::zero(values.len());
+        for (place, &[seen, time]) in (first..).zip(&pieces) {
+            let rate = values[place];
+            sum.value -= rate * time;
+            sum.gradient[place] = -time;
+            if seen > 0.0 {
+                sum.value += seen * rate.ln();
+                sum.gradient[place] += seen / rate;
+                sum.hessian[place * (values.len() + 1)] = -seen / (rate * rate);
+            }
+        }
+        sum
+    };
+    Problem::new(request, &Piecewise::new(breaks, rates)?.spec(), coordinates, Box::new(likelihood))
 }
 
 /// The breaks that leave no piece shorter than two cells. The grid cannot tell the rate of such a piece.
@@ -105,5 +138,5 @@ fn by_distance(request: &Request) -> Result<Fit, FitError> {
     let mut coordinates = vec![Coordinate::linear(length); breaks.len()];
     coordinates.resize(2 * breaks.len() + 1, Coordinate::POSITIVE);
     let spec = hold(&Piecewise::new(breaks, rates)?.spec(), &mut coordinates, &options.fixed)?;
-    Ok(note_jumps(nearest(events, &reduced, &spec, &coordinates)?, events))
+    Ok(note_jumps(nearest(request, &reduced, &spec, &coordinates)?, events))
 }

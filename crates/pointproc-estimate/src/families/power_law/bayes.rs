@@ -99,12 +99,12 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     if coordinates[0].free {
         let moment = |power: i32| nodes.iter().map(|[shape, weight, _]| weight * shape.powi(power)).sum::<f64>();
         fit.estimates[0].standard_error = Some((moment(2) - moment(1).powi(2)).max(0.0).sqrt());
-        fit.estimates[0].interval = Some([0.025, 0.975].map(shape_at));
+        fit.estimates[0].interval = Some(request.level.tails().map(shape_at));
         fit.add_number("shape_mean", moment(1));
         fit.add_number("shape_mode", mode);
     }
     if coordinates[1].free {
-        fit.estimates[1].interval = Some([0.025, 0.975].map(scale_at));
+        fit.estimates[1].interval = Some(request.level.tails().map(scale_at));
         fit.notes.push(
             "The scale's posterior is too skewed for a standard deviation to mean much; use its interval.".into(),
         );

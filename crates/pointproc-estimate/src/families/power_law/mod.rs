@@ -5,10 +5,10 @@
 //! need not hold the estimate, and the likelihood's own is kept.
 
 mod bayes;
+mod crow;
 
 use pointproc_models::Spec;
-use pointproc_special::internal::{Z_95, find_root, gamma_quantile, integrate, ln_gamma, sum_ln};
-use pointproc_special::regularized_lower_gamma;
+use pointproc_special::internal::{gamma_quantile, sum_ln};
 
 use crate::error::enough;
 use crate::family::{Fitting, Method};
@@ -17,13 +17,13 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
-use crate::uncertainty::Covariance;
-use crate::{Fit, FitError};
+use crate::{Fit, FitError, Mtbf, Status, fleet};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "power-law",
     methods: &[NEWTON, bayes::METHOD, min_distance(|request| problem(request)?.by_min_distance(CELLS))],
-    options: &[Particular::ShapePrior, Particular::Draws],
+    options: &[Particular::ShapePrior, Particular::Draws, Particular::Frailty, Particular::Covariates],
+    trials: |survey| fleet::variants(survey.events, survey.options.clone()),
     ..Fitting::PLAIN
 };
 
@@ -32,7 +32,7 @@ const NEWTON: Method = Method {
     summary: "maximum likelihood, with an exact interval for the shape, its unbiased value and the present MTBF",
     cost: 0.2,
     example: None,
-    fit,
+    fit: |request| fleet::fit(request, problem, fit),
 };
 
 /// The start is the maximum itself when all windows are equally long.
@@ -54,54 +54,57 @@ fn problem<'a>(request: &Request<'a>) -> Result<Problem<'a>, FitError> {
     Problem::of_family(request, &spec, vec![Coordinate::log(0.05, 1e4), Coordinate::POSITIVE])
 }
 
-/// A quantile of X·Y/n², for gamma variables of shapes n − 1 and n: the law of the estimated MTBF over the true one
-/// in a failure-truncated test.
-fn mtbf_ratio(n: f64, p: f64) -> f64 {
-    let [low, high] = [1e-10, 1.0 - 1e-10].map(|p| gamma_quantile(n, p).ln());
-    let below = |ratio: f64| {
-        integrate(low, high, 6, |u| {
-            (n * u - u.exp() - ln_gamma(n)).exp() * regularized_lower_gamma(n - 1.0, ratio * n * n * (-u).exp())
-        })
+/// The most events for which exact bounds on the MTBF are worth their cost.
+const MOST_EXACT: f64 = 10_000.0;
+
+/// The MTBF at each age that has exact bounds.
+fn exact_mtbf(
+    request: &Request,
+    record: &crow::Record,
+    is_ended_by_failure: bool,
+    [shape, scale]: [f64; 2],
+) -> Vec<Mtbf> {
+    let chances = Mtbf::chances(request.level);
+    let at = |age: f64| {
+        let bounds = match is_ended_by_failure {
+            true => record.ended_by_failure(age, chances),
+            false if age == record.end => record.ended_by_time(chances),
+            false => return None,
+        };
+        Some(Mtbf::new(age, scale / shape * (age / scale).powf(1.0 - shape), Some(bounds), true))
     };
-    find_root(-12.0 / n.sqrt(), 6.0 / n.sqrt(), 1e-9, |log| below(log.exp()) - p).exp()
+    let wanted = request.options.ages.iter().copied().filter(|&age| age > 0.0 && age.is_finite());
+    [record.end].into_iter().chain(wanted).filter_map(at).collect()
 }
 
 fn fit(request: &Request) -> Result<Fit, FitError> {
-    let (problem, events) = (problem(request)?, request.events);
-    let solution = problem.maximize();
-    let mut fit = problem.finish(&solution)?;
-    let (shape, scale, end, count) = (solution.values[0], solution.values[1], events.longest(), events.count() as f64);
-    let mtbf = scale / shape * (end / scale).powf(1.0 - shape);
-    fit.add_number("mtbf", mtbf);
-
-    let covariance = Covariance::from_hessian(&solution.at.hessian, &problem.coordinates, &solution.values);
-    let truncated = events.trials().iter().filter(|trial| trial.ends_at_event()).count() as f64;
-    let z: f64 = events
-        .trials()
-        .iter()
-        .map(|trial| trial.count() as f64 * trial.window().length().ln() - sum_ln(trial.offsets()))
-        .sum();
-    if covariance.indices.len() < 2 || request.warm.is_some() || !(z > 0.0 && count > truncated) {
+    let mut fit = problem(request)?.by_newton()?;
+    let events = request.events;
+    let trials = events.trials();
+    let end = events.longest();
+    let count = events.count() as f64;
+    let truncated = trials.iter().filter(|trial| trial.ends_at_event()).count() as f64;
+    let degrees = count - truncated;
+    let logs: f64 =
+        trials.iter().map(|trial| trial.count() as f64 * trial.window().length().ln() - sum_ln(trial.offsets())).sum();
+    let are_estimated = fit.estimates.iter().all(|estimate| estimate.status == Status::Estimated);
+    if !are_estimated || request.is_replicate || !(logs > 0.0 && degrees > 0.0) {
         return Ok(fit);
     }
-    if events.trials().iter().all(|trial| trial.exposure() >= end * (1.0 - 1e-9)) {
-        fit.estimates[0].interval = Some([0.025, 0.975].map(|p| gamma_quantile(count - truncated, p) / z));
-        fit.interval_method = if fit.interval_method == "profile" {
-            "exact for shape, profile for scale"
-        } else {
-            "exact for shape, wald for scale"
-        };
+    if degrees > 1.0 && !events.has_pauses() {
+        fit.add_number("unbiased_shape", (degrees - 1.0) / logs);
     }
-    if count - truncated > 1.0 && !events.has_pauses() {
-        fit.add_number("unbiased_shape", (count - truncated - 1.0) / z);
+    if trials.iter().any(|trial| trial.exposure() < end * (1.0 - 1e-9)) {
+        return Ok(fit);
     }
-    let interval = if events.trials().len() == 1 && !events.has_pauses() && truncated == 1.0 && count <= 10_000.0 {
-        [0.975, 0.025].map(|p| mtbf / mtbf_ratio(count, p))
-    } else {
-        let slopes = [-1.0 / shape - (end / scale).ln(), shape / scale];
-        let variance: f64 = (0..4).map(|at| slopes[at / 2] * covariance.matrix[at] * slopes[at % 2]).sum();
-        [-Z_95, Z_95].map(|z| mtbf * (z * variance.sqrt()).exp())
+    fit.estimates[0].interval = Some(request.level.tails().map(|p| gamma_quantile(degrees, p) / logs));
+    fit.interval_method = match fit.interval_method {
+        "profile" => "exact for shape, profile for scale",
+        _ => "exact for shape, wald for scale",
     };
-    fit.add_list("mtbf_interval", &interval);
+    if truncated <= 1.0 && (2.0..=MOST_EXACT).contains(&count) {
+        let record = crow::Record { count, units: trials.len() as f64, end, logs };
+        fit.mtbf = exact_mtbf(request, &record, truncated == 1.0, [0, 1].map(|index| fit.estimates[index].value));
+    }
     Ok(fit)
 }

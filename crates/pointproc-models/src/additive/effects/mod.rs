@@ -1,19 +1,28 @@
 //! The kinds of effect: one module for each, and the table of them.
 
 mod channels;
+mod course;
 mod cycle;
 mod gap;
 mod history;
 mod memory;
-mod response;
+mod record;
 mod traces;
-mod trend;
 mod trials;
 
 use super::effect::EffectKind;
 
-pub(super) static KINDS: [EffectKind; 8] =
-    [trend::KIND, response::KIND, cycle::KIND, gap::KIND, memory::KIND, history::KIND, channels::KIND, trials::KIND];
+pub(super) static KINDS: [EffectKind; 9] = [
+    course::TREND,
+    course::RESPONSE,
+    cycle::KIND,
+    gap::KIND,
+    memory::KIND,
+    history::KIND,
+    channels::KIND,
+    trials::KIND,
+    record::KIND,
+];
 
 /// The name of every kind of effect.
 pub fn effect_names() -> impl Iterator<Item = &'static str> + Clone {

@@ -12,7 +12,7 @@ pub(super) const KIND: EffectKind = EffectKind {
 };
 
 /// The work grows with the cube of the trials.
-const MOST: usize = 200;
+pub(super) const MOST: usize = 200;
 
 #[derive(Debug)]
 struct Trials {
