@@ -104,11 +104,20 @@ def mino_fit(gaps: Any) -> float:
     return -float(optimize.minimize(cost, start, jac=True, method="L-BFGS-B").fun)
 
 
+def fleet_fit(name: str, size: int, fit: Callable[..., Any]) -> Work:
+    """Every unit is observed up to the age of 10."""
+    unit, _, times = load(name).reshape(-1, 3).T
+    ages, labels = np.append(times, np.full(size, 10.0)), np.append(unit, np.arange(size))
+    closes = np.append(np.zeros(len(times)), np.ones(size))
+    return lambda: float(fit(ages, labels, closes).log_likelihood)
+
+
 def workloads() -> list[tuple[str, str, Work]]:
     long, short, wavy = load("long"), load("short"), load("wavy")
     _, channel, times = load("ten").reshape(-1, 3).T
     ten, truth = [times[channel == index] for index in range(10)], single.Parameters(0.5, 0.6, 2.0)
     bandwidth = import_module("elephant.statistics").optimal_kernel_bandwidth
+    recurrent = import_module("surpyval.recurrent")
     return [
         ("W1", "hawkes-rs", lambda: len(single.simulate(truth, 8e5, 1))),
         ("W2a", "NumPy", partial(branching, 10)),
@@ -126,6 +135,8 @@ def workloads() -> list[tuple[str, str, Work]]:
         ("W8", "Elephant", lambda: bandwidth(wavy)["optw"]),
         ("W9a", "NumPy", mino_gaps),
         ("W9b", "SciPy", partial(mino_fit, np.diff(load("mino"), prepend=0.0))),
+        ("F1", "SurPyval", fleet_fit("frail", 1000, partial(recurrent.CrowAMSAA.fit, frailty="gamma"))),
+        ("F2", "SurPyval", fleet_fit("worn", 100, recurrent.GeneralizedRenewal.fit)),
         ("CSV", "pandas", lambda: len(pandas.read_csv(FOLDER / "times.csv"))),
     ]
 

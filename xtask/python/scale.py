@@ -48,6 +48,9 @@ def main() -> None:
     case("ETAS fit, 1e5", "--model etas --param mu=1,k=0.02,c=0.01,alpha=1,p=1.3,m0=3 --count 100000", "fit --model etas")
     many = f"--model hawkes --param mu={[0.5] * 100},alpha={[[0.012] * 100] * 100},beta=2".replace(", ", ",")
     case("Hawkes fit, 100 channels, 1e6", f"{many} --end 8000", "fit --model hawkes")
+    for power in (4, 5):
+        fleet = f"--model power-law --param shape=1.5,scale=2.15,theta=0.5 --end 10 --trials {10**power}"
+        case(f"Frailty fit, 1e{power} units, 1e{power + 1} events", fleet, "fit --model power-law --frailty")
     neurons = f"--model poisson --param rate={[30] * 100} --end 2 --trials 100".replace(", ", ",")
     case("`synchrony`, 100 neurons, 100 trials, 39 windows", neurons, "synchrony --delta 0.005 --window 0.1")
 

@@ -3,6 +3,7 @@
 //! Each score is Σ g(tᵢ) − rate·∫ g dt, where g sums e^(−β·lag) over all earlier events (Hawkes) or takes the latest
 //! alone (Mino).
 
+use crate::scatter::given_counts;
 use crate::test::Pauses;
 use pointproc_core::Events;
 use pointproc_models::Poisson;
@@ -22,6 +23,7 @@ pub(crate) const DACHIAN_KUTOYANTS: Test = Test {
     alternative: "events excite later ones, with a given exponential decay",
     findings: ["events cluster", "", "no sign of clustering"],
     needs_rate: false,
+    needs_units: false,
     pauses: Pauses::ClosedUp,
     run: |events, options| one_decay(events, options, Against::Hawkes),
 };
@@ -60,6 +62,7 @@ pub(crate) const NONPARAMETRIC: Test = Test {
     alternative: "events excite later ones, with any kernel",
     findings: ["more events than the given rate allows", "", "no more events than the given rate allows"],
     needs_rate: true,
+    needs_units: false,
     pauses: Pauses::ClosedUp,
     run: |events, options| {
         let expected = positive("the rate", options.rate.unwrap_or(f64::NAN))? * events.exposure();
@@ -132,8 +135,18 @@ fn under_null(
     }))
 }
 
+/// Whether each trial may have a rate of its own. A busy one would otherwise pass for a burst.
+fn may_differ(events: &Events, options: &TestOptions) -> bool {
+    events.trials().len() > 1 && options.rate.is_none()
+}
+
 fn one_decay(events: &Events, options: &TestOptions, against: Against) -> Result<Outcome, TestError> {
     let (rate, beta) = settings(events, options)?;
+    if may_differ(events, options) {
+        return given_counts(events, options, against == Against::Mino, |events| {
+            scores(events, against, None, &[beta])
+        });
+    }
     let statistic = |events: &Events| {
         scores(events, against, options.rate, &[options.beta.or(options.rate).unwrap_or(events.mean_rate())])[0]
     };
@@ -157,6 +170,12 @@ fn any_decay(events: &Events, options: &TestOptions, against: Against) -> Result
         .into_iter()
         .filter(|&ratio| ratio < 0.2 || ratio * rate * events.resolution().unwrap_or(0.0) <= 1.0)
         .collect();
+    if may_differ(events, options) {
+        let decays: Vec<f64> = ratios.iter().map(|ratio| ratio * rate).collect();
+        return given_counts(events, options, against == Against::Mino, |events| {
+            scores(events, against, None, &decays)
+        });
+    }
     let extreme = |events: &Events| {
         let decays: Vec<f64> = ratios.iter().map(|ratio| ratio * options.rate.unwrap_or(events.mean_rate())).collect();
         let size = |score: &f64| if against == Against::Mino { score.abs() } else { *score };

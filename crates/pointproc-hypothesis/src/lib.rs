@@ -4,6 +4,7 @@ mod error;
 mod excitation;
 mod goodness;
 mod grouping;
+mod groups;
 mod homogeneity;
 #[cfg(feature = "fitted")]
 mod likelihood_ratio;
@@ -15,6 +16,7 @@ pub mod power;
 #[cfg(feature = "fitted")]
 mod refitted;
 mod registry;
+mod scatter;
 mod serial;
 pub mod synchrony;
 mod test;
@@ -22,6 +24,7 @@ mod trend;
 
 pub use error::TestError;
 pub use goodness::{Check, Flaw, check_model, check_model_with, check_process};
+pub use groups::compare_groups;
 #[cfg(feature = "fitted")]
 pub use likelihood_ratio::likelihood_ratio;
 pub use multiple::benjamini_hochberg;

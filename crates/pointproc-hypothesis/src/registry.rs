@@ -16,6 +16,7 @@ static TESTS: &[Test] = &[
     excitation::MINO_ANY_DECAY,
     excitation::NONPARAMETRIC,
     excitation::MINO_PRINTED,
+    trend::ROBUST_LAPLACE,
 ];
 
 /// Every test.

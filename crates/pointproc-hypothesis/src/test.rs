@@ -24,6 +24,7 @@ pub struct Test {
     /// What a rejection upwards means, a rejection downwards, and no rejection.
     pub(crate) findings: [&'static str; 3],
     pub(crate) needs_rate: bool,
+    pub(crate) needs_units: bool,
     pub(crate) pauses: Pauses,
     pub(crate) run: fn(&Events, &TestOptions) -> Result<Outcome, TestError>,
 }
@@ -39,10 +40,16 @@ impl Test {
         self.needs_rate
     }
 
+    /// Whether it applies only to several trials or units.
+    pub fn needs_units(&self) -> bool {
+        self.needs_units
+    }
+
     /// Runs the test. The error says why it does not apply.
     pub fn run(&self, events: &Events, options: &TestOptions) -> Result<TestResult, TestError> {
         needs(events.channels() == 1, "one channel; split or pool them")?;
         needs(options.rate.is_some() || !self.needs_rate, "a known rate (--rate)")?;
+        needs(events.trials().len() > 1 || !self.needs_units, "several units (--trial)")?;
         let unbroken = match self.pauses {
             Pauses::ClosedUp if events.has_pauses() => Some(events.closed_up()),
             Pauses::Split if events.has_pauses() => Some(events.split_at_pauses()),

@@ -21,6 +21,7 @@ pub(crate) const LAPLACE: Test = Test {
     alternative: TREND,
     findings: FINDINGS,
     needs_rate: false,
+    needs_units: false,
     pauses: Pauses::Understood,
     run: |events, _| Ok(normal(laplace(events)?, true)),
 };
@@ -41,6 +42,23 @@ pub(crate) const LEWIS_ROBINSON: Test = Test {
         let (mean, variance) = mean_variance(Gaps::new(stretches).complete());
         crate::error::needs(variance > 1e-18 * mean * mean, "gaps that are not all equal")?;
         Ok(normal(laplace(events)? * mean / variance.sqrt(), true))
+    },
+    ..LAPLACE
+};
+
+/// Lawless, Çiğşar and Cook 2012: Laplace's sum over its spread among the units.
+pub(crate) const ROBUST_LAPLACE: Test = Test {
+    name: "robust-laplace",
+    null: "no trend on average, though each unit may have its own",
+    findings: ["the rate rises across the units", "the rate falls across the units", "no sign of a common trend"],
+    needs_units: true,
+    run: |events, _| {
+        scattered_count(events)?;
+        let sums: Vec<f64> = leanings(events).filter(|own| own.variance > 0.0).map(|own| own.sum).collect();
+        // The statistic cannot exceed the root of their number.
+        crate::error::needs(sums.len() >= 4, "four or more units with events")?;
+        let squares: f64 = sums.iter().map(|sum| sum * sum).sum();
+        Ok(normal(sums.iter().sum::<f64>() / squares.sqrt(), true))
     },
     ..LAPLACE
 };
@@ -79,19 +97,32 @@ fn scattered_count(events: &Events) -> Result<usize, TestError> {
     enough(count, 3).map(|()| count)
 }
 
-fn laplace(events: &Events) -> Result<f64, TestError> {
-    scattered_count(events)?;
-    let (mut sum, mut variance, unit) = (0.0, 0.0, events.longest());
-    for trial in events.trials().iter().filter(|trial| trial.count() > 0) {
-        // The mean and the variance of a time that is uniform on the observed stretches.
+/// How late a trial's events lie: the sum of their distances from the middle of its observation.
+struct Leaning {
+    sum: f64,
+    /// The variance of that sum if they are uniform.
+    variance: f64,
+}
+
+fn leanings(events: &Events) -> impl Iterator<Item = Leaning> {
+    let unit = events.longest();
+    events.trials().iter().filter(|trial| trial.count() > 0).map(move |trial| {
         let share = |[from, to]: [f64; 2]| (to - from) / trial.exposure();
         let middle = |[from, to]: [f64; 2]| (from + to) / 2.0;
         let centre: f64 = trial.observed().map(|ends| share(ends) * middle(ends)).sum();
         let spread =
             |ends: [f64; 2]| ((middle(ends) - centre) / unit).powi(2) + ((ends[1] - ends[0]) / unit).powi(2) / 12.0;
-        sum += scattered(trial).iter().map(|offset| offset - centre).sum::<f64>() / unit;
-        variance +=
-            scattered(trial).len() as f64 * trial.observed().map(|ends| share(ends) * spread(ends)).sum::<f64>();
-    }
+        let of_one: f64 = trial.observed().map(|ends| share(ends) * spread(ends)).sum();
+        Leaning {
+            sum: scattered(trial).iter().map(|offset| offset - centre).sum::<f64>() / unit,
+            variance: scattered(trial).len() as f64 * of_one,
+        }
+    })
+}
+
+fn laplace(events: &Events) -> Result<f64, TestError> {
+    scattered_count(events)?;
+    let sum: f64 = leanings(events).map(|own| own.sum).sum();
+    let variance: f64 = leanings(events).map(|own| own.variance).sum();
     Ok(sum / variance.sqrt())
 }

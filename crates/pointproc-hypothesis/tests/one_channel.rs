@@ -5,7 +5,7 @@ use pointproc_core::{Events, Trial, Window};
 use pointproc_estimate::{FitOptions, Intervals, fit};
 use pointproc_hypothesis::*;
 use pointproc_models::{Hawkes, Model, Poisson, Renewal};
-use pointproc_testkit::simulate;
+use pointproc_testkit::{simulate, simulate_trials};
 
 /// Holds the share of rejections to within four Monte Carlo errors of `wanted`, plus `slack`.
 #[track_caller]
@@ -46,7 +46,13 @@ fn every_test_holds_its_level() {
     for (test, length) in tests().iter().flat_map(|test| [(test, 100.0), (test, 2500.0)]) {
         let options = if test.needs_rate() { TestOptions::new().rate(1.0) } else { TestOptions::new() }.replicates(39);
         assert_rejects(1500, 0.05, 0.005, |run| {
-            test.run(&simulate(&Poisson::new(1.0).unwrap(), length, run), &options.clone().seed(run)).unwrap().p_value
+            let units = if test.needs_units() { 20 } else { 1 };
+            test.run(
+                &simulate_trials(&Poisson::new(1.0).unwrap(), length / units as f64, units, run),
+                &options.clone().seed(run),
+            )
+            .unwrap()
+            .p_value
         });
     }
 }

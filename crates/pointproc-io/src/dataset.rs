@@ -14,6 +14,18 @@ pub struct Column {
     pub role: Option<&'static str>,
 }
 
+/// The groups into which a column puts the trials.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Groups {
+    /// The column's name.
+    pub column: String,
+    /// The label of each group.
+    pub labels: Vec<String>,
+    /// The group of each trial, counted from 0.
+    pub of_trial: Vec<usize>,
+}
+
 /// Events, with what the file said about them.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -26,6 +38,8 @@ pub struct Dataset {
     pub channel_names: Vec<String>,
     /// The label of each trial.
     pub trial_names: Vec<String>,
+    /// The groups of [`ReadOptions::by`](crate::ReadOptions::by).
+    pub groups: Option<Groups>,
     /// How the file was read, in one sentence. It is empty if there was no file.
     pub reading: String,
     /// The file's columns.
@@ -39,6 +53,7 @@ impl From<Events> for Dataset {
         Self {
             channel_names: (1..=events.channels()).map(|number| number.to_string()).collect(),
             trial_names: (1..=events.trials().len()).map(|number| number.to_string()).collect(),
+            groups: None,
             reading: String::new(),
             columns: Vec::new(),
             events,
@@ -50,7 +65,7 @@ impl From<Events> for Dataset {
 
 /// How a file was read, in one sentence.
 pub(crate) fn describe(layout: Layout, columns: &[Column]) -> String {
-    const ROLES: [(&str, &str); 7] = [
+    const ROLES: [(&str, &str); 9] = [
         ("time", "times"),
         ("entry", "starts"),
         ("trial", "trials or units"),
@@ -58,6 +73,8 @@ pub(crate) fn describe(layout: Layout, columns: &[Column]) -> String {
         ("observed", "status"),
         ("count", "counts"),
         ("mark", "marks"),
+        ("by", "groups"),
+        ("covariates", "covariates"),
     ];
     let source = |(role, words): (&str, &str)| {
         let own = columns.iter().zip(1..).filter(|(column, _)| column.role == Some(role));

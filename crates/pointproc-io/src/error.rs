@@ -54,6 +54,8 @@ pub(crate) mod limit {
     pub(crate) const COLUMNS: usize = 1_000_000;
     pub(crate) const CHANNELS: usize = 10_000;
     pub(crate) const TRIALS: usize = 1_000_000;
+    pub(crate) const LEVELS: usize = 50;
+    pub(crate) const GROUPS: usize = 20;
     pub(crate) const COUNTED_EVENTS: usize = 100_000_000;
     /// The rectangle around the cells of an OpenDocument sheet, which is held whole at 64 bytes a cell.
     pub(crate) const SHEET_CELLS: usize = 20_000_000;

@@ -17,7 +17,7 @@ use std::path::Path;
 
 use crate::events::{assemble, layouts};
 pub use bins::read_bins;
-pub use dataset::{Column, Dataset};
+pub use dataset::{Column, Dataset, Groups};
 pub use error::{Cause, ReadError};
 pub use options::{ClockFace, DateOrder, Decimal, Layout, ReadOptions};
 pub use output::model_file::{ModelFile, model_from_json, model_to_json, read_model};

@@ -73,6 +73,12 @@ pointproc_core::keywords! {
         entry: &str => Name = Name(None); value("COL"),
         /// The column that says how many events a row stands for.
         count: &str => Name = Name(None); value("COL"),
+        /// Columns that may change the rate: numbers, or labels of levels. A row's values hold up to its time.
+        covariates: Vec<String> = Vec::new(); value("COL,…"),
+        /// Covariates whose numbers are only labels of levels.
+        categorical: Vec<String> = Vec::new(); value("COL,…"),
+        /// The column that puts the units into groups to compare. A model takes it as a covariate.
+        by: &str => Name = Name(None); value("COL"),
         /// Columns that have no role, whatever they look like.
         ignore: Vec<String> = Vec::new(); value("COL,…"),
         /// Keeps the rows that meet a condition, with =, !=, <, <=, > or >=. Repeat it for more values or columns.

@@ -44,7 +44,7 @@ fn draw(series: &Series, colour: &str, place: &dyn Fn((f64, f64)) -> (f64, f64),
     match series.style {
         Style::Line => path(&joined(usize::MAX), stroke(colour, 1.8, "")),
         Style::Reference => path(&joined(usize::MAX), stroke(INK, 1.3, r#"stroke-dasharray="5 3""#)),
-        Style::Band => path(&joined(usize::MAX), r##"fill="#0072b2" fill-opacity="0.18""##.into()),
+        Style::Band => path(&joined(usize::MAX), format!(r#"fill="{colour}" fill-opacity="0.18""#)),
         Style::Segments => path(&joined(2), stroke(colour, ((origin.1 - unit.1) * 0.7).clamp(1.5, 9.0).round(), "")),
         Style::Points => path(&|_, x, y| format!("M{x:.1} {y:.1}h0"), stroke(colour, 4.5, r#"stroke-linecap="round""#)),
         Style::Raster => {
@@ -117,7 +117,9 @@ impl Figure {
                 Style::Reference => (INK, 1.3),
                 _ => (*colours.next().unwrap_or(&INK), 3.5),
             };
-            body += &draw(series, colour, &place, size);
+            // A band takes the colour of the line that follows it.
+            let ink = if series.style == Style::Band { colours.clone().next().unwrap_or(&INK) } else { colour };
+            body += &draw(series, ink, &place, size);
             let width = 31.0 + width_of(&series.label);
             if !series.label.is_empty() {
                 pen = if pen.0 + width > WIDTH + 8.0 && pen.0 > 12.0 { (12.0, pen.1 + 18.0) } else { pen };

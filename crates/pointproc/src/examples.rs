@@ -1,4 +1,4 @@
-//! Real data sets that ship with the crate.
+//! Data sets that ship with the crate.
 
 /// A data set, as the text of its file.
 #[derive(Debug)]
@@ -12,7 +12,7 @@ pub struct Example {
     pub text: &'static str,
 }
 
-static ALL: [Example; 4] = [
+static ALL: [Example; 5] = [
     Example {
         name: "coal",
         about: "explosions in British coal mines, 1851 to 1962 (Jarrett 1979)",
@@ -32,6 +32,11 @@ static ALL: [Example; 4] = [
         name: "grasshopper2",
         about: "the same, under another stimulus (Rokem et al. 2006)",
         text: include_str!("../data/grasshopper2.txt"),
+    },
+    Example {
+        name: "pumps",
+        about: "simulated failures of 120 pumps at two sites, with loads and costs",
+        text: include_str!("../data/pumps.csv"),
     },
 ];
 

@@ -8,7 +8,10 @@ pub mod report;
 
 pub use analysis::{Analysis, AnalyzeOptions, Candidate, Finding, FindingKind, analyze, fold_by_calendar};
 pub use pointproc_core::{Event, Events, Progress, Ties, Trial, Window};
-pub use prediction::{Forecast, ForecastError, ForecastOptions, Holdout, Predictor, forecast, holdout};
+pub use prediction::{
+    Forecast, ForecastError, ForecastOptions, Holdout, Predictor, Replacement, TrialForecast, forecast, holdout,
+    replacement_age,
+};
 pub use {
     pointproc_core as core, pointproc_distributions as distributions, pointproc_estimate as estimate,
     pointproc_hypothesis as hypothesis, pointproc_io as io, pointproc_models as models, pointproc_plot as plot,

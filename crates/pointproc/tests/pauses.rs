@@ -82,7 +82,7 @@ fn assert_level(what: &str, p_value: impl Fn(u64) -> f64 + Sync + Send) {
 fn tests_and_checks_keep_their_level() {
     let steady = model("poisson", "rate=1");
     let options = |seed| TestOptions::new().seed(seed).replicates(99);
-    for test in tests().iter().filter(|test| !test.needs_rate()) {
+    for test in tests().iter().filter(|test| !test.needs_rate() && !test.needs_units()) {
         assert_level(test.name(), |seed| test.run(&watched(&*steady, 150.0, seed), &options(seed)).unwrap().p_value);
     }
     let excited = model("hawkes", "mu=1,alpha=1.5,beta=3");

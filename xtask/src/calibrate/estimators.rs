@@ -20,6 +20,10 @@ struct Line {
 fn case(estimator: &Estimator, model: &str, size: usize, budget: f64) -> Result<Vec<Line>> {
     let (spec, window, options, cost) = estimator.trial_case(model, size)?;
     let (truth, runs) = (spec.build()?, (budget / cost).clamp(30.0, 1000.0) as usize);
+    // Covariates need a fleet. The section on fleets judges them.
+    if truth.as_fleet().is_some() {
+        return Ok(Vec::new());
+    }
     let draw = |seed, trials| Simulation::new(&*truth, window).trials(trials).seed(seed).run();
     let fits = replicate(runs, |seed| Ok(fit(model, &draw(seed, 1)?, &options.clone().seed(seed)).ok()))?;
     // The weights of smooth effects have no true values. The section on findings judges those.

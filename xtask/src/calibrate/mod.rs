@@ -2,7 +2,9 @@
 
 mod estimators;
 mod findings;
+mod fleets;
 mod selection;
+mod study;
 mod tests_of_hypotheses;
 
 use crate::common::{Result, path};
@@ -38,7 +40,8 @@ impl std::fmt::Display for Share {
 
 type Report = fn() -> Result<String>;
 
-const SECTIONS: [(&str, Report); 4] = [
+const SECTIONS: [(&str, Report); 5] = [
+    ("fleets", || study::section("Fleets", fleets::studies())),
     ("estimators", estimators::report),
     ("tests", tests_of_hypotheses::report),
     ("selection", selection::report),

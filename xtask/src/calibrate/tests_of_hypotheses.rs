@@ -18,11 +18,13 @@ fn truths(end: f64) -> [(&'static str, String); 4] {
 }
 
 fn rejections(test: &Test, truth: usize, size: usize, runs: usize) -> Result<Share> {
-    let (name, parameters) = &truths(size as f64)[truth];
+    let units = if test.needs_units() { 20 } else { 1 };
+    let end = (size / units) as f64;
+    let (name, parameters) = &truths(end)[truth];
     let (process, options) = (model(name, parameters)?, TestOptions::new().replicates(39));
     let options = if test.needs_rate() { options.rate(1.0) } else { options };
     let run =
-        |seed| Ok(test.run(&simulate(&*process, size as f64, 1, seed)?, &options.clone().seed(!seed))?.p_value <= 0.05);
+        |seed| Ok(test.run(&simulate(&*process, end, units, seed)?, &options.clone().seed(!seed))?.p_value <= 0.05);
     Ok(Share::of(replicate(runs, run)?))
 }
 

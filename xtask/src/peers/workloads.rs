@@ -46,9 +46,9 @@ fn periodic(level: f64) -> Result<Box<dyn Model>> {
     model("periodic", &format!("period=1,a0={},cos1={},sin1={}", level.ln(), 2.0 * 1f64.sin(), 2.0 * 1f64.cos()))
 }
 
-/// Writes the times as little-endian doubles, each after its trial and channel if there are several channels.
+/// Writes the times as little-endian doubles, each after its trial and channel if there are several of either.
 fn save(folder: &Path, name: &str, events: Events) -> Result<Arc<Events>> {
-    let skip = if events.channels() > 1 { 0 } else { 2 };
+    let skip = if events.channels() > 1 || events.trials().len() > 1 { 0 } else { 2 };
     let rows = events.trials().iter().enumerate().flat_map(|(index, trial)| {
         trial.iter().flat_map(move |event| [index as f64, event.channel as f64, event.offset].into_iter().skip(skip))
     });
@@ -92,6 +92,8 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
     let wavy = save(folder, "wavy", simulate(&*periodic(438.7)?, 10.0, 1, 0)?)?;
     let mino = model("mino", "mu=100,alpha=1,beta=500")?;
     let mino = save(folder, "mino", Simulation::new(&*mino, Window::new(0.0, 1e6)?).count(20_000).run()?)?;
+    let frail = save(folder, "frail", simulate(&*model("power-law", "shape=1.5,scale=2,theta=0.5")?, 10.0, 1000, 0)?)?;
+    let worn = save(folder, "worn", simulate(&*model("kijima1", "shape=2,scale=2,q=0.3")?, 10.0, 100, 0)?)?;
     let csv = folder.join("times.csv");
     if wanted("CSV") && !csv.exists() {
         let rows = simulate(&*model("poisson", "rate=1")?, 1e7, 1, 0)?;
@@ -104,7 +106,7 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
     let slopes = on(&long, move |events| Ok(ExponentialLikelihood::new(events).evaluate(&truth).value));
     let bandwidth = on(&wavy, |events| Ok(choose_bandwidth(events, &KernelOptions::new())?));
     let reading: Work = Box::new(move || Ok(read(&csv, &ReadOptions::new())?.events.count() as f64));
-    let all: [(_, _, _, _, _, Work); 16] = [
+    let all: [(_, _, _, _, _, Work); 18] = [
         ("W1", "Simulate Hawkes, 1e6", 4.0, false, Within(0.02), drawing(hawkes(1)?, 8e5)),
         ("W2a", "The same, 10 channels", 5.0, true, Within(0.02), drawing(hawkes(10)?, 8e4)),
         ("W2b", "The same, 100 channels", 5.0, true, Within(0.02), drawing(hawkes(100)?, 8e3)),
@@ -134,6 +136,15 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
         ("W8", "Bandwidth, 1e4", 3.0, true, OtherProblem, bandwidth),
         ("W9a", "Mino draws, 1e6", 5.0, false, Within(0.01), Box::new(mino_gaps)),
         ("W9b", "Mino fit, 2e4", 2.0, false, NoLower, fitting("mino", &mino, plain())),
+        (
+            "F1",
+            "Power law with a frailty, 1,000 units",
+            20.0,
+            true,
+            NoLower,
+            fitting("power-law", &frail, plain().frailty(true)),
+        ),
+        ("F2", "Kijima I, 100 units", 20.0, true, NoLower, fitting("kijima1", &worn, plain())),
         ("CSV", "Read 1e7 rows of CSV", 1.0, true, Within(1e-6), reading),
     ];
     let load = |(peer_key, title, target, threads, agreement, work)| Workload {

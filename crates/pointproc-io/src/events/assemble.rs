@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use pointproc_core::Events;
 
 use super::binning::{Binning, binning};
-use super::doubts::regular_silences;
+use super::doubts::{channels_as_groups, regular_silences};
 use super::gather::{Raw, gather};
 use super::records::Records;
 use super::ties::untie;
@@ -125,6 +125,9 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     if options.onsets.is_none() && (options.before.is_some() || options.after.is_some()) {
         return Err(Cause::Option("--before and --after need --onsets".into()));
     }
+    if options.onsets.is_some() && records.traits.has_any() {
+        return Err(Cause::Option("--onsets cannot be used with --covariates or --by".into()));
+    }
     let (mut times, step) = records.clock.finish(options, &mut records.notes)?;
     let mut is_sorted = times.is_sorted();
     let mut step = step.or_else(|| decimal_step(&times, is_sorted).filter(|_| records.clock.axis.unit.is_none()));
@@ -182,6 +185,8 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     stretches.iter().for_each(|stretches| apply_windows(stretches, &mut trials, &records));
 
     let (mut events, mut trial_names) = windowed(trials, &frame, &mut records, options)?;
+    records.notes.extend(records.traits.notes(records.entries.len() > 0));
+    records.notes.extend(channels_as_groups(&events, &records.columns).filter(|_| !options.pool));
     if options.pool {
         events = events.pooled();
         records.channels.names = vec!["all".into()];
@@ -196,6 +201,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         records.notes.extend(regular_silences(&events, &axis));
     }
     Ok(Dataset {
+        groups: records.traits.groups()?,
         events,
         axis,
         channel_names: records.channels.names,

@@ -1,4 +1,4 @@
-//! Signs that observation was not on when the file seems to say.
+//! Signs that the file does not mean what it seems to say.
 
 use pointproc_core::Events;
 use pointproc_models::Units;
@@ -6,7 +6,8 @@ use pointproc_special::internal::{quantile, sorted};
 use pointproc_special::regularized_upper_gamma;
 
 use super::gather::Raw;
-use crate::Axis;
+use crate::error::quoted;
+use crate::{Axis, Column};
 
 /// The most events that are looked at.
 const SAMPLE: usize = 50_000;
@@ -65,6 +66,29 @@ pub(super) fn regular_silences(events: &Events, axis: &Axis) -> Option<String> {
              observation with --windows. Otherwise the silences count as evidence, and look like clustering or a cycle.",
             axis.duration(period),
             axis.duration(typical)
+        )
+    })
+}
+
+/// A warning if each unit keeps to one channel, as it does when the channels are the arms of a study.
+pub(super) fn channels_as_groups(events: &Events, columns: &[Column]) -> Option<String> {
+    let column = columns.iter().find(|column| column.role == Some("channel"))?;
+    let mut repeats = 0;
+    for trial in events.trials() {
+        let mut channels = trial.iter().map(|event| event.channel);
+        let first = channels.next();
+        if channels.any(|channel| Some(channel) != first) {
+            return None;
+        }
+        repeats += trial.iter().len().saturating_sub(1);
+    }
+    let counts = events.channel_counts();
+    let commonest = *counts.iter().max()? as f64 / events.count() as f64;
+    let name = quoted(&column.name);
+    (events.trials().len() > 1 && commonest.powf(repeats as f64) < 0.05).then(|| {
+        format!(
+            "Warning: each unit has events of one '{name}' only. As a channel, each counts the time of all units, so its \
+             rate is too low. If they are groups of units, give --by {name} in place of --channel."
         )
     })
 }

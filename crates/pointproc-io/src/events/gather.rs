@@ -26,6 +26,8 @@ pub(super) struct Raw {
     pub(super) last_seen: Option<f64>,
     /// When it was observed, if the file says. A stretch that nothing ends runs to infinity.
     pub(super) stretches: Vec<[f64; 2]>,
+    /// Its records, each with the time up to which its covariates hold. It is empty if there are none.
+    pub(super) rows: Vec<(f64, usize)>,
 }
 
 /// What a trial's rows say of its observation, until all are read.
@@ -152,6 +154,7 @@ pub(super) fn gather(
             let width = if options.ties == Ties::Dither { to - from } else { 0.0 };
             trial.last_seen = Some(trial.last_seen.map_or(to, |last| last.max(to)));
             trial.stretches.extend(start.map(|start| [start, time]));
+            trial.rows.extend(records.traits.has_any().then_some((to, record)));
             match records.meaning(record) {
                 Meaning::Events(count) => {
                     let place = || match width > 0.0 {

@@ -175,6 +175,9 @@ pub(crate) fn read(mut table: Table, options: &ReadOptions) -> Result<Records, C
     }
     let mut records = match options.layout.map_or_else(|| recognise(&table, options), Ok)? {
         Layout::Long => long::read(&mut table, options)?,
+        _ if options.by.is_some() || !options.covariates.is_empty() || !options.categorical.is_empty() => {
+            return Err(Cause::Option("covariates and groups need a row for each event; give --layout long".into()));
+        }
         layout => read_many(&mut table, layout, options)?,
     };
     records.settings = std::mem::take(&mut table.hints.settings);

@@ -83,6 +83,9 @@ impl Reader<'_> {
                 .ok_or_else(|| table.fault(row, column, "is not a finite number, as a mark must be"))
         };
         let mark = roles.mark.map(mark).transpose()?;
+        if let Some(&column) = roles.covariates.iter().find(|&&column| is_missing(row.cell(column))) {
+            return Err(table.fault(row, column, "is blank, where a covariate needs a value"));
+        }
         let time = roles.time.text(|column| row.cell(column));
         records.clock.push(&time, row.number).map_err(|fault| Cause::Cell {
             row: row.number,
@@ -103,6 +106,7 @@ impl Reader<'_> {
             within(self.counted, limit::COUNTED_EVENTS, "events from counts")?;
             records.meanings.push((meaning, row.number));
         }
+        records.traits.add(row, &roles.covariates)?;
         if let Some(column) = roles.entry {
             self.entry.reset(row.number);
             self.entry.push_as_is(row.cell(column))?;
@@ -151,6 +155,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
     }
     notes.extend((reader.filtered > 0).then(|| format!("--where left out {} row(s).", reader.filtered)));
     notes.extend(bad.note());
+    records.traits.settle(table, &roles, options)?;
     records.notes = notes;
     let has_events = (0..records.clock.len()).any(|record| matches!(records.meaning(record), Meaning::Events(_)));
     match reader.filtered {

@@ -12,5 +12,6 @@ mod long;
 mod onsets;
 mod records;
 mod ties;
+mod traits;
 mod windows;
 mod windows_file;

@@ -1,6 +1,7 @@
 //! Events as the layouts read them: in the file's order, with labels.
 
 use super::labels::Labels;
+use super::traits::Traits;
 use crate::error::limit;
 use crate::roles::Meaning;
 use crate::table::Held;
@@ -16,6 +17,8 @@ pub(crate) struct Records {
     pub(crate) meanings: Vec<(Meaning, u64)>,
     /// Each record's start as written, if there is a column of them.
     pub(crate) entries: Held,
+    /// Each record's covariates as written, and then as numbers.
+    pub(crate) traits: Traits,
     /// Whether the records are counts in bins.
     pub(crate) are_counts: bool,
     pub(crate) is_fleet: bool,
@@ -34,6 +37,7 @@ impl Records {
             marks: Vec::new(),
             meanings: Vec::new(),
             entries: Held::default(),
+            traits: Traits::default(),
             are_counts: false,
             is_fleet: false,
             layout,

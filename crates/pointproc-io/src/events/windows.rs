@@ -128,13 +128,15 @@ pub(super) fn windowed(
         }
         let stretches: Vec<[f64; 2]> =
             raw.stretches.iter().map(|ends| ends.map(|time| time.min(end) - start)).collect();
-        made.push(if stretches.is_empty() {
+        let covariates = records.traits.of_trial(name, std::mem::take(&mut raw.rows), start)?;
+        let trial = if stretches.is_empty() {
             raw.into_trial(window, start, frame.is_sorted)?
         } else {
             let blank = Trial::from_offsets(window, Vec::new())?.observed_in(&stretches)?;
             unseen += raw.retain(|time| time <= start || blank.is_observed(time - start));
             raw.into_trial(window, start, frame.is_sorted)?.observed_in(&stretches)?
-        });
+        };
+        made.push(covariates.into_iter().fold(trial, Trial::with_covariates));
         names.push(name.clone());
     }
     let early = made.iter().map(Trial::history).sum();

@@ -27,13 +27,18 @@ pub(crate) struct Roles {
     pub(crate) zero_closes: bool,
     /// Whether the trials are a fleet's units, which need not have been observed for equally long.
     pub(crate) is_fleet: bool,
+    /// The columns of covariates, that of the groups among them.
+    pub(crate) covariates: Vec<usize>,
+    /// Those of them that hold levels, whatever they look like.
+    pub(crate) categorical: Vec<usize>,
+    pub(crate) by: Option<usize>,
     pub(crate) filters: Vec<Filter>,
 }
 
 impl Roles {
     /// Whether every row is one event and nothing more.
     pub(crate) fn is_plain(&self) -> bool {
-        self.status.is_none() && self.entry.is_none() && self.count.is_none()
+        self.status.is_none() && self.entry.is_none() && self.count.is_none() && self.covariates.is_empty()
     }
 
     /// Every column of the table, with its role.
@@ -46,6 +51,8 @@ impl Roles {
             ("observed", Vec::from_iter(self.status.as_ref().map(|status| status.column))),
             ("entry", Vec::from_iter(self.entry)),
             ("count", Vec::from_iter(self.count)),
+            ("by", Vec::from_iter(self.by)),
+            ("covariates", self.covariates.clone()),
             ("where", self.filters.iter().map(|filter| filter.column).collect()),
         ];
         let role = |column: usize| roles.iter().find(|role| role.1.contains(&column)).map(|role| role.0);
@@ -135,7 +142,16 @@ fn reach(table: &Table, roles: &Roles, units: &Groups, filter: &Filter) -> Reach
 /// The roles that options give, and the columns that they leave.
 fn given(table: &Table, options: &ReadOptions) -> Result<(Roles, Free), Cause> {
     let one = |option: &Option<String>| option.as_deref().map(|name| table.find(name)).transpose();
+    let all = |lists: &[String]| lists.iter().map(|names| table.find_all(names)).collect::<Result<Vec<_>, _>>();
+    let by = one(&options.by)?;
+    let categorical: Vec<usize> = all(&options.categorical)?.concat().into_iter().chain(by).collect();
+    let mut covariates = [all(&options.covariates)?.concat(), categorical.clone()].concat();
+    let mut seen = HashSet::new();
+    covariates.retain(|&column| seen.insert(column));
     let roles = Roles {
+        covariates,
+        categorical,
+        by,
         channel: one(&options.channel)?,
         trial: options.trial.as_deref().map_or(Ok(Vec::new()), |names| table.find_all(names))?,
         mark: one(&options.mark)?,
@@ -146,6 +162,7 @@ fn given(table: &Table, options: &ReadOptions) -> Result<(Roles, Free), Cause> {
     };
     let mut free = Free::new(table.width());
     free.take([roles.channel, roles.mark, roles.entry, roles.count].into_iter().flatten().chain(roles.trial.clone()));
+    free.take(roles.covariates.clone());
     for names in &options.ignore {
         free.take(table.find_all(names)?);
     }
@@ -271,7 +288,10 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
     free.take(filtered);
     let unused: Vec<usize> = free.iter().filter(|&column| !table.is_index(column)).take(8).collect();
     if !unused.is_empty() {
-        notes.push(format!("Did not use the column(s) {}. See --mark, --channel and --trial.", table.labels(unused)));
+        notes.push(format!(
+            "Did not use the column(s) {}. See --mark, --channel, --trial and --covariates.",
+            table.labels(unused)
+        ));
     }
     Ok(roles)
 }

@@ -1,6 +1,7 @@
+use super::fleet::regression;
 use pointproc_core::{Progress, Ties};
 use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
-use pointproc_estimate::{FitError, Intervals};
+use pointproc_estimate::{FitError, FitOptions};
 use pointproc_hypothesis::{TestOptions, check_fit, tests};
 use pointproc_io::Dataset;
 
@@ -16,6 +17,8 @@ pointproc_core::keywords! {
     pub struct AnalyzeOptions {
         /// The bootstrap samples behind each model's check.
         replicates: usize = 199; value("N"),
+        /// The level of intervals and bands.
+        level: f64 = 0.95; value("P"),
     }
     unlisted {
         /// The seed of the bootstraps.
@@ -27,12 +30,13 @@ pointproc_core::keywords! {
 
 /// What kind of process is this? Runs the tests, fits, ranks and checks the models, and concludes.
 ///
-/// Fails with fewer than two events.
+/// Fails with fewer than two events, and on a covariate whose effect the events cannot tell.
 pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, FitError> {
     let (events, settings) = (&data.events, TestOptions::new().seed(options.seed));
-    let rate = kernel_intensity(events, &KernelOptions::new())?;
+    let rate = kernel_intensity(events, &KernelOptions::new().level(options.level))?;
+    let fitting = FitOptions::new().level(options.level);
     let (mut fits, mut skipped) = (Vec::new(), Vec::new());
-    for (name, result) in rank(events, events, &data.axis, Intervals::Auto, &options.progress) {
+    for (name, result) in rank(events, events, &data.axis, fitting.clone(), &options.progress) {
         result.map_or_else(|reason| skipped.push((name, reason)), |fit| fits.push((name, fit)));
     }
     let mut periods = calendar_periods(events, &data.axis);
@@ -55,7 +59,10 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
     // Channels that share a clock tick become ties once they are pooled.
     let untied = || events.pooled().resolve_ties(Ties::Dither, options.seed).unwrap_or_else(|_| events.pooled());
     let (pooled, mut results) = ((events.channels() > 1).then(untied), Vec::new());
-    let defaults: Vec<_> = tests().iter().filter(|test| !test.needs_rate()).collect();
+    let defaults: Vec<_> = tests()
+        .iter()
+        .filter(|test| !test.needs_rate() && (events.trials().len() > 1 || !test.needs_units()))
+        .collect();
     for (test, result) in defaults.iter().zip(
         options
             .progress
@@ -63,7 +70,9 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
     ) {
         result.map_or_else(|reason| skipped.push((test.name(), reason.to_string())), |result| results.push(result));
     }
-    let findings = findings(&candidates, data);
+    let covariates = regression(&candidates, data, &fitting)?;
+    let findings = findings(&candidates, &covariates, data);
     reconcile(&mut results, &findings);
-    Ok(Analysis { verdict: verdict(data, &candidates, &findings), findings, candidates, tests: results, skipped, rate })
+    let verdict = verdict(data, &candidates, &findings, &covariates);
+    Ok(Analysis { verdict, findings, candidates, covariates, tests: results, skipped, rate })
 }

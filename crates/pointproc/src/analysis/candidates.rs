@@ -2,7 +2,7 @@
 
 use pointproc_core::{Events, Progress};
 use pointproc_estimate::internal::candidates;
-use pointproc_estimate::{Fit, FitOptions, Intervals, fit};
+use pointproc_estimate::{Fit, FitOptions, fit};
 use pointproc_io::Axis;
 
 use super::calendar::with_calendar;
@@ -15,10 +15,10 @@ pub(crate) fn rank(
     events: &Events,
     all: &Events,
     axis: &Axis,
-    intervals: Intervals,
+    options: FitOptions,
     progress: &Progress,
 ) -> Vec<Attempt> {
-    let list = candidates(all, &with_calendar(FitOptions::new().intervals(intervals), all, axis));
+    let list = candidates(all, &with_calendar(options, all, axis));
     let attempt = |index: usize| {
         let name = list[index].name;
         let fits =

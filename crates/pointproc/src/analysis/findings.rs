@@ -3,13 +3,14 @@
 //! The additive model holds every effect at once, so its clear effects are the findings. A simple model that beats it
 //! speaks for its own kind of effect, and the additive one then adds only what that model plainly misses.
 
-use pointproc_estimate::{Effect, Fit};
+use super::fleet::{of_covariates, units_differ, unmasked};
+use pointproc_estimate::{Covariate, Effect, Fit};
 use pointproc_io::Dataset;
 use pointproc_models::internal::significant;
 use pointproc_models::{Kind, Units};
 use pointproc_special::internal::chi_squared_sf;
 
-use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend};
+use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend, UnitsDiffer};
 use super::sentences::Described;
 use super::{Candidate, Finding};
 
@@ -28,7 +29,7 @@ fn of_channel(effects: &[&Effect], data: &Dataset) -> Vec<Finding> {
     let label = |channel: usize| (data.events.channels() > 1).then(|| data.channel_names[channel].clone());
     let mut found: Vec<(Finding, Described)> = Vec::new();
     for &effect in effects {
-        for (kind, text) in (Described { effect, data }).sentences() {
+        for (kind, text) in Described::new(effect, data).sentences() {
             let channel = label(effect.channel);
             let text = channel.as_ref().map_or(text.clone(), |name| format!("Channel {name}. {text}"));
             let finding = Finding {
@@ -39,7 +40,7 @@ fn of_channel(effects: &[&Effect], data: &Dataset) -> Vec<Finding> {
                 gain: effect.gain,
                 text,
             };
-            found.push((finding, Described { effect, data }));
+            found.push((finding, Described::new(effect, data)));
         }
     }
     found.sort_by(|a, b| b.0.gain.total_cmp(&a.0.gain));
@@ -86,6 +87,18 @@ fn has_even_gaps(fit: &Fit) -> bool {
     }
 }
 
+/// Imperfect repair is a trend as far as repairs fail, and an effect of the last event as far as they work.
+fn kinds_of_repair(fit: &Fit) -> Vec<FindingKind> {
+    let (Some(shape), Some(q)) = (fit.estimate("shape"), fit.estimate("q")) else { return Vec::new() };
+    let of_gaps = if shape.value > 1.0 { Refractory } else { Clustering };
+    match q.interval.map(|[low, high]| [low > 0.0, high < 1.0]) {
+        Some([true, true]) => vec![of_gaps, Trend],
+        Some([true, false]) => vec![Trend],
+        Some([false, true]) => vec![of_gaps],
+        _ => vec![if q.value > 0.5 { Trend } else { of_gaps }],
+    }
+}
+
 /// The kinds of finding that a simple model stands for.
 fn kinds_of(candidate: &Candidate) -> Vec<FindingKind> {
     let fit = &candidate.fit;
@@ -94,6 +107,7 @@ fn kinds_of(candidate: &Candidate) -> Vec<FindingKind> {
         |one: &pointproc_estimate::Estimate| one.standard_error.is_some_and(|error| one.value.abs() > 3.0 * error);
     match candidate.kind() {
         Some(Kind::Trend) => vec![Trend],
+        Some(Kind::Repair) => kinds_of_repair(fit),
         Some(Kind::Season) => vec![Cycle],
         Some(Kind::Excitation) => vec![Clustering],
         Some(Kind::Memory)
@@ -134,6 +148,9 @@ fn of_simple(best: &Candidate, steady: &Fit, smooth: &[Finding], data: &Dataset)
             (Some(size), _) => format!("{own} {size}"),
             (None, Some(same)) if kinds.last() != Some(&kind) || kind == Cycle => same.text.clone(),
             (None, Some(same)) => format!("{own} {}", same.text),
+            (None, None) if kinds.last() != Some(&kind) && best.kind() == Some(Kind::Repair) => {
+                format!("A repair {} the rate for a while.", if kind == Refractory { "lowers" } else { "raises" })
+            }
             (None, None) if kinds.last() != Some(&kind) => {
                 "The events are more regular than chance would make them.".into()
             }
@@ -157,9 +174,9 @@ pub(super) fn is_rounding(best: &Candidate, additive: Option<&Candidate>, data: 
 }
 
 /// The findings, largest first. `candidates` are ranked.
-pub(super) fn findings(candidates: &[Candidate], data: &Dataset) -> Vec<Finding> {
+pub(super) fn findings(candidates: &[Candidate], covariates: &[Covariate], data: &Dataset) -> Vec<Finding> {
     let of_kind = |kind: Kind| candidates.iter().find(|candidate| candidate.kind() == Some(kind));
-    let best = &candidates[0];
+    let best = unmasked(candidates, data).unwrap_or(&candidates[0]);
     let additive = of_kind(Kind::Mixed);
     let smooth = additive.map_or(Vec::new(), |additive| of_effects(&additive.fit, data));
     let speaks_alone = best.kind() == Some(Kind::Mixed)
@@ -184,6 +201,14 @@ pub(super) fn findings(candidates: &[Candidate], data: &Dataset) -> Vec<Finding>
         }
         _ => smooth,
     };
+    // Clustering also spreads the units' counts, so beside it a frailty needs the additive model's word.
+    let may_mimic = findings.iter().any(|one| is_about_own_events(one.kind)) && best.fit.model().as_fleet().is_none();
+    let is_borne_out = findings.iter().any(|one| one.kind == UnitsDiffer);
+    if let Some(frailty) = units_differ(candidates, data).filter(|_| is_borne_out || !may_mimic) {
+        findings.retain(|one| one.kind != UnitsDiffer);
+        findings.push(frailty);
+    }
+    findings.extend(of_covariates(covariates, data));
     findings.sort_by(|a, b| b.gain.total_cmp(&a.gain));
     findings
 }

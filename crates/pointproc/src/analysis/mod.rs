@@ -4,6 +4,7 @@ mod analyze;
 pub(crate) mod calendar;
 pub(crate) mod candidates;
 mod findings;
+mod fleet;
 mod outcome;
 mod readings;
 mod season;
@@ -11,5 +12,6 @@ pub(crate) mod sentences;
 mod verdict;
 
 pub use analyze::{AnalyzeOptions, analyze};
+pub(crate) use outcome::additions;
 pub use outcome::{Analysis, Candidate, Finding, FindingKind};
 pub use season::fold_by_calendar;

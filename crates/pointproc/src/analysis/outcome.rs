@@ -1,7 +1,7 @@
 use pointproc_estimate::intensity::Curve;
-use pointproc_estimate::{Effect, Fit};
+use pointproc_estimate::{Covariate, Effect, Fit};
 use pointproc_hypothesis::{Check, TestResult};
-use pointproc_models::{Kind, family};
+use pointproc_models::{Kind, Model, family};
 
 /// One model that was tried.
 #[derive(Debug, Clone)]
@@ -15,9 +15,24 @@ pub struct Candidate {
     pub check: Option<Check>,
 }
 
+/// What a model of a fleet adds to its family, in words that can follow the family's name.
+pub(crate) fn additions(model: &dyn Model) -> &'static str {
+    match model.as_fleet().map(|fleet| (fleet.theta().is_some(), !fleet.ratios().0.is_empty())) {
+        Some((true, true)) => " with frailty and covariates",
+        Some((true, false)) => " with frailty",
+        Some(_) if model.spec().get("ages").is_none() => " with covariates",
+        _ => "",
+    }
+}
+
 impl Candidate {
     pub(crate) fn kind(&self) -> Option<Kind> {
         family(self.name).ok().map(|family| family.kind())
+    }
+
+    /// Its family's name, with what the fit adds to the family.
+    pub(crate) fn title(&self) -> String {
+        format!("{}{}", self.name, additions(self.fit.model()))
     }
 
     /// Whether it passed its check at the 5% level.
@@ -46,12 +61,15 @@ pub enum FindingKind {
     Link,
     /// Some trials or units are busier than others.
     UnitsDiffer,
+    /// A covariate changes the rate.
+    Covariate,
 }
 
 impl FindingKind {
     /// Its name in JSON, such as `units-differ`.
     pub fn name(self) -> &'static str {
-        ["trend", "cycle", "response", "refractory", "clustering", "memory", "link", "units-differ"][self as usize]
+        ["trend", "cycle", "response", "refractory", "clustering", "memory", "link", "units-differ", "covariate"]
+            [self as usize]
     }
 }
 
@@ -83,6 +101,8 @@ pub struct Analysis {
     pub findings: Vec<Finding>,
     /// The models, best [score](Fit::score) first. There is at least one.
     pub candidates: Vec<Candidate>,
+    /// The effect of each covariate, clear or not.
+    pub covariates: Vec<Covariate>,
     /// The tests that applied, on all channels pooled.
     pub tests: Vec<TestResult>,
     /// The models and tests that were left out, each with the reason.

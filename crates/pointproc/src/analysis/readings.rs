@@ -10,7 +10,7 @@ use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, 
 /// The findings that a test's outcome would name.
 fn named_by(test: &TestResult) -> &'static [FindingKind] {
     match test.test {
-        "laplace" | "lewis-robinson" | "mil-hdbk-189" => &[Trend],
+        "laplace" | "lewis-robinson" | "mil-hdbk-189" | "robust-laplace" => &[Trend],
         "homogeneity" => &[Trend, Cycle, Response, Clustering],
         "serial" => &[Memory, Clustering],
         "mino" | "mino-any-decay" if test.p_value > 0.05 => &[Clustering, Refractory],

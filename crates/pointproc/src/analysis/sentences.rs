@@ -1,6 +1,7 @@
 //! Smooth effects in the user's words and units.
 
 use pointproc_estimate::Effect;
+use pointproc_estimate::internal::Level;
 use pointproc_io::{Cycle, Dataset};
 use pointproc_models::Units;
 use pointproc_models::internal::significant;
@@ -34,11 +35,30 @@ pub(crate) fn calendar_cycle(effect: &Effect, data: &Dataset) -> Option<Cycle> {
 
 /// One effect, and the data that it was fitted to.
 pub(super) struct Described<'a> {
-    pub(super) effect: &'a Effect,
-    pub(super) data: &'a Dataset,
+    /// The effect with its band at 95%, by which its shape is judged.
+    pub(super) effect: Effect,
+    /// The same at the level that was asked for, whose intervals are quoted.
+    quoted: &'a Effect,
+    data: &'a Dataset,
 }
 
-impl Described<'_> {
+fn reach(effect: &Effect) -> f64 {
+    Level::new(Some(effect.level)).unwrap_or_default().z()
+}
+
+impl<'a> Described<'a> {
+    pub(super) fn new(quoted: &'a Effect, data: &'a Dataset) -> Self {
+        let mut effect = quoted.clone();
+        let power = Level::USUAL.z() / reach(quoted);
+        for edges in [&mut effect.lower, &mut effect.upper].into_iter().filter(|_| power != 1.0) {
+            edges
+                .iter_mut()
+                .zip(&quoted.factor)
+                .for_each(|(edge, factor)| *edge = factor * (*edge / factor).powf(power));
+        }
+        Self { effect, quoted, data }
+    }
+
     fn last(&self) -> usize {
         self.effect.x.len() - 1
     }
@@ -54,7 +74,7 @@ impl Described<'_> {
 
     /// The factor at a point, with its interval.
     fn times(&self, at: usize) -> String {
-        let values = [&self.effect.factor, &self.effect.lower, &self.effect.upper].map(|list| list[at]);
+        let values = [&self.quoted.factor, &self.quoted.lower, &self.quoted.upper].map(|list| list[at]);
         let digits = if (values[0] - 1.0).abs() < 0.2 { 3 } else { 2 };
         let [factor, low, high] = values.map(|value| significant(value, digits));
         if values[2] < 0.01 { "under 0.01 times".into() } else { format!("{factor} times ({low} to {high})") }
@@ -73,7 +93,7 @@ impl Described<'_> {
 
     /// Whether the curve moves one way, as far as its band can tell.
     fn is_monotone(&self) -> bool {
-        let Effect { lower, upper, slope, .. } = self.effect;
+        let Effect { lower, upper, slope, .. } = &self.effect;
         let turns = |early: usize, late: usize| {
             if slope[0] > 0.0 { lower[early] > upper[late] } else { upper[early] < lower[late] }
         };
@@ -83,7 +103,7 @@ impl Described<'_> {
 
     /// Whether one percentage for each unit of time stays within the band.
     fn is_exponential(&self) -> bool {
-        let Effect { x, lower, upper, slope, .. } = self.effect;
+        let Effect { x, lower, upper, slope, .. } = &self.effect;
         let level = |edge: &[f64], at: usize| edge[at].ln() - slope[0] * (x[at] - x[0]);
         let floor = (0..x.len()).map(|at| level(lower, at)).fold(f64::MIN, f64::max);
         (0..x.len()).all(|at| level(upper, at) >= floor)
@@ -124,8 +144,8 @@ impl Described<'_> {
         format!(
             "The rate has {direction} by about {}% {words} ({}% to {}%).",
             percent(0.0),
-            percent(-1.96),
-            percent(1.96)
+            percent(-reach(self.quoted)),
+            percent(reach(self.quoted))
         )
     }
 
@@ -142,7 +162,7 @@ impl Described<'_> {
     }
 
     fn cycle(&self) -> String {
-        let effect = self.effect;
+        let effect = &self.effect;
         let high = (0..self.last()).max_by(|&a, &b| effect.factor[a].total_cmp(&effect.factor[b])).unwrap_or(0);
         let period = effect.x[self.last()];
         let turns = effect.x[high] / period;
@@ -171,7 +191,7 @@ impl Described<'_> {
 
     /// A hazard can be low just after an event, high a little later, and low again.
     fn gap(&self) -> Vec<(FindingKind, String)> {
-        let Effect { factor, lower, upper, .. } = self.effect;
+        let Effect { factor, lower, upper, .. } = &self.effect;
         let peak = self.highest();
         let is_held_back = (0..peak).any(|at| upper[at] < 0.5 * lower[peak].min(2.0));
         let held_back = (0..peak)
@@ -197,7 +217,7 @@ impl Described<'_> {
 
     /// The lag at which one event's effect is surest.
     fn surest_lag(&self) -> usize {
-        let Effect { factor, lower, upper, .. } = self.effect;
+        let Effect { factor, lower, upper, .. } = &self.effect;
         let clarity = |at: usize| factor[at].ln().abs() / (upper[at] / lower[at]).ln().max(1e-300);
         let top = (0..=self.last()).map(clarity).fold(0.0, f64::max);
         (0..=self.last()).find(|&at| clarity(at) >= 0.8 * top).unwrap_or(0)
@@ -208,7 +228,7 @@ impl Described<'_> {
         let percent = |list: &[f64]| significant(100.0 * (list[at] - 1.0).abs(), 2);
         let raises = self.effect.factor[at] > 1.0;
         let [near, far] =
-            if raises { [&self.effect.lower, &self.effect.upper] } else { [&self.effect.upper, &self.effect.lower] };
+            if raises { [&self.quoted.lower, &self.quoted.upper] } else { [&self.quoted.upper, &self.quoted.lower] };
         let direction = if raises { "raises" } else { "lowers" };
         format!(
             "each event {direction} {whose} by {}% ({}% to {}%) {} later.",
@@ -275,6 +295,16 @@ impl Described<'_> {
             }
             "history" => {
                 (FindingKind::Refractory, format!("Events hold later ones back: {}", self.one_more("the rate")))
+            }
+            "record" if self.effect.slope[0] > 0.0 => {
+                let text = format!(
+                    "The units differ: one with four times the usual events so far has {} the rate.",
+                    self.times(self.last())
+                );
+                (FindingKind::UnitsDiffer, text)
+            }
+            "record" => {
+                (FindingKind::Refractory, "The units' counts are more even than chance would make them.".into())
             }
             "trials" => (FindingKind::UnitsDiffer, self.trials()),
             _ => {

@@ -1,5 +1,7 @@
 //! The conclusion of an analysis, in plain words.
 
+use super::fleet::{unclear, unmasked};
+use pointproc_estimate::Covariate;
 use pointproc_hypothesis::Flaw;
 use pointproc_io::Dataset;
 use pointproc_models::Kind;
@@ -22,6 +24,8 @@ const SHOWN: usize = 4;
 
 fn in_words(candidate: &Candidate) -> String {
     let meaning = match candidate.kind() {
+        Some(Kind::Steady) if candidate.fit.model().as_fleet().is_some() => "a steady rate for each unit",
+        Some(Kind::Repair) => "wear and imperfect repair",
         Some(Kind::Steady) => "pure chance",
         Some(Kind::Trend) => "a changing rate",
         Some(Kind::Season) => "a cycle",
@@ -30,7 +34,7 @@ fn in_words(candidate: &Candidate) -> String {
         Some(Kind::Mixed) => "several effects at once",
         _ => "events provoking events",
     };
-    format!("{} ({meaning})", candidate.name)
+    format!("{} ({meaning})", candidate.title())
 }
 
 fn certainty(candidates: &[Candidate]) -> String {
@@ -156,7 +160,12 @@ fn absences(candidates: &[Candidate], findings: &[Finding], is_confused: bool) -
     (!absent.is_empty()).then(|| format!("{opening} no clear sign {}.", absent.join(", or ")))
 }
 
-pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Finding]) -> Vec<String> {
+pub(super) fn verdict(
+    data: &Dataset,
+    candidates: &[Candidate],
+    findings: &[Finding],
+    covariates: &[Covariate],
+) -> Vec<String> {
     let best = &candidates[0];
     let count = data.events.count();
     let mut paragraphs = Vec::new();
@@ -167,6 +176,7 @@ pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Find
         ));
     }
     paragraphs.extend(told(findings));
+    paragraphs.extend(unclear(covariates));
     let additive = candidates.iter().find(|candidate| candidate.kind() == Some(Kind::Mixed));
     let only_rounding = is_rounding(best, additive, data);
     if findings.is_empty() && !only_rounding {
@@ -176,7 +186,15 @@ pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Find
             _ => format!("Nothing stands out clearly from chance. There is only a hint: {description}"),
         });
     }
-    let caution = confusion(candidates, findings, data);
+    let disguise = unmasked(candidates, data).map(|frail| {
+        format!(
+            "Caution: these events cannot part units that differ from the start from units that each event leaves \
+             worse. The findings follow the plainer reading, {}; the other is {}.",
+            frail.title(),
+            best.name
+        )
+    });
+    let caution = disguise.or_else(|| confusion(candidates, findings, data));
     paragraphs.extend(absences(candidates, findings, caution.is_some()));
     paragraphs.extend(caution);
     paragraphs.push(match only_rounding {
@@ -184,7 +202,7 @@ pub(super) fn verdict(data: &Dataset, candidates: &[Candidate], findings: &[Find
             "The best model is {}, but only because the times are coarse: rounding looks like regularity.",
             best.name
         ),
-        false => format!("The best model is {}. {}", best.name, certainty(candidates)),
+        false => format!("The best model is {}. {}", best.title(), certainty(candidates)),
     });
     paragraphs.push(adequacy(candidates));
     paragraphs

@@ -1,5 +1,6 @@
 //! What kind of process is this? Tests, ranked models, a check of each, and a verdict.
 
+use crate::report::fleet::covariate_table;
 use pointproc_io::Dataset;
 use serde_json::{Value, json};
 
@@ -74,8 +75,12 @@ impl Render for Report {
         document.chart(&analysis.rate, span_ends(data));
         document.heading("Models, best first (under 4 behind is a tie; over 10 is clearly worse)");
         document.table(model_table(analysis));
-        document.heading(format!("Parameters of {}", best.name));
+        document.heading(format!("Parameters of {}", best.title()));
         document.parameters(&best.fit, data);
+        if let Some(covariates) = covariate_table(&analysis.covariates, best.fit.level(), data) {
+            document.heading("Covariates");
+            document.table(covariates);
+        }
         if !analysis.tests.is_empty() {
             document.heading(if data.events.channels() > 1 { "Tests, on all channels pooled" } else { "Tests" });
             document.table(test_table(&analysis.tests));
@@ -99,6 +104,8 @@ impl Render for Report {
             "best": analysis.candidates[0].name,
             "verdict": analysis.verdict.join(" "),
             "findings": analysis.findings.iter().map(finding).collect::<Value>(),
+            "covariates": json::covariates(&analysis.covariates, self.data()),
+            "units": json::units(&analysis.candidates[0].fit, self.data()),
             "tests": analysis.tests,
             "fits": analysis.candidates.iter().map(candidate).collect::<Value>(),
             "skipped": skipped.collect::<Value>(),

@@ -2,8 +2,10 @@
 
 use pointproc_core::Keywords;
 use pointproc_estimate::Fit;
+use pointproc_io::Dataset;
+use pointproc_models::Units;
 use pointproc_models::internal::significant;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::Format;
 use super::command::{Output, job};
@@ -13,9 +15,12 @@ use super::input::Subject;
 use super::model::{MODEL, named_model};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
+use crate::analysis::additions;
 use crate::report::document::Document;
+use crate::report::fleet::{covariate_table, mtbf_table};
 use crate::report::json;
-use crate::report::{effects_figure, fit_figure};
+use crate::report::{at_level, effects_figure, fit_figure, range};
+use crate::{Replacement, replacement_age};
 
 const MODEL_FILE: Output =
     Output { name: "output", format: Format::Json, placeholder: "MODEL.json", help: "Saves the fit as a model file." };
@@ -27,6 +32,8 @@ pub(super) const COMMAND: Command = Command {
   pointproc fit ridgecrest.csv --model etas --mark M --output etas.json
   pointproc fit spikes.csv --model hawkes --plot links.svg
   pointproc fit fleet.csv --model power-law --method bayes
+  pointproc fit fleet.csv --model power-law --frailty --covariates site,load
+  pointproc fit fleet.csv --model kijima1 --repair-cost 1 --replacement-cost 20
   pointproc fit bins.csv --grouped --method em",
     outputs: &[Output::PLOT, Output::HTML, MODEL_FILE],
     request: || Box::new(Request::new()),
@@ -39,6 +46,10 @@ pointproc_core::keywords! {
         grouped: bool = false,
         /// The first iterate for grouped data.
         initial: f64 => Option<f64> = None; value("SCALE"),
+        /// What a failure costs, with its repair. With --replacement-cost it gives the replacement age of least cost.
+        repair_cost: f64 => Option<f64> = None; value("COST"),
+        /// What a planned replacement by a new unit costs.
+        replacement_cost: f64 => Option<f64> = None; value("COST"),
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
@@ -61,17 +72,25 @@ enum Outcome {
 #[derive(Debug, Clone)]
 pub struct Report {
     outcome: Outcome,
+    replacement: Option<Replacement>,
     command: String,
 }
 
 /// Reads the events and fits the model.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { choice, fitting, input, .. } = request;
+    let costs = request.repair_cost.zip(request.replacement_cost);
+    let is_priced = request.repair_cost.or(request.replacement_cost).is_some();
+    require(costs.is_some() || !is_priced, "--repair-cost and --replacement-cost go together")?;
+    require(!is_priced || !request.grouped, "a replacement age needs events, so drop --grouped")?;
+    let mut replacement = None;
     let outcome = if request.grouped {
         let is_bare = choice.model_file.is_none() && choice.param.is_empty() && fitting.fix.is_empty();
         require(is_bare, "--grouped cannot be used with --model-file, --param or --fix")?;
         let method = fitting.options.clone().get("method");
-        Outcome::Bins(BinnedFit::new(input, choice.model.as_deref(), method.as_deref(), request.initial)?.into())
+        Outcome::Bins(
+            BinnedFit::new(input, choice.model.as_deref(), method.as_deref(), request.initial, fitting.level())?.into(),
+        )
     } else {
         require(request.initial.is_none(), "--initial needs --grouped")?;
         require(
@@ -80,28 +99,62 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         )?;
         let mut data = input.read(context)?;
         let fit = fitting.fit(choice, input, &mut data, context)?;
+        if let Some((repair, renewal)) = costs {
+            replacement = Some(input.blame(replacement_age(&fit, &data.events, repair, renewal, context.seed))?);
+        }
         Outcome::Events(input.subject(data, context).into(), fit.into())
     };
-    Ok(Report { outcome, command: context.command_line.clone() })
+    Ok(Report { outcome, replacement, command: context.command_line.clone() })
 }
 
-fn describe(subject: &Subject, fit: &Fit) -> Document {
+fn advice(best: &Replacement, fit: &Fit, data: &Dataset) -> String {
+    let spell = |age: f64| if age.is_finite() { data.axis.duration(age) } else { "never".into() };
+    let [low, high] = best.interval;
+    let interval = format!("{} {} to {}", at_level(fit.level(), "interval"), spell(low), spell(high));
+    let Some(cost) = best.cost_rate else {
+        let doubt = if low.is_finite() { format!(" The events leave that open ({interval}).") } else { String::new() };
+        return format!("Replacing does not pay at any age: a unit does not wear fast enough for these costs.{doubt}");
+    };
+    let unit = data.axis.unit().map_or("time unit", |unit| unit.name());
+    let beyond = match best.age > data.events.longest() {
+        true => " No unit was observed to that age, so it rests on the model's form alone.",
+        false => "",
+    };
+    let cost = significant(cost, 4);
+    format!("Replace a unit at the age of {} ({interval}). It then costs {cost} per {unit}.{beyond}", spell(best.age))
+}
+
+fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> Document {
     let data = &subject.data;
     let spec = fit.model().spec();
     let unusual = spec.options().filter(|option| !matches!(option.1, "exp" | "constant"));
     let variant: String = unusual.map(|(key, value)| format!(", {value} {key}")).collect();
     let mut document = subject.document();
-    document.heading(format!("{}{variant}, by {}", spec.name(), fit.method()));
+    document.heading(format!("{}{}{variant}, by {}", spec.name(), additions(fit.model()), fit.method()));
     document.line(fit.model().describe(data.events.span(), &data.axis));
     document.heading(format!("Parameters (intervals: {})", fit.interval_method()));
     document.parameters(fit, data);
+    if let Some(covariates) = covariate_table(fit.covariates(), fit.level(), data) {
+        document.heading("Covariates");
+        document.table(covariates);
+    }
+    if let Some(mtbf) = mtbf_table(fit) {
+        document.heading("Mean time between failures, with its interval and its one-sided bounds");
+        document.table(mtbf);
+        if !fit.covariates().is_empty() {
+            document.line("That is for the unit described at the top. For another, divide by its rate ratios.");
+        }
+    }
+    if let Some(best) = replacement {
+        document.heading("Replacement");
+        document.line(advice(best, fit, data));
+    }
     document.heading("Fit");
     document.line(format!("log-likelihood {:.3}, AIC {:.3}, {}", fit.log_likelihood(), fit.aic(), fit.stop()));
     let derived = fit.derived();
-    for quantity in derived.iter().take(12) {
-        let range =
-            |[low, high]: [f64; 2]| format!(" (95% interval {} to {})", significant(low, 4), significant(high, 4));
-        let interval = quantity.interval.map(range).unwrap_or_default();
+    for quantity in derived.iter().filter(|quantity| quantity.name != "mtbf" || fit.mtbf().is_empty()).take(12) {
+        let spell = |ends: [f64; 2]| format!(" ({} {})", at_level(fit.level(), "interval"), range(ends, 4));
+        let interval = quantity.interval.map(spell).unwrap_or_default();
         document.line(format!("{}: {}{interval}", quantity.name.replace('_', " "), significant(quantity.value, 4)));
     }
     let is_new = |name: &str| derived.iter().all(|quantity| quantity.name != name.trim_end_matches("_interval"));
@@ -122,9 +175,14 @@ impl Report {
         if let Outcome::Events(_, fit) = &self.outcome { Some(fit) } else { None }
     }
 
+    /// When to replace a unit, if the costs were given.
+    pub fn replacement(&self) -> Option<&Replacement> {
+        self.replacement.as_ref()
+    }
+
     fn document(&self) -> Document {
         match &self.outcome {
-            Outcome::Events(subject, fit) => describe(subject, fit),
+            Outcome::Events(subject, fit) => describe(subject, fit, self.replacement.as_ref()),
             Outcome::Bins(bins) => bins.document(),
         }
     }
@@ -141,7 +199,12 @@ impl Render for Report {
 
     fn json(&self) -> Value {
         match &self.outcome {
-            Outcome::Events(subject, fit) => json::document(&subject.data, fit.notes(), json::fit(fit, &subject.data)),
+            Outcome::Events(subject, fit) => {
+                let data = &subject.data;
+                let advice = |best: Replacement| json!({ "age": best.age, "interval": best.interval, "cost_rate": best.cost_rate });
+                let more = json!({ "units": json::units(fit, data), "replacement": self.replacement.map(advice) });
+                json::document(data, fit.notes(), json::merged([json::fit(fit, data), more]))
+            }
             Outcome::Bins(bins) => bins.json(),
         }
     }

@@ -1,5 +1,10 @@
 //! How many events come next, and how soon.
 
+use crate::TrialForecast;
+use crate::analysis::additions;
+use crate::prediction::chances;
+use crate::report::at_level;
+use crate::report::fleet::trial_table;
 use pointproc_core::internal::Name;
 use pointproc_core::stream;
 use pointproc_estimate::Fit;
@@ -26,6 +31,7 @@ pub(super) const COMMAND: Command = Command {
 Examples:
   pointproc forecast ridgecrest.csv --mark M --model etas --horizon 1 --above 5
   pointproc forecast storms.csv --from 2023-09-01 --horizon 14
+  pointproc forecast fleet.csv --model power-law --frailty --horizon 100 --per-trial
   pointproc forecast coal.csv --holdout",
     outputs: &[Output::PLOT, Output::HTML],
     request: || Box::new(Request::new()),
@@ -40,6 +46,8 @@ pointproc_core::keywords! {
         from: &str => Name = Name(None); value("TIME").signed(),
         /// Also gives the chance of a magnitude above this.
         above: f64 => Option<f64> = None; value("M"),
+        /// Also forecasts each trial or unit, from its own age and record.
+        per_trial: bool = false,
         /// Scores each model on this last share of the window, after fitting it to the rest.
         holdout: f64 => Option<f64> = None; value("SHARE").implies("0.2"),
         /// The futures to simulate. The default is up to 20,000.
@@ -111,8 +119,9 @@ fn predict(
         false => best_model(request, data, context)?,
     };
     let model = fit.model().spec().name().to_owned();
+    let more = additions(fit.model());
     let mut basis = vec![format!(
-        "This comes from the fitted {model} model, and includes the uncertainty of its parameters.{standing}"
+        "This comes from the fitted {model} model{more}, and includes the uncertainty of its parameters.{standing}"
     )];
     basis.extend_from_slice(fit.notes());
     let forecast = input.blame(forecast(Predictor::Fitted(&fit), &data.events, horizon, options))?;
@@ -137,6 +146,8 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         above: request.above,
         paths: request.paths,
         cap: request.max_events,
+        level: request.fitting.level(),
+        per_trial: Some(request.per_trial),
     );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
     let outlook = horizon.map(|horizon| predict(request, &mut data, horizon, &options, context)).transpose()?;
@@ -144,13 +155,21 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores })
 }
 
-fn quantiles<T: Into<Value>>(values: [T; 3]) -> Value {
-    ["0.05", "0.5", "0.95"].into_iter().zip(values).collect()
+fn quantiles<T: Into<Value>>(level: f64, values: [T; 3]) -> Value {
+    chances(level).map(|chance| chance.to_string()).into_iter().zip(values).collect()
 }
 
 fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
     let result = &outlook.forecast;
     let end = result.start + result.horizon;
+    let trial = |(name, own): (&String, &TrialForecast)| {
+        json!({
+            "trial": name,
+            "expected": own.expected,
+            "quantiles": quantiles(result.level, own.quantiles.map(|count| count as u64)),
+            "probability_at_least_one": own.probability_at_least_one,
+        })
+    };
     json!({
         "model": outlook.model,
         "start": result.start,
@@ -158,13 +177,15 @@ fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
         "start_date": data.axis.date(result.start),
         "end_date": data.axis.date(end),
         "expected": result.expected,
-        "quantiles": quantiles(result.quantiles.map(|count| count as u64)),
+        "quantiles": quantiles(result.level, result.quantiles.map(|count| count as u64)),
         "probability_at_least_one": result.probability_at_least_one,
-        "time_to_next": quantiles(result.time_to_next),
-        "next_date": quantiles(result.time_to_next.map(|wait| data.axis.date(result.start + wait))),
+        "time_to_next": quantiles(result.level, result.time_to_next),
+        "next_date": quantiles(result.level, result.time_to_next.map(|wait| data.axis.date(result.start + wait))),
         "probability_above": result.probability_above,
         "paths": result.paths,
         "capped": result.capped,
+        "level": result.level,
+        "trials": data.trial_names.iter().zip(&result.trials).map(trial).collect::<Value>(),
     })
 }
 
@@ -174,7 +195,7 @@ fn score_json(score: &Holdout) -> Value {
         "gain_per_event": score.gain,
         "observed": score.observed,
         "expected": score.forecast.expected,
-        "quantiles": quantiles(score.forecast.quantiles.map(|count| count as u64)),
+        "quantiles": quantiles(score.forecast.level, score.forecast.quantiles.map(|count| count as u64)),
         "covered": score.covered,
     })
 }
@@ -204,6 +225,10 @@ impl Report {
         if let Some(result) = self.forecast() {
             document.heading("Forecast");
             document.paragraphs(&[forecast_verdict(result, self.data(), self.above), self.notes()].concat());
+            if let Some(trials) = trial_table(result, self.data()) {
+                document.heading("Each trial or unit, busiest first (--json gives all)");
+                document.table(trials);
+            }
         }
         if let Some(scores) = &self.scores {
             let row = |one: &Holdout| {
@@ -215,7 +240,12 @@ impl Report {
                 "Each model, fitted to the earlier events and scored on the last {}",
                 scores[0].observed
             ));
-            let header = ["model", "gain per event over poisson", "90% interval", "count inside"];
+            let header = [
+                "model",
+                "gain per event over poisson",
+                &at_level(scores[0].forecast.level, "interval"),
+                "count inside",
+            ];
             document.table(table(header, scores.iter().map(row)));
         }
         document

@@ -1,6 +1,7 @@
 //! The fit of durations that were counted in bins.
 
 use pointproc_estimate::grouped::{Grouped, GroupedFit};
+use pointproc_estimate::internal::Level;
 use pointproc_io::read_bins;
 use pointproc_models::internal::significant;
 use serde_json::{Value, json};
@@ -8,7 +9,7 @@ use serde_json::{Value, json};
 use super::Input;
 use super::error::{Error, require};
 use crate::report::document::Document;
-use crate::report::table;
+use crate::report::{at_level, table};
 
 #[derive(Debug, Clone)]
 pub(super) struct BinnedFit {
@@ -18,6 +19,7 @@ pub(super) struct BinnedFit {
     edges: Vec<f64>,
     total: f64,
     fit: GroupedFit,
+    level: Level,
     notes: Vec<String>,
 }
 
@@ -27,6 +29,7 @@ impl BinnedFit {
         model: Option<&str>,
         method: Option<&str>,
         initial: Option<f64>,
+        level: Option<f64>,
     ) -> Result<Self, Error> {
         let model = model.unwrap_or("exponential");
         let method = method.unwrap_or("newton");
@@ -48,8 +51,10 @@ impl BinnedFit {
                  truncated-exponential."
             ));
         }
-        let fit = input.blame(if method == "em" { bins.em(initial) } else { bins.newton(initial) })?;
-        Ok(Self { name, model: model.into(), method: method.into(), edges, total, fit, notes })
+        let level = Level::new(level)?;
+        let mut fit = input.blame(if method == "em" { bins.em(initial) } else { bins.newton(initial) })?;
+        fit.interval = [-level.z(), level.z()].map(|z| fit.scale * (z * fit.standard_error / fit.scale).exp());
+        Ok(Self { name, model: model.into(), method: method.into(), edges, total, fit, level, notes })
     }
 
     pub(super) fn document(&self) -> Document {
@@ -60,7 +65,8 @@ impl BinnedFit {
         let [low, high] = fit.interval.map(|end| significant(end, 5));
         let row =
             ["scale".into(), significant(fit.scale, 7), significant(fit.standard_error, 3), format!("{low} to {high}")];
-        document.table(table(["parameter", "estimate", "std. error", "95% interval"], [row]));
+        document
+            .table(table(["parameter", "estimate", "std. error", &at_level(self.level.value(), "interval")], [row]));
         let iterates: Vec<String> = fit.iterates.iter().take(12).map(|value| significant(*value, 7)).collect();
         document.line(format!("Iterates: {}", iterates.join(", ")));
         document.notes(&self.notes);

@@ -1,9 +1,10 @@
 //! The rate over time, with a band.
 
+use super::comparison::Comparison;
 use pointproc_core::internal::Name;
 use pointproc_estimate::intensity::{
-    Bandwidth, CircularOptions, Curve, Excursion, Folded, KernelOptions, Smoother, circular, kernel_intensity,
-    mean_cumulative,
+    Bandwidth, CircularOptions, Curve, Excursion, Folded, KernelOptions, McfOptions, Smoother, circular,
+    kernel_intensity, mean_cumulative_with,
 };
 use pointproc_io::{Cycle, Dataset};
 use pointproc_models::Units;
@@ -12,13 +13,13 @@ use pointproc_special::internal::extent;
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
-use super::error::usage;
+use super::error::{require, usage};
 use super::input::{Subject, given, length};
 use super::{Command, Context, Error, Input, Render};
 use crate::fold_by_calendar;
 use crate::report::document::{Document, span_ends};
 use crate::report::json;
-use crate::report::{Table, curve_figure, table};
+use crate::report::{Table, at_level, cumulative_figure, curve_figure, table};
 
 pub(super) const COMMAND: Command = Command {
     name: "intensity",
@@ -26,7 +27,8 @@ pub(super) const COMMAND: Command = Command {
     examples: "Examples:
   pointproc intensity coal.csv --plot rate.svg
   pointproc intensity storms.csv --method circular --period year --bins 12
-  pointproc intensity fleet.csv --method mcf",
+  pointproc intensity fleet.csv --method mcf
+  pointproc intensity fleet.csv --by site --cost cost --plot sites.svg",
     outputs: &[Output::HTML, Output::PLOT],
     request: || Box::new(Request::new()),
 };
@@ -35,7 +37,7 @@ pointproc_core::keywords! {
     /// The options of `intensity`.
     pub struct Request {
         /// One bandwidth, a local one, a Bayesian cycle, a cycle's raw bins, or a fleet's mean cumulative function.
-        /// The default is circular with a period, or else kernel.
+        /// The default is circular with a period, mcf with groups or costs, or else kernel.
         method: &str => Name = Name(None); among(&["kernel", "local", "circular", "binned", "mcf"]),
         /// The smoothing kernel.
         kernel: Smoother = Smoother::default(),
@@ -53,6 +55,10 @@ pointproc_core::keywords! {
         prior_mean: Vec<f64> = Vec::new(); value("RATE,…").list(),
         /// Uses the published joint-mode iteration, for at most this many rounds.
         joint_mode: usize => Option<usize> = None; value("ROUNDS").implies("100"),
+        /// The column of each event's cost, for a mean cumulative cost.
+        cost: &str => Name = Name(None); value("COL"),
+        /// The level of the band.
+        level: f64 = 0.95; value("P"),
         /// The events.
         input: Input = Input::new(),
     }
@@ -75,6 +81,9 @@ pub struct Report {
     method: String,
     cycle: Option<Cycle>,
     estimate: Estimate,
+    /// The column whose costs are summed.
+    cost: Option<String>,
+    comparison: Option<Comparison>,
 }
 
 fn seasonal(request: &Request, data: &Dataset, is_bayesian: bool) -> Result<Estimate, Error> {
@@ -94,14 +103,15 @@ fn seasonal(request: &Request, data: &Dataset, is_bayesian: bool) -> Result<Esti
     })?;
     let raw = json!({ "period": period, "counts": folded.counts(), "exposures": folded.exposures() });
     if !is_bayesian {
-        return Ok(Estimate { curve: folded.raw(), period: Some(period), extra: raw });
+        return Ok(Estimate { curve: folded.raw_at(request.level)?, period: Some(period), extra: raw });
     }
     let prior = match &request.prior_mean[..] {
         [] => None,
         &[rate] => Some(vec![rate; bins]),
         rates => Some(rates.to_vec()),
     };
-    let options = given!(CircularOptions::new(); prior_rates: prior, joint_mode: request.joint_mode);
+    let options =
+        given!(CircularOptions::new().level(request.level); prior_rates: prior, joint_mode: request.joint_mode);
     let fit = request.input.blame(circular(&folded, &options))?;
     let extra = json::merged([raw, json!({ "a": fit.a, "h": fit.h, "collapsed": fit.collapsed })]);
     Ok(Estimate { curve: fit.curve, period: Some(period), extra })
@@ -115,26 +125,45 @@ fn smoothed(request: &Request, data: &Dataset, is_local: bool) -> Result<Curve, 
         (_, Some("diggle")) => Bandwidth::Diggle,
         (_, Some(text)) => Bandwidth::Fixed(length(data, "--bandwidth", text)?),
     };
-    let options =
-        KernelOptions::new().smoother(request.kernel).bandwidth(bandwidth).edge_correction(!request.no_edge_correction);
+    let options = KernelOptions::new()
+        .level(request.level)
+        .smoother(request.kernel)
+        .bandwidth(bandwidth)
+        .edge_correction(!request.no_edge_correction);
     request.input.blame(kernel_intensity(&data.events, &given!(options; neighbourhood: request.neighbourhood)))
 }
 
 /// Estimates the rate without a model.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
-    let input = &request.input;
+    let mut input = request.input.clone();
+    input.reading = given!(input.reading; mark: request.cost.as_deref());
     let data = input.read(context)?;
-    let method = request.method.as_deref().unwrap_or(if request.period.is_some() { "circular" } else { "kernel" });
+    let costs = request.cost.is_some();
+    let is_of_units = costs || data.groups.is_some();
+    let usual = if is_of_units { "mcf" } else { "kernel" };
+    let method = request.method.as_deref().unwrap_or(if request.period.is_some() { "circular" } else { usual });
+    require(method == "mcf" || !is_of_units, "--by and --cost go with --method mcf")?;
+    let options = McfOptions::new().costs(costs).level(request.level);
     let over_time = |curve: Curve, extra: Value| Estimate { curve, period: None, extra };
     let estimate = match method {
         "circular" | "binned" => seasonal(request, &data, method == "circular")?,
         _ if request.period.is_some() => return usage("--period goes with --method circular or binned"),
-        "mcf" => over_time(input.blame(mean_cumulative(&data.events))?, json!({ "cumulative": true })),
+        "mcf" => {
+            let mut curve = input.blame(mean_cumulative_with(&data.events, &options))?;
+            if data.events.has_marks() && !costs {
+                curve.notes.push("It counts events. To sum their marks, name that column with --cost.".into());
+            }
+            let extra = json!({ "cumulative": true, "standard_error": curve.standard_error });
+            over_time(curve, extra)
+        }
         "kernel" | "local" => over_time(smoothed(request, &data, method == "local")?, json!({})),
         _ => return usage(format!("there is no method '{method}'; choose kernel, local, circular, binned or mcf")),
     };
     let cycle = request.period.as_deref().and_then(Cycle::named);
-    Ok(Report { subject: input.subject(data, context), method: method.into(), cycle, estimate })
+    let compare = |groups| input.blame(Comparison::new(&data.events, groups, &options, costs, context));
+    let comparison = data.groups.as_ref().map(compare).transpose()?;
+    let cost = request.cost.as_deref().map(String::from);
+    Ok(Report { subject: input.subject(data, context), method: method.into(), cycle, estimate, cost, comparison })
 }
 
 fn kind(excursion: &Excursion) -> &'static str {
@@ -152,12 +181,20 @@ impl Report {
         &self.estimate.curve
     }
 
+    fn summed(&self) -> &str {
+        self.cost.as_deref().unwrap_or("events")
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.curve().notes.iter().cloned().chain(self.comparison.iter().flat_map(Comparison::notes)).collect()
+    }
+
     fn title(&self) -> String {
         let axis = &self.data().axis;
         let unit = axis.unit().map_or("time unit", |unit| unit.name());
         let (narrowest, widest) = extent(self.curve().bandwidth.iter().copied());
         match &*self.method {
-            "mcf" => "Mean events so far, for each unit".into(),
+            "mcf" => format!("Mean {} so far, for each unit", self.summed()),
             "kernel" => format!("Events per {unit}, with a bandwidth of {}", axis.duration(widest)),
             "local" => format!(
                 "Events per {unit}, with bandwidths from {} to {}",
@@ -186,7 +223,10 @@ impl Report {
             let band = format!("{} to {}", significant(curve.lower[at], 3), significant(curve.upper[at], 3));
             [when, significant(curve.value[at], 3), band]
         };
-        table(["time", "estimate", "95% band"], (0..shown).map(|index| row(index * (count - 1) / (shown - 1).max(1))))
+        table(
+            ["time", "estimate", &at_level(curve.level(), "band")],
+            (0..shown).map(|index| row(index * (count - 1) / (shown - 1).max(1))),
+        )
     }
 
     fn document(&self) -> Document {
@@ -194,6 +234,9 @@ impl Report {
         let curve = self.curve();
         let period = self.estimate.period;
         let mut document = self.subject.document();
+        if let Some(comparison) = &self.comparison {
+            comparison.describe(&mut document, self.data(), curve.level());
+        }
         document.heading(self.title());
         document
             .chart(curve, period.map_or_else(|| span_ends(self.data()), |period| ["0".into(), axis.duration(period)]));
@@ -207,7 +250,7 @@ impl Report {
             document.heading(format!("Dips and bursts, against a usual rate of {}", axis.rate(first.usual)));
             document.table(table(["kind", "from", "to", "reaching"], curve.excursions.iter().take(40).map(row)));
         }
-        document.notes(&curve.notes);
+        document.notes(&self.notes());
         document
     }
 }
@@ -234,13 +277,20 @@ impl Render for Report {
             "rate": curve.value,
             "lower": curve.lower,
             "upper": curve.upper,
+            "level": curve.level(),
             "bandwidth": if curve.bandwidth.len() > 1 { json!(curve.bandwidth) } else { json!(curve.bandwidth.first()) },
             "excursions": curve.excursions.iter().map(excursion).collect::<Value>(),
         });
-        json::document(self.data(), &curve.notes, json::merged([body, self.estimate.extra.clone()]))
+        let parts =
+            [body, self.estimate.extra.clone()].into_iter().chain(self.comparison.as_ref().map(Comparison::json));
+        json::document(self.data(), &self.notes(), json::merged(parts))
     }
 
     fn figure(&self) -> Option<String> {
-        Some(curve_figure(self.data(), self.curve(), self.estimate.period, self.method == "mcf"))
+        Some(match &self.comparison {
+            Some(comparison) => comparison.figure(self.data(), self.summed()),
+            None if self.method == "mcf" => cumulative_figure(self.data(), self.curve(), self.summed()),
+            None => curve_figure(self.data(), self.curve(), self.estimate.period, false),
+        })
     }
 }

@@ -18,6 +18,7 @@
 pub mod analyze;
 pub mod check;
 mod command;
+mod comparison;
 mod context;
 mod error;
 pub mod example;

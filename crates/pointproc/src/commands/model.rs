@@ -1,5 +1,6 @@
 //! The options that name a model, give its parameters, or say how to fit it.
 
+use pointproc_models::internal::THETA;
 use std::path::{Path, PathBuf};
 
 use pointproc_core::internal::Name;
@@ -28,6 +29,8 @@ pointproc_core::keywords! {
         kernel: &str => Name = Name(None); among(&["exp", "sum-exp", "laguerre", "weibull", "power", "step"]),
         /// The Hawkes or ETAS baseline. The default is constant.
         baseline: &str => Name = Name(None); among(&["constant", "log-linear", "piecewise", "periodic"]),
+        /// Gives each unit of a Poisson model a rate of its own, as a gamma factor of variance theta.
+        frailty: bool = false,
         /// A file of the times, and perhaps marks, of an exogenous input to the Laguerre kernel.
         input: PathBuf => Option<PathBuf> = None; value("FILE").input(),
     }
@@ -83,6 +86,7 @@ impl Choice {
         for (name, values) in self.impulses(data)? {
             spec = spec.with_list(name, &values);
         }
+        require(!self.frailty || spec.get(THETA).is_some(), "--frailty needs theta among the parameters")?;
         Ok(Some(spec.build()?))
     }
 }
@@ -111,6 +115,11 @@ pub(super) fn apply_threshold(data: &mut Dataset, spec: &Spec) {
 }
 
 impl Fitting {
+    /// The level of intervals, if one was asked for.
+    pub(super) fn level(&self) -> Option<f64> {
+        self.options.clone().get("level")?.parse().ok()
+    }
+
     /// The name of the model to fit, and the options to fit it by. A model file gives its structure.
     pub(super) fn request(
         &self,
@@ -130,6 +139,9 @@ impl Fitting {
             for (name, text) in asked.into_iter().flatten() {
                 options.set(name, &text).map_err(Error::Usage)?;
             }
+        }
+        if choice.frailty {
+            options = options.frailty(true);
         }
         let fixed = self.fix.join(",");
         options = given!(options.fix(&fixed)?; kernel: choice.kernel.as_deref(), baseline: choice.baseline.as_deref());

@@ -2,7 +2,7 @@
 
 use pointproc_core::Keywords;
 use pointproc_estimate::FitOptions;
-use pointproc_hypothesis::{Test, TestOptions, TestResult, likelihood_ratio, test, tests};
+use pointproc_hypothesis::{Test, TestOptions, TestResult, compare_groups, likelihood_ratio, test, tests};
 use pointproc_io::Dataset;
 use pointproc_models::internal::significant;
 use serde_json::{Value, json};
@@ -21,8 +21,8 @@ pub(super) const COMMAND: Command = Command {
     name: "test",
     about: "Hypothesis tests; all that apply by default",
     examples:
-        "Tests: laplace, lewis-robinson, mil-hdbk-189, homogeneity, serial, dachian-kutoyants, excitation, mino, \
-mino-any-decay; with --rate also dachian-kutoyants-nonparametric and mino-printed; with --model also likelihood-ratio.
+        "Tests: laplace, lewis-robinson, robust-laplace, mil-hdbk-189, homogeneity, serial, dachian-kutoyants, excitation, mino, \
+mino-any-decay; with --rate also dachian-kutoyants-nonparametric and mino-printed; with --model also likelihood-ratio; with --by also groups.
 
 Examples:
   pointproc test failures.csv --test laplace --test lewis-robinson
@@ -76,11 +76,12 @@ pub struct Report {
     entries: Vec<Entry>,
 }
 
-/// The tests other than the likelihood ratio.
+/// The tests other than the likelihood ratio and that of the groups.
 fn chosen(request: &Request) -> Result<Vec<&'static Test>, Error> {
-    let named: Vec<&String> = request.tests.iter().filter(|name| *name != "likelihood-ratio").collect();
+    let named: Vec<&String> =
+        request.tests.iter().filter(|name| !["likelihood-ratio", "groups"].contains(&name.as_str())).collect();
     require(
-        named.len() == request.tests.len() || request.choice.is_made(),
+        request.tests.iter().all(|name| name != "likelihood-ratio") || request.choice.is_made(),
         "the likelihood-ratio test needs the larger model as --model, and the smaller as --null",
     )?;
     let [rate, beta] = ["rate", "beta"].map(|name| request.options.clone().get(name));
@@ -94,7 +95,7 @@ fn chosen(request: &Request) -> Result<Vec<&'static Test>, Error> {
 
 /// Runs the tests, on each channel.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
-    let chosen = chosen(request)?;
+    let mut chosen = chosen(request)?;
     let input = &request.input;
     let mut data = input.read(context)?;
     let options = request.options.clone().seed(context.seed).progress(context.progress.clone());
@@ -105,6 +106,16 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let result =
             input.blame(likelihood_ratio(&data.events, (&request.null, &smaller), (name, &larger), &options))?;
         entries.push(Entry { name: result.test, channel: None, outcome: Ok(result) });
+    }
+    if request.tests.is_empty() && data.events.trials().len() == 1 {
+        chosen.retain(|test| !test.needs_units());
+    }
+    let asks_groups = request.tests.iter().any(|name| name == "groups");
+    require(data.groups.is_some() || !asks_groups, "the test of groups needs their column as --by")?;
+    if let Some(groups) = data.groups.as_ref().filter(|_| asks_groups || request.tests.is_empty()) {
+        let outcome =
+            compare_groups(&data.events, &groups.of_trial, false, &options).map_err(|reason| reason.to_string());
+        entries.push(Entry { name: "groups", channel: None, outcome });
     }
     let mut run_all = |events, channel: Option<&String>| {
         for test in &chosen {

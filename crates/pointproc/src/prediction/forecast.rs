@@ -8,8 +8,8 @@ use pointproc_special::internal::{quantile, sorted};
 
 use super::Predictor;
 
-/// The probabilities at which quantiles are given.
-const LEVELS: [f64; 3] = [0.05, 0.5, 0.95];
+/// The most counts that are kept for the forecasts of single trials.
+const MOST_COUNTS: usize = 100_000_000;
 /// The times within the horizon at which the count so far is given.
 const STEPS: usize = 24;
 
@@ -25,6 +25,10 @@ pointproc_core::options! {
         /// The most events in one future. The default is 2,000,000; for an explosive model it is 20,000, or twenty
         /// times what the past rate would give.
         cap: usize => Option<usize> = None,
+        /// Also forecasts each trial by itself.
+        per_trial: bool = false,
+        /// The chance that lies between the outer quantiles.
+        level: f64 = 0.9,
         /// The seed.
         seed: u64 = 0,
         /// Where the work reports.
@@ -45,6 +49,14 @@ pub enum ForecastError {
     Unmarked,
     #[error("the share to hold out is {0}, but it must lie between 0 and 1 and leave events on both sides")]
     Share(f64),
+    #[error("the level is {0}, but it must be between 0 and 1, such as 0.9 for 90%")]
+    Level(f64),
+    #[error("a cost is {0}, but it must be positive and finite")]
+    Cost(f64),
+    #[error(
+        "a replacement age needs one channel, and a model of ageing: power-law, log-linear, a renewal model, kijima1 or kijima2"
+    )]
+    Ageless,
     #[error("the process has {process} channel(s), but the events have {events}")]
     #[non_exhaustive]
     Channels { process: usize, events: usize },
@@ -54,7 +66,19 @@ pub enum ForecastError {
     Simulate(#[from] SimulateError),
 }
 
-/// What comes next, for all channels and trials together. Quantiles are at 5%, 50% and 95%.
+/// What comes next for one trial or unit, from its own age and record.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct TrialForecast {
+    /// The mean number of its events in the horizon.
+    pub expected: f64,
+    /// The quantiles of that number.
+    pub quantiles: [f64; 3],
+    /// The probability that it is not zero.
+    pub probability_at_least_one: f64,
+}
+
+/// What comes next, for all channels and trials together. Quantiles are at 5%, 50% and 95%, unless the level is set.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Forecast {
@@ -74,6 +98,10 @@ pub struct Forecast {
     pub probability_above: Option<f64>,
     /// The quantiles of the count so far, at equal steps up to the horizon's end.
     pub growth: Vec<[f64; 3]>,
+    /// The chance that lies between the outer quantiles.
+    pub level: f64,
+    /// The forecast of each trial, if those were asked for.
+    pub trials: Vec<TrialForecast>,
     /// The futures that were simulated.
     pub paths: usize,
     /// How many of them were stopped at the cap.
@@ -82,9 +110,15 @@ pub struct Forecast {
     pub notes: Vec<String>,
 }
 
+/// The chances at which the quantiles of a forecast lie.
+pub(crate) fn chances(level: f64) -> [f64; 3] {
+    [(1.0 - level) / 2.0, 0.5, (1.0 + level) / 2.0].map(|chance| (chance * 1e12).round() / 1e12)
+}
+
 /// One simulated future.
-#[derive(Clone, Copy)]
 struct Path {
+    /// The count of each leg, if those are wanted.
+    legs: Vec<u32>,
     counts: [f64; STEPS],
     wait: f64,
     highest: f64,
@@ -101,9 +135,26 @@ pub(crate) struct Leg {
     pub(crate) whole: Option<Trial>,
 }
 
-fn path(predictor: Predictor, legs: &[Leg], lead: f64, cap: usize, seed: u64) -> Result<Path, SimulateError> {
-    let mut path =
-        Path { counts: [0.0; STEPS], wait: f64::INFINITY, highest: f64::NEG_INFINITY, work: 0, capped: false };
+/// What all futures share.
+#[derive(Clone, Copy)]
+struct Journey<'a> {
+    legs: &'a [Leg],
+    /// The time from the end of observation to the horizon's start.
+    lead: f64,
+    cap: usize,
+    per_trial: bool,
+}
+
+fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, SimulateError> {
+    let Journey { legs, lead, cap, per_trial } = journey;
+    let mut path = Path {
+        legs: vec![0; if per_trial { legs.len() } else { 0 }],
+        counts: [0.0; STEPS],
+        wait: f64::INFINITY,
+        highest: f64::NEG_INFINITY,
+        work: 0,
+        capped: false,
+    };
     for (index, Leg { past, horizon, whole }) in legs.iter().enumerate() {
         // With no end, the simulation runs on to the next event even if that lies beyond the horizon.
         let (simulation, mut passed) = (
@@ -128,6 +179,7 @@ fn path(predictor: Predictor, legs: &[Leg], lead: f64, cap: usize, seed: u64) ->
                     continue;
                 }
                 path.counts[((elapsed / horizon * STEPS as f64) as usize).min(STEPS - 1)] += 1.0;
+                path.legs.get_mut(index).into_iter().for_each(|count| *count += 1);
                 path.highest = path.highest.max(mark.unwrap_or(f64::NEG_INFINITY));
             }
             !passed
@@ -181,17 +233,23 @@ pub(crate) fn project(
     let usual = (20.0 * events.mean_rate() * (lead + horizon)) as usize;
     let cap = options.cap.unwrap_or(if is_explosive { usual.clamp(20_000, 2_000_000) } else { 2_000_000 }).max(1);
 
+    if !(options.level > 0.0 && options.level < 1.0) {
+        return Err(ForecastError::Level(options.level));
+    }
+    let journey = Journey { legs, lead, cap, per_trial: options.per_trial };
+
     // A few futures show what each costs. Models without a direct simulator pay more, and replay their past.
     let direct = model.is_some_and(|model| {
         let is_exponential = model.as_hawkes().is_some_and(|hawkes| hawkes.as_exponential().is_some());
-        model.as_rate().is_some() || model.as_renewal().is_some() || is_exponential
+        model.as_rate().is_some() || model.as_fleet().is_some() || model.as_renewal().is_some() || is_exponential
     });
     let pilot = (0..4)
-        .map(|index| path(predictor, legs, lead, cap, subseed(options.seed, index)).map(|path| path.work))
+        .map(|index| path(predictor, journey, subseed(options.seed, index)).map(|path| path.work))
         .sum::<Result<usize, _>>()?
         / 4;
     let cost = if direct { pilot + 30 * legs.len() } else { 40 * pilot + 5 * events.count() + 500 * legs.len() };
     let count = options.paths.unwrap_or((150_000_000 / cost).clamp(100, 20_000)).max(1);
+    let count = if options.per_trial { count.min(MOST_COUNTS / legs.len()) } else { count };
     let drawn = if let Predictor::Fitted(fit) = predictor {
         plausible(fit, events, count.min(2000), options.seed)
     } else {
@@ -200,9 +258,7 @@ pub(crate) fn project(
     let one = |index: usize| {
         path(
             drawn.get(index % drawn.len().max(1)).map_or(predictor, |model| Predictor::Given(&**model)),
-            legs,
-            lead,
-            cap,
+            journey,
             subseed(options.seed, index as u64),
         )
     };
@@ -211,7 +267,7 @@ pub(crate) fn project(
 
     let quantiles = |of: &dyn Fn(&Path) -> f64| {
         Some(sorted(paths.iter().map(of).collect()))
-            .map(|all| LEVELS.map(|level| quantile(&all, level)))
+            .map(|all| chances(options.level).map(|chance| quantile(&all, chance)))
             .unwrap_or_default()
     };
     let mean = |of: &dyn Fn(&Path) -> f64| paths.iter().map(of).sum::<f64>() / count as f64;
@@ -228,6 +284,11 @@ pub(crate) fn project(
     if legs.len() > 1 {
         notes.push(format!("The forecast is for all {} trials together, each continued from its own end.", legs.len()));
     }
+    let of_trial = |leg: usize| TrialForecast {
+        expected: mean(&|path| f64::from(path.legs[leg])),
+        quantiles: quantiles(&|path| f64::from(path.legs[leg])),
+        probability_at_least_one: mean(&|path| f64::from(path.legs[leg] > 0)),
+    };
     Ok(Forecast {
         start: end + lead.max(0.0),
         horizon,
@@ -237,6 +298,8 @@ pub(crate) fn project(
         time_to_next: quantiles(&|path| path.wait),
         probability_above: options.above.map(|mark| mean(&|path| f64::from(path.highest > mark))),
         growth: (0..STEPS).map(|step| quantiles(&|path| path.counts[step])).collect(),
+        level: options.level,
+        trials: (0..paths[0].legs.len()).map(of_trial).collect(),
         paths: count,
         capped,
         notes,

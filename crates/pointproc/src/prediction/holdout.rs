@@ -1,4 +1,4 @@
-use pointproc_estimate::{Fit, Intervals};
+use pointproc_estimate::{Fit, FitOptions, Intervals};
 use pointproc_io::Dataset;
 use pointproc_models::{Kind, family};
 
@@ -18,7 +18,7 @@ pub struct Holdout {
     pub observed: usize,
     /// Its forecast of that number.
     pub forecast: Forecast,
-    /// Whether the number fell in the forecast's 90% interval.
+    /// Whether the number fell in the forecast's interval.
     pub covered: bool,
 }
 
@@ -30,10 +30,11 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
         .ok()
         .filter(|early| (2..all.count()).contains(&early.count()))
         .ok_or(unusable.clone())?;
-    let fits: Vec<(&'static str, Fit)> = rank(&early, all, &data.axis, Intervals::Wald, &options.progress)
-        .into_iter()
-        .filter_map(|(name, fit)| Some((name, fit.ok()?)))
-        .collect();
+    let fits: Vec<(&'static str, Fit)> =
+        rank(&early, all, &data.axis, FitOptions::new().intervals(Intervals::Wald), &options.progress)
+            .into_iter()
+            .filter_map(|(name, fit)| Some((name, fit.ok()?)))
+            .collect();
     let later = |fit: &Fit| fit.model().log_likelihood(all) - fit.model().log_likelihood(&early);
     let (steady, observed) = (
         fits.iter()
@@ -46,7 +47,7 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
     for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {
         leg.whole = Some(trial.clone());
     }
-    let options = ForecastOptions { from: None, above: None, ..options.clone() };
+    let options = ForecastOptions { from: None, above: None, per_trial: false, ..options.clone() };
     let score = |(name, fit): &(&'static str, Fit)| {
         let forecast = project(Predictor::Fitted(fit), &early, &legs, &options)?;
         let covered = (forecast.quantiles[0]..=forecast.quantiles[2]).contains(&(observed as f64));

@@ -1,5 +1,6 @@
 //! A result as blocks, which a terminal and a page each show in their own way.
 
+use super::fleet::unit_table;
 use pointproc_estimate::Fit;
 use pointproc_estimate::intensity::Curve;
 use pointproc_io::Dataset;
@@ -65,6 +66,7 @@ impl Document {
     pub(crate) fn parameters(&mut self, fit: &Fit, data: &Dataset) {
         self.table(parameter_table(fit, data));
         self.blocks.extend(link_table(fit, data).map(Block::Table));
+        self.blocks.extend(unit_table(fit, data).map(Block::Table));
     }
 
     pub(crate) fn notes(&mut self, notes: &[String]) {

@@ -7,7 +7,7 @@ use pointproc_models::internal::significant;
 use pointproc_plot::Figure;
 
 use super::figures::{over_time, unit};
-use super::words::p_value;
+use super::words::{at_level, p_value};
 use crate::analysis::sentences::{WEEKDAYS, calendar_cycle};
 
 /// The most panels on a page or in a figure.
@@ -69,6 +69,11 @@ fn panel(effect: &Effect, data: &Dataset) -> Figure {
         }
         "gap" => (log_frame(&title("Since the last event"), "time since it", effect, data), logs()),
         "memory" => (log_frame(&title("Earlier gaps"), "their length", effect, data), logs()),
+        "record" => {
+            let ticks = [0.25, 0.5, 1.0, 2.0, 4.0].map(|ratio: f64| (ratio.ln(), ratio.to_string()));
+            let frame = Figure::new(&title("A unit's record"), "its events so far, against a typical unit's", FACTOR);
+            (frame.x_ticks(ticks.into()), logs())
+        }
         "trials" => (Figure::new(&title("Each trial or unit"), "its number", FACTOR), effect.x.clone()),
         _ => {
             let subject =
@@ -79,7 +84,8 @@ fn panel(effect: &Effect, data: &Dataset) -> Figure {
     // A band that the events hardly bound would flatten the curve.
     let top = 2.0 * effect.factor.iter().copied().fold(1.0, f64::max);
     let band = (0..x.len()).map(|at| (x[at], effect.lower[at], effect.upper[at].min(top)));
-    let framed = frame.band("95% band", band).reference("no effect", [(x[0], 1.0), (x[x.len() - 1], 1.0)]);
+    let framed =
+        frame.band(&at_level(effect.level, "band"), band).reference("no effect", [(x[0], 1.0), (x[x.len() - 1], 1.0)]);
     let points = x.iter().copied().zip(effect.factor.iter().copied());
     if effect.name == "trials" { framed.points("estimate", points) } else { framed.line("estimate", points) }
 }

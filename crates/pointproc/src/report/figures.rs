@@ -1,5 +1,6 @@
 //! The figures of a report. Each draws a bounded number of points, however many events there are.
 
+use super::words::at_level;
 use pointproc_core::Events;
 use pointproc_core::internal::walk;
 use pointproc_estimate::intensity::Curve;
@@ -21,7 +22,7 @@ pub(super) fn over_time(data: &Dataset, title: &str, y_label: &str, from: f64, t
     data.axis.ticks(from, to).into_iter().fold(figure, Figure::x_ticks)
 }
 
-fn whole_span(data: &Dataset, title: &str, y_label: &str) -> Figure {
+pub(super) fn whole_span(data: &Dataset, title: &str, y_label: &str) -> Figure {
     over_time(data, title, y_label, data.events.span().start(), data.events.span().end())
 }
 
@@ -95,26 +96,31 @@ pub fn curve_figure(data: &Dataset, curve: &Curve, period: Option<f64>, cumulati
             Figure::new("The rate over one cycle", &format!("{}s from the cycle's start", unit(data)), &per_unit)
                 .x_range(0.0, period)
         }
-        None if cumulative => whole_span(data, "Mean events for each unit", "events so far"),
+        None if cumulative => return cumulative_figure(data, curve, "events"),
         None => whole_span(data, "The rate over time", &per_unit),
     };
-    let shown = || (0..curve.time.len()).step_by(curve.time.len().div_ceil(2 * POINTS).max(1));
-    let corners = |at: usize| {
-        [
-            (curve.time[at], at),
-            (
-                if cumulative {
-                    curve.time.get(at + 1).copied().unwrap_or(data.events.span().end())
-                } else {
-                    curve.time[at]
-                },
-                at,
-            ),
-        ]
-    };
-    let figure =
-        figure.band("95% band", shown().flat_map(corners).map(|(time, at)| (time, curve.lower[at], curve.upper[at])));
-    figure.line("estimate", shown().flat_map(corners).map(|(time, at)| (time, curve.value[at]))).svg()
+    let band = at_level(curve.level(), "band");
+    let figure = figure.band(&band, shown(curve).map(|at| (curve.time[at], curve.lower[at], curve.upper[at])));
+    figure.line("estimate", shown(curve).map(|at| (curve.time[at], curve.value[at]))).svg()
+}
+
+/// A mean cumulative function of `what`, as SVG.
+pub(crate) fn cumulative_figure(data: &Dataset, curve: &Curve, what: &str) -> String {
+    let frame = whole_span(data, &format!("Mean {what} for each unit"), &format!("{what} so far"));
+    stepped(frame, curve, data.events.span().end(), [&at_level(curve.level(), "band"), "estimate"]).svg()
+}
+
+fn shown(curve: &Curve) -> impl Iterator<Item = usize> {
+    (0..curve.time.len()).step_by(curve.time.len().div_ceil(2 * POINTS).max(1))
+}
+
+/// Adds a curve that keeps each value until the next, and its last until `end`, with the labels of its band and line.
+pub(super) fn stepped(figure: Figure, curve: &Curve, end: f64, [band, line]: [&str; 2]) -> Figure {
+    let corners = |at: usize| [(curve.time[at], at), (curve.time.get(at + 1).copied().unwrap_or(end), at)];
+    let points = || shown(curve).flat_map(corners);
+    figure
+        .band(band, points().map(|(time, at)| (time, curve.lower[at], curve.upper[at])))
+        .line(line, points().map(|(time, at)| (time, curve.value[at])))
 }
 
 /// The gaps within each channel, against the laws that the steady and renewal candidates give them.
@@ -242,7 +248,7 @@ pub fn forecast_figure(data: &Dataset, forecast: &Forecast) -> String {
         })
     };
     let figure = over_time(data, "Events so far, and to come", "events", from, forecast.start + forecast.horizon)
-        .band("90% of futures", ahead().map(|(time, counts)| (time, counts[0], counts[2])));
+        .band(&at_level(forecast.level, "of futures"), ahead().map(|(time, counts)| (time, counts[0], counts[2])));
     figure
         .line("observed", past.into_iter().filter(|point| point.0 >= from - span.length() / POINTS as f64))
         .line("median forecast", ahead().map(|(time, counts)| (time, counts[1])))

@@ -1,6 +1,6 @@
 //! The parts of the JSON output that commands share. A number that is not finite becomes `null`.
 
-use pointproc_estimate::{Effect, Estimate, Fit};
+use pointproc_estimate::{Covariate, Effect, Estimate, Fit, Mtbf, UnitFactor};
 use pointproc_hypothesis::Check;
 use pointproc_io::Dataset;
 use pointproc_io::internal::{nested, spec_fields};
@@ -54,6 +54,36 @@ fn effect(effect: &Effect, data: &Dataset) -> Value {
     })
 }
 
+pub(crate) fn covariates(all: &[Covariate], data: &Dataset) -> Value {
+    let covariate = |one: &Covariate| {
+        json!({
+            "name": one.name,
+            "channel": (data.channel_names.len() > 1).then(|| &data.channel_names[one.channel]),
+            "coefficient": one.coefficient,
+            "standard_error": one.standard_error,
+            "robust_error": one.robust_error,
+            "ratio": one.ratio,
+            "interval": one.interval,
+            "p_value": one.p_value,
+        })
+    };
+    all.iter().map(covariate).collect()
+}
+
+/// Each unit's own factor.
+pub(crate) fn units(fit: &Fit, data: &Dataset) -> Value {
+    let unit = |(name, unit): (&String, UnitFactor)| {
+        let UnitFactor { events, expected, factor, interval, .. } = unit;
+        json!({ "trial": name, "events": events, "expected": expected, "factor": factor, "interval": interval })
+    };
+    data.trial_names.iter().zip(fit.unit_factors(&data.events)).map(unit).collect()
+}
+
+fn mtbf(one: &Mtbf) -> Value {
+    let Mtbf { age, value, interval, lower_bound, upper_bound, is_exact, .. } = one;
+    json!({ "age": age, "value": value, "interval": interval, "lower_bound": lower_bound, "upper_bound": upper_bound, "exact": is_exact })
+}
+
 pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
     let spec = fit.model().spec();
     let by_parameter = |leaf: &dyn Fn(&Estimate) -> Value| {
@@ -80,6 +110,8 @@ pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
     let rest = json!({
         "method": fit.method(),
         "standard_errors": by_parameter(&|estimate| json!(estimate.standard_error)),
+        "robust_errors": by_parameter(&|estimate| json!(estimate.robust_error)),
+        "level": fit.level(),
         "intervals": by_parameter(&|estimate| json!(estimate.interval)),
         "interval_method": fit.interval_method(),
         "status": by_parameter(&|estimate| json!(estimate.status)),
@@ -92,6 +124,8 @@ pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
         "derived": derived.collect::<Map<_, _>>(),
         "effective_parameters": fit.effective_parameters(),
         "effects": fit.effects().iter().map(|one| effect(one, data)).collect::<Value>(),
+        "covariates": covariates(fit.covariates(), data),
+        "mtbf_at": fit.mtbf().iter().map(mtbf).collect::<Value>(),
     });
     merged([spec_fields(&spec).into(), rest])
 }

@@ -3,6 +3,7 @@
 pub(crate) mod document;
 mod effects;
 mod figures;
+pub(crate) mod fleet;
 mod html;
 pub(crate) mod json;
 mod pages;
@@ -11,11 +12,11 @@ mod text;
 mod words;
 
 pub(crate) use effects::effects_figure;
-pub(crate) use figures::check_figure;
+pub(crate) use figures::{check_figure, cumulative_figure};
 pub use figures::{curve_figure, fit_figure, forecast_figure, synchrony_figure};
 pub use pages::{Source, analysis_page, forecast_page, synchrony_page};
 #[doc(hidden)]
 pub use tables::*;
-pub(crate) use words::flaw_in_words;
 #[doc(hidden)]
 pub use words::p_value;
+pub(crate) use words::{at_level, flaw_in_words, range};

@@ -1,5 +1,6 @@
 //! The pages of `analyze`, `synchrony` and `forecast`.
 
+use super::fleet::{covariate_table, trial_table, unit_table};
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
@@ -8,7 +9,7 @@ use super::effects::panels;
 use super::figures::{self, curve_figure, fit_figure, forecast_figure, synchrony_figure};
 use super::html::Page;
 use super::tables::*;
-use super::words::is_warning;
+use super::words::{at_level, is_warning};
 use crate::{Analysis, Forecast};
 
 /// Where a page comes from.
@@ -107,14 +108,22 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     if data.events.channels() > 1 {
         add_synchrony(&mut page, data);
     }
+    if let Some(covariates) = covariate_table(&analysis.covariates, best.fit.level(), data) {
+        page.section(
+            "The covariates",
+            "Each ratio multiplies the rate, for one more unit of a number, or for a level against the first.",
+        );
+        page.table(&covariates);
+    }
     page.section("The models", "Best first. A model less than 4 behind is as good as the best; one more than 10 behind is clearly worse. The check asks whether the model could have produced these events.");
     page.table(&model_table(analysis));
     page.section(
-        &format!("The parameters of {}", best.name),
+        &format!("The parameters of {}", best.title()),
         pointproc_models::family(best.name).map_or("", |family| family.formula()),
     );
     page.table(&parameter_table(&best.fit, data));
     link_table(&best.fit, data).iter().for_each(|links| page.table(links));
+    unit_table(&best.fit, data).iter().for_each(|units| page.table(units));
     page.list(best.fit.notes());
     page.section(
         "The tests",
@@ -173,8 +182,12 @@ pub fn forecast_page(source: Source, forecast: &Forecast, basis: &[String], abov
     page.section("The outlook", &format!("From {} simulated futures.", forecast.paths));
     page.figures(&[(
         forecast_figure(source.data, forecast),
-        "The band holds nine in ten of the simulated futures at each time.",
+        &format!("The band holds {} at each time.", at_level(forecast.level, "of the simulated futures")),
     )]);
+    if let Some(trials) = trial_table(forecast, source.data) {
+        page.section("Each trial or unit", "The busiest come first. Each is continued from its own age and record.");
+        page.table(&trials);
+    }
     if !details.is_empty() {
         page.section("Notes on the model", "");
         page.list(details);

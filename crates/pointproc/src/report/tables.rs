@@ -5,9 +5,9 @@ use pointproc_hypothesis::TestResult;
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyTest};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
-use pointproc_models::internal::{listed, significant};
+use pointproc_models::internal::{COEFFICIENT, listed, significant};
 
-use super::words::p_value;
+use super::words::{at_level, p_value};
 use crate::{Analysis, Forecast};
 
 /// Rows of cells.
@@ -53,7 +53,10 @@ pub fn model_table(analysis: &Analysis) -> Table {
         });
         let (fit, flag) = (&candidate.fit, if candidate.fit.converged() { "" } else { " (not converged)" });
         [
-            format!("{}{flag}", candidate.name),
+            format!(
+                "{}{flag}",
+                candidate.title().replace(" with ", " +").replace(" and ", " +").replace("covariates", "cov.")
+            ),
             format!("{:.1}", fit.score() - analysis.candidates[0].fit.score()),
             format!("{:.1}", fit.log_likelihood()),
             check,
@@ -124,12 +127,14 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
             estimate.interval.map_or("-".into(), |[low, high]| format!("{} to {}", spell(low), spell(high))),
         ]
     };
+    let has_free_course = fit.model().spec().get("ages").is_some();
     let linked = link_table(fit, data).is_some();
     let shown = |estimate: &&Estimate| {
-        !(estimate.name.starts_with("input_") || (linked && estimate.name.starts_with("alpha[")))
+        let is_course = has_free_course && !estimate.name.starts_with(COEFFICIENT);
+        !(is_course || estimate.name.starts_with("input_") || (linked && estimate.name.starts_with("alpha[")))
     };
     table(
-        ["parameter", "estimate", "std. error", "95% interval"],
+        ["parameter", "estimate", "std. error", &at_level(fit.level(), "interval")],
         fit.estimates().iter().filter(shown).take(400).map(row),
     )
 }
@@ -275,7 +280,11 @@ pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>)
     } else {
         String::new()
     };
-    let range = format!("events from {from} to {to}. Nine times in ten the count lies between {low} and {high}");
+    let mostly = match forecast.level {
+        0.9 => "Nine times in ten".to_owned(),
+        level => format!("With a {}", at_level(level, "chance")),
+    };
+    let range = format!("events from {from} to {to}. {mostly} the count lies between {low} and {high}");
     let mut paragraphs = vec![
         if forecast.expected > 2.0 * median + 2.0 {
             format!(
@@ -286,7 +295,7 @@ pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>)
         },
         format!("The chance of at least one is {}.", chance(forecast.probability_at_least_one)),
         format!(
-            "The wait for the next event is at most {} half of the time.{date} Nine times in ten it lies between {} and {}.",
+            "The wait for the next event is at most {} half of the time.{date} {mostly} it lies between {} and {}.",
             wait(middle),
             wait(soon),
             wait(late)

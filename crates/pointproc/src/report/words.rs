@@ -24,3 +24,13 @@ pub(crate) fn flaw_in_words(flaw: Flaw) -> &'static str {
         _ => "the rate drifts in a way that it misses",
     }
 }
+
+/// A level as a percentage, followed by `what` it is the level of.
+pub(crate) fn at_level(level: f64, what: &str) -> String {
+    format!("{}% {what}", significant(100.0 * level, 9))
+}
+
+/// An interval, to so many digits.
+pub(crate) fn range([low, high]: [f64; 2], digits: usize) -> String {
+    format!("{} to {}", significant(low, digits), significant(high, digits))
+}
