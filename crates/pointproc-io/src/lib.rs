@@ -12,6 +12,7 @@ mod roles;
 mod table;
 mod time;
 
+use crate::container::Wanted;
 use std::io::Read;
 use std::path::Path;
 
@@ -31,14 +32,19 @@ pub mod internal {
     pub use crate::output::model_file::{nested, spec_fields};
 }
 
-/// Reads the file at `path`, or standard input if that is `-`.
+fn dataset(table: table::Table, options: &ReadOptions) -> Result<Dataset, Cause> {
+    let options = table.hints.complete(options);
+    assemble::assemble(layouts::read(table, &options)?, &options)
+}
+
+/// Reads the file or the sorter's folder at `path`, or standard input if that is `-`.
 pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Dataset, ReadError> {
-    let (input, name) = container::open(path.as_ref())?;
-    read_from(input, &name, options)
+    container::with_table(path.as_ref(), options, Wanted::Events, |table| dataset(table, options))
 }
 
 /// Reads events from `input`. The kind of file is told from its content; `name` is used in messages only.
 pub fn read_from(input: impl Read, name: &str, options: &ReadOptions) -> Result<Dataset, ReadError> {
-    let read = || assemble::assemble(layouts::read(container::table(input, options)?, options)?, options);
-    read().map_err(|cause| ReadError::new(name, cause))
+    container::table(input, options)
+        .and_then(|table| dataset(table, options))
+        .map_err(|cause| ReadError::new(name, cause))
 }

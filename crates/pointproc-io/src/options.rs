@@ -93,6 +93,8 @@ pointproc_core::keywords! {
         windows: PathBuf => Option<PathBuf> = None; value("FILE").input(),
         /// A file of the times about which one recording is cut into trials.
         onsets: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        /// The column of that file that holds them. The default is one named onset, start or time.
+        onset_column: &str => Name = Name(None); value("COL"),
         /// How long before its onset each trial starts. The default is 0.
         before: &str => Name = Name(None); value("A").signed(),
         /// How long after its onset each trial ends.
@@ -111,7 +113,7 @@ pointproc_core::keywords! {
         ties: Ties = Ties::Dither,
         /// The step to which times were rounded. By default it is inferred.
         resolution: f64 => Option<f64> = None; value("R"),
-        /// The sheet of a workbook, by name or number; or the file in a zip.
+        /// The sheet of a workbook, by name or number; the file in a zip; or a MATLAB variable.
         sheet: &str => Name = Name(None),
         /// The order of day and month. By default the whole column settles it.
         date_order: DateOrder => Option<DateOrder> = None,

@@ -1,19 +1,26 @@
 //! Kinds of file, told apart by their first bytes.
 
 mod archive;
+mod hdf5;
 mod json;
 mod lines;
+mod matlab;
 mod npy;
+mod nwb;
 mod opendocument;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod phy;
 mod separator;
 mod sheet;
 mod source;
 mod text;
+mod trains;
+mod wanted;
 
 use std::cell::Cell;
 use std::io::{self, Cursor, Read};
+use std::path::Path;
 use std::rc::Rc;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
@@ -23,11 +30,12 @@ use self::archive::Archive;
 use self::npy::Array;
 use self::source::{Input, peek};
 pub(crate) use self::source::{open, whole};
+pub(crate) use self::wanted::Wanted;
 use crate::cells::dates;
 use crate::cells::text::decode;
 use crate::error::limit;
 use crate::table::Table;
-use crate::{Cause, ReadOptions};
+use crate::{Cause, ReadError, ReadOptions};
 
 /// A reader that reports how much each read gave, and can refuse to go on.
 struct Watched<R, F>(R, F);
@@ -59,9 +67,64 @@ fn gunzip(input: Input<'_>) -> Input<'_> {
     }))
 }
 
+fn is_hdf5(head: &[u8]) -> bool {
+    head.starts_with(hdf5::SIGNATURE) || head.starts_with(matlab::SEVEN)
+}
+
+fn of_hdf5(
+    head: &[u8],
+    file: Result<hdf5_pure::File, hdf5_pure::Error>,
+    options: &ReadOptions,
+    wanted: Wanted,
+) -> Result<Table<'static>, Cause> {
+    let file = file.map_err(hdf5::broken)?;
+    if head.starts_with(matlab::SEVEN) {
+        matlab::of_seven(&file, options, wanted)
+    } else {
+        nwb::table(&file, options, wanted)
+    }
+}
+
+/// What `read` makes of the table at `path`, which may also be a sorter's folder.
+pub(crate) fn with_table<T>(
+    path: &Path,
+    options: &ReadOptions,
+    wanted: Wanted,
+    read: impl FnOnce(Table) -> Result<T, Cause>,
+) -> Result<T, ReadError> {
+    if path.is_dir() {
+        return phy::table(path, options)
+            .and_then(read)
+            .map_err(|cause| ReadError::new(&path.display().to_string(), cause));
+    }
+    let (input, name) = open(path)?;
+    let table = || {
+        let (head, input) = peek(input, 64)?;
+        // An NWB file can hold gigabytes of voltages, which are never read.
+        if is_hdf5(&head) && path.is_file() {
+            return of_hdf5(&head, hdf5_pure::File::open_streaming(path), options, wanted);
+        }
+        let mut table = find(input, options, wanted)?;
+        if phy::is_part(path) {
+            let folder =
+                path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).display();
+            table.hints.notes.push(format!(
+                "Warning: this is part of a phy or Kilosort folder, and holds the sample numbers of all units mixed together. \
+                 Name the folder, {folder}, to read units and seconds."
+            ));
+        }
+        Ok(table)
+    };
+    table().and_then(read).map_err(|cause| ReadError::new(&name, cause))
+}
+
 /// The table in a file of any kind.
 pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<Table<'a>, Cause> {
-    let (mut head, mut input) = peek(Box::new(input), 64)?;
+    find(Box::new(input), options, Wanted::Events)
+}
+
+fn find<'a>(input: Input<'a>, options: &ReadOptions, wanted: Wanted) -> Result<Table<'a>, Cause> {
+    let (mut head, mut input) = peek(input, 64)?;
     if head.starts_with(b"\x1f\x8b") {
         (head, input) = peek(gunzip(input), 64)?;
     }
@@ -81,6 +144,12 @@ pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<
     }
     if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
         return workbook(whole(input)?, &options);
+    }
+    if is_hdf5(&head) {
+        return of_hdf5(&head, hdf5_pure::File::from_bytes(whole(input)?), &options, wanted);
+    }
+    if head.starts_with(matlab::FIVE) {
+        return matlab::of_five(&whole(input)?, &options, wanted);
     }
     if options.sheet.is_some() {
         return Err(Cause::Option("it is not a workbook, so --sheet does not apply".into()));
@@ -124,7 +193,9 @@ fn written<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) -> Result<T
     let decoded = DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(input);
     let (head, input) = peek(Box::new(decoded), 1 << 18)?;
     if head.contains(&0) {
-        return Err(Cause::Format("it is not text, a workbook, JSON, Parquet or a NumPy array; save it as CSV".into()));
+        return Err(Cause::Format(
+            "it is not text, a workbook, JSON, Parquet, NumPy, NWB or MATLAB; save it as CSV".into(),
+        ));
     }
     match head.trim_ascii_start() {
         [b'{', ..] => json::table(&whole(input)?),

@@ -1,8 +1,9 @@
 //! From records to a data set: order, windows, resolution and ties.
 
+use super::doubles::doubled;
 use std::collections::HashMap;
 
-use pointproc_core::Events;
+use pointproc_core::{Events, Ties};
 
 use super::binning::{Binning, binning};
 use super::doubts::{channels_as_groups, regular_silences};
@@ -172,7 +173,10 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     frame.first_edge =
         frame.first_edge.or((records.are_counts && !has_own_bins).then(|| frame.extent[0] - step.unwrap_or(1.0)));
 
-    let stretches = options.windows.as_deref().map(|path| windows_file::read(path, &records, options)).transpose()?;
+    let stretches = match options.windows.as_deref() {
+        Some(path) => Some(windows_file::read(path, &records, options)?),
+        None => windows_file::of_channels(&mut records)?,
+    };
     stretches.iter().try_for_each(|stretches| adopt_trials(stretches, &times, &mut records))?;
     let is_filtered = !options.filters.is_empty() || !options.conditions.is_empty();
     let stated = |key: &str| records.setting(key).filter(|_| !is_filtered).and_then(|text| text.parse().ok());
@@ -192,7 +196,11 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         records.channels.names = vec!["all".into()];
     }
     let mut axis = final_axis(&events, &mut records, options)?;
-    events = untie(step.into_iter().try_fold(events, Events::with_resolution)?, &mut records, options)?;
+    events = step.into_iter().try_fold(events, Events::with_resolution)?;
+    if options.ties != Ties::Merge && !options.pool && !records.are_counts {
+        records.notes.extend(doubled(&events, &records.channels.names));
+    }
+    events = untie(events, &mut records, options)?;
     if let Some(path) = &options.onsets {
         events = onsets::cut(path, &events, &mut records, options)?;
         trial_names = (1..=events.trials().len()).map(|number| number.to_string()).collect();

@@ -180,6 +180,8 @@ pub(crate) fn read(mut table: Table, options: &ReadOptions) -> Result<Records, C
         }
         layout => read_many(&mut table, layout, options)?,
     };
+    records.watched = std::mem::take(&mut table.hints.watched);
+    records.has_own_rate = table.hints.sample_rate.is_some();
     records.settings = std::mem::take(&mut table.hints.settings);
     records.notes.splice(0..0, table.notes());
     if records.clock.len() == 0 { Err(Cause::NoEvents("")) } else { Ok(records) }

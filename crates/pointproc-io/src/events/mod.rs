@@ -3,6 +3,7 @@
 pub(crate) mod assemble;
 mod binning;
 mod bulk;
+mod doubles;
 mod doubts;
 mod faults;
 mod gather;

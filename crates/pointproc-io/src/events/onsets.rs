@@ -1,5 +1,6 @@
 //! One recording, cut into trials about some onsets.
 
+use crate::container::Wanted;
 use std::path::Path;
 
 use pointproc_core::{Event, Events, Trial, Window};
@@ -11,17 +12,16 @@ use crate::{Cause, ReadError, ReadOptions, container};
 
 /// The onsets on the events' axis. They are read like the events, from the column of times or of starts.
 fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<f64>, ReadError> {
-    let (input, name) = container::open(path)?;
-    let read = || {
-        let mut own = ReadOptions::new();
-        own.unit = records.clock.axis.unit;
-        own.zone = options.zone.clone();
-        own.date_order = records.clock.axis.order;
-        own.decimal = options.decimal;
-        own.sample_rate = options.sample_rate;
-        let table = container::table(input, &own)?;
-        let column =
+    let mut own = ReadOptions::new();
+    own.unit = records.clock.axis.unit;
+    own.zone = options.zone.clone();
+    own.date_order = records.clock.axis.order;
+    own.decimal = options.decimal;
+    own.sample_rate = options.sample_rate.filter(|_| !records.has_own_rate);
+    container::with_table(path, &own.clone(), Wanted::Trials, |table| {
+        let usual =
             table.named(&["onset", "onsets"]).or(table.named(&["start", "start_time"])).or(table.named(&["time"]));
+        let column = options.onset_column.as_deref().map(|name| table.find(name)).transpose()?.or(usual);
         own.time.0 = column.map(|column| (column + 1).to_string());
         own.ignore = (0..table.width())
             .filter(|&other| column.is_some_and(|column| column != other))
@@ -34,8 +34,7 @@ fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<f64
         let times = onsets.clock.finish(&own, &mut Vec::new())?.0;
         within(times.len(), limit::TRIALS, "trials")?;
         Ok(times.into_iter().map(|time| onsets.clock.origin() + time / own.sample_rate.unwrap_or(1.0)).collect())
-    };
-    read().map_err(|cause| ReadError::new(&name, cause))
+    })
 }
 
 /// The trials (−before, after] about each onset, on a clock that is 0 at the onset. The events of one more such length
@@ -60,7 +59,7 @@ pub(super) fn cut(path: &Path, events: &Events, records: &mut Records, options: 
     // A recording's first and last event do not end it; only what was stated does.
     let mut watched: Vec<[f64; 2]> = recording.observed().collect();
     let is_stated = |option: &Option<String>, key: &str| {
-        option.is_some() || options.windows.is_some() || records.setting(key).is_some()
+        option.is_some() || options.windows.is_some() || !records.watched.is_empty() || records.setting(key).is_some()
     };
     let last = watched.len() - 1;
     watched[0][0] = if is_stated(&options.start, "start") { watched[0][0] } else { f64::MIN };

@@ -22,6 +22,10 @@ pub(crate) struct Records {
     /// Whether the records are counts in bins.
     pub(crate) are_counts: bool,
     pub(crate) is_fleet: bool,
+    /// When each channel was observed, by its label, if the container says.
+    pub(crate) watched: Vec<(String, Vec<[f64; 2]>)>,
+    /// Whether the container gave the sample rate. Other files are then in seconds.
+    pub(crate) has_own_rate: bool,
     pub(crate) layout: Layout,
     pub(crate) columns: Vec<Column>,
     pub(crate) settings: Vec<(String, String)>,
@@ -40,6 +44,8 @@ impl Records {
             traits: Traits::default(),
             are_counts: false,
             is_fleet: false,
+            watched: Vec::new(),
+            has_own_rate: false,
             layout,
             columns,
             settings: Vec::new(),

@@ -1,12 +1,13 @@
 //! The file of `--windows`: rows of start, end and perhaps trial.
 
+use crate::container::Wanted;
 use std::path::Path;
 
 use super::records::Records;
 use crate::cells::text::decode;
 use crate::error::quoted;
-use crate::table::Row;
-use crate::{Cause, ReadError, ReadOptions, container};
+use crate::table::{Row, Table};
+use crate::{Cause, ReadOptions, container};
 
 /// One stretch of observation, and the label of its trial.
 pub(super) struct Stretch {
@@ -14,11 +15,7 @@ pub(super) struct Stretch {
     pub(super) trial: Option<String>,
 }
 
-fn rows(input: impl std::io::Read, records: &Records, options: &ReadOptions) -> Result<Vec<Stretch>, Cause> {
-    let mut plain = ReadOptions::new();
-    plain.decimal = options.decimal;
-    // Naming a column says that a line like 1,5 is two numbers.
-    let mut table = container::table(input, &plain.time("1"))?;
+fn rows(mut table: Table, records: &Records) -> Result<Vec<Stretch>, Cause> {
     let named = |words: &[&str]| {
         (0..table.width()).find(|&column| table.stem(column).split('_').any(|word| words.contains(&word)))
     };
@@ -57,9 +54,33 @@ fn rows(input: impl std::io::Read, records: &Records, options: &ReadOptions) -> 
 }
 
 pub(super) fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<Stretch>, Cause> {
-    let read = || {
-        let (input, name) = container::open(path)?;
-        rows(input, records, options).map_err(|cause| ReadError::new(&name, cause))
-    };
-    read().map_err(|error| Cause::Option(format!("--windows {error}")))
+    let mut plain = ReadOptions::new();
+    plain.decimal = options.decimal;
+    // Naming a column says that a line like 1,5 is two numbers.
+    let stretches = container::with_table(path, &plain.time("1"), Wanted::Trials, |table| rows(table, records));
+    stretches.map_err(|error| Cause::Option(format!("--windows {error}")))
+}
+
+/// The stretches in which all the channels were observed, if their container says when each was.
+pub(super) fn of_channels(records: &mut Records) -> Result<Option<Vec<Stretch>>, Cause> {
+    let present = records.watched.iter().filter(|own| !own.1.is_empty() && records.channels.names.contains(&own.0));
+    let all: Vec<&Vec<[f64; 2]>> = present.map(|own| &own.1).collect();
+    let Some(mut shared) = all.first().map(|&first| first.clone()) else { return Ok(None) };
+    let are_alike = all.iter().all(|&own| *own == shared);
+    for own in all.iter().filter(|_| !are_alike) {
+        let overlaps = shared.iter().flat_map(|a| own.iter().map(move |b| [a[0].max(b[0]), a[1].min(b[1])]));
+        shared = overlaps.filter(|ends| ends[1] > ends[0]).collect();
+    }
+    if shared.is_empty() {
+        let fault =
+            "there is no time at which all its units were observed; select some with --where, or give --windows";
+        return Err(Cause::Option(fault.into()));
+    }
+    if !are_alike {
+        let note = "Warning: the units were observed at different times, and only the time that all share is used. Select \
+                    units with --where to keep more.";
+        records.notes.push(note.into());
+    }
+    let origin = records.clock.origin();
+    Ok(Some(shared.into_iter().map(|ends| Stretch { ends: ends.map(|end| end - origin), trial: None }).collect()))
 }

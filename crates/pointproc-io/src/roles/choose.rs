@@ -244,6 +244,13 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
     roles.mark = roles.mark.or(free.iter().find(|&column| table.stem(column) == "mark"));
     if roles.channel.is_none() {
         roles.channel = units::channel(table, &free, !roles.trial.is_empty())?;
+        if let Some(column) = roles.channel.filter(|&column| table.suggests(column, Hint::Unit) && table.width() <= 3) {
+            let name = table.typed(column);
+            notes.push(format!(
+                "Took {} as neurons, recorded together. For a fleet's machines, give --trial {name}.",
+                table.label(column)
+            ));
+        }
     }
     free.take(roles.mark.into_iter().chain(roles.channel));
     if roles.trial.is_empty() {
@@ -287,7 +294,15 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
     }
     free.take(filtered);
     let unused: Vec<usize> = free.iter().filter(|&column| !table.is_index(column)).take(8).collect();
-    if !unused.is_empty() {
+    if let Some(&column) =
+        unused.first().filter(|&&column| table.hints.header.is_none() && units::are_labels(table, column))
+    {
+        let number = column + 1;
+        notes.push(format!(
+            "Warning: column {number} has no name and looks like labels, and all its events are read as one series. Give \
+             --channel {number} or --trial {number} if it is, or --ignore {number}."
+        ));
+    } else if !unused.is_empty() {
         notes.push(format!(
             "Did not use the column(s) {}. See --mark, --channel, --trial and --covariates.",
             table.labels(unused)

@@ -5,6 +5,22 @@ use super::names::{Free, Hint};
 use crate::Cause;
 use crate::table::Table;
 
+/// The events for each unit, on average, from which a list of units and times is no record of failures.
+const TRAIN: usize = 50;
+
+/// Whether the table is only a column of `units` beside long trains of finely timed events.
+fn holds_trains(table: &Table, free: &Free, units: usize) -> bool {
+    let others: Vec<usize> = (0..table.width()).filter(|&column| column != units && !table.is_index(column)).collect();
+    let [time] = others[..] else { return false };
+    let times = table.numbers(time);
+    let is_fine = |time: &&f64| (*time * 100.0 - (*time * 100.0).round()).abs() > 1e-4;
+    let is_of_failures =
+        free.iter().any(|column| table.stem(column).contains("fail") || table.stem(column).contains("hour"));
+    !is_of_failures
+        && table.len() >= TRAIN * Groups::by(table, &[units]).count
+        && 2 * times.iter().filter(is_fine).count() > table.len()
+}
+
 /// The column of channels. Spike sorters call a neuron a unit.
 pub(super) fn channel(table: &Table, free: &Free, has_given_trial: bool) -> Result<Option<usize>, Cause> {
     let suspects = free.suspects(table, &[Hint::Channel]);
@@ -19,8 +35,14 @@ pub(super) fn channel(table: &Table, free: &Free, has_given_trial: bool) -> Resu
     let has_spikes = (0..table.width()).any(|column| table.stem(column).contains("spike"));
     let has_trials = has_given_trial || !free.suspects(table, &[Hint::Trial]).is_empty();
     let unit = free.suspects(table, &[Hint::Unit]).into_iter().find(|&column| table.stem(column).starts_with("unit"));
-    let unit = unit.filter(|&column| (has_spikes || has_trials) && Groups::by(table, &[column]).count > 1);
-    Ok(exact.or(suspects.first().copied()).or(unit))
+    let is_neuron = |&column: &usize| has_spikes || has_trials || holds_trains(table, free, column);
+    let unit = unit.filter(|column| is_neuron(column) && Groups::by(table, &[*column]).count > 1);
+    // Simulators and sorters save spikes as two arrays, the times and whose they are.
+    let owners = free
+        .iter()
+        .find(|&column| ["ids", "senders", "clusters", "neurons", "units", "gids"].contains(&&*table.stem(column)));
+    let owners = owners.filter(|&column| 5 * Groups::by(table, &[column]).count < table.len());
+    Ok(exact.or(suspects.first().copied()).or(unit).or(owners))
 }
 
 /// The column of trials or units. `has_endings` says that rows may end observation, so that one row can be a unit.
@@ -65,4 +87,10 @@ pub(super) fn trial(
         }
     }
     Ok(chosen)
+}
+
+/// Whether a column holds a few whole numbers, each many times.
+pub(super) fn are_labels(table: &Table, column: usize) -> bool {
+    let count = Groups::by(table, &[column]).count;
+    count > 1 && 10 * count <= table.len() && table.numbers(column).iter().all(|value| value.fract() == 0.0)
 }

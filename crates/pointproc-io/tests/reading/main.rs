@@ -3,6 +3,7 @@
 mod basics;
 mod containers;
 mod fleets;
+mod spikes;
 mod times;
 mod windows;
 

@@ -1,0 +1,2 @@
+raise SystemExit("this is never run")
+sample_rate = 2e4  # Hz
