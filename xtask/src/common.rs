@@ -1,5 +1,7 @@
 //! What the tasks share: paths, models from text, replication and Markdown.
 
+use pointproc::core::Stream;
+use rand::RngExt;
 use std::path::{Path, PathBuf};
 
 use pointproc::models::{Model, Spec};
@@ -20,6 +22,16 @@ pub fn model(name: &str, parameters: &str) -> Result<Box<dyn Model>> {
 
 pub fn simulate(model: &dyn Model, end: f64, trials: usize, seed: u64) -> Result<Events> {
     Ok(Simulation::new(model, Window::new(0.0, end)?).trials(trials).seed(seed).run()?)
+}
+
+/// A draw from the exponential law of mean 1.
+pub fn exponential(random: &mut Stream) -> f64 {
+    -(1.0 - random.random::<f64>()).ln()
+}
+
+/// A draw from the standard normal law.
+pub fn normal(random: &mut Stream) -> f64 {
+    (2.0 * exponential(random)).sqrt() * (std::f64::consts::TAU * random.random::<f64>()).cos()
 }
 
 /// Runs a task once for each seed from 0, on all threads.

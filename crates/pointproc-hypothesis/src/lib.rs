@@ -8,6 +8,7 @@ mod groups;
 mod homogeneity;
 #[cfg(feature = "fitted")]
 mod likelihood_ratio;
+pub mod links;
 mod multiple;
 mod null;
 mod options;

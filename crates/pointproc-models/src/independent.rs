@@ -40,8 +40,9 @@ impl Model for Independent {
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {
         format!(
-            "It treats each of the {} channels on its own. In the first: {}",
+            "It treats each of the {} channels on its own. In {}: {}",
             self.parts.len(),
+            units.channel(0),
             self.parts[0].describe(window, units)
         )
     }

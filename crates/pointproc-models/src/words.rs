@@ -17,6 +17,11 @@ pub trait Units {
         format!("{} time units", significant(length, 3))
     }
 
+    /// A channel, given its place from 0.
+    fn channel(&self, index: usize) -> String {
+        format!("the channel at index {index}")
+    }
+
     /// A number of events for each unit of time.
     fn rate(&self, rate: f64) -> String {
         format!("{} per time unit", significant(rate, 3))

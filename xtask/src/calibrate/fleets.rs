@@ -12,7 +12,7 @@ use pointproc::{
 use rand::RngExt;
 
 use super::study::{COVERS, LEVEL, Promise, Study, covers};
-use crate::common::{Result, model, simulate};
+use crate::common::{Result, exponential, model, simulate};
 
 /// A typical unit expects (t/SCALE)^shape events by the age t.
 const SCALE: f64 = 100.0;
@@ -33,10 +33,6 @@ struct Fleet {
 
 const FRAIL: Fleet =
     Fleet { units: 30, each: 5.0, shape: 1.0, theta: 0.5, is_lognormal: false, effect: None, waywardness: 0.0 };
-
-fn exponential(random: &mut Stream) -> f64 {
-    -(1.0 - random.random::<f64>()).ln()
-}
 
 impl Fleet {
     fn end(self) -> f64 {

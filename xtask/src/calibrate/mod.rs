@@ -4,6 +4,7 @@ mod estimators;
 mod findings;
 mod fleets;
 mod selection;
+mod spikes;
 mod study;
 mod tests_of_hypotheses;
 
@@ -40,7 +41,8 @@ impl std::fmt::Display for Share {
 
 type Report = fn() -> Result<String>;
 
-const SECTIONS: [(&str, Report); 5] = [
+const SECTIONS: [(&str, Report); 6] = [
+    ("neurons", || study::section("Neurons", spikes::studies())),
     ("fleets", || study::section("Fleets", fleets::studies())),
     ("estimators", estimators::report),
     ("tests", tests_of_hypotheses::report),

@@ -1,6 +1,7 @@
 //! Do channels fire together more, or less, than independent ones would? (Chevallier 2013)
 
 mod count;
+mod cumulants;
 mod gaussian;
 mod jitter;
 mod options;
@@ -9,15 +10,37 @@ mod plan;
 mod resampling;
 mod results;
 
+use std::sync::Arc;
+
 pub use count::{Coincidence, count_coincidences};
 pub use gaussian::{coincidence_integral, poisson_moments};
 pub use options::{Alternative, Method, SynchronyOptions};
 use pointproc_core::Events;
 use results::Verdict;
-pub use results::{Synchrony, SynchronyTest};
+pub use results::{Explanation, Synchrony, SynchronyTest};
 
 use self::plan::Plan;
 use crate::{TestError, benjamini_hochberg};
+
+/// Jitters the tests that permutation rejected. `found` holds each one's index in the plan and its place in `results`.
+fn explain(plan: &Plan, found: &[(usize, usize)], results: &mut [SynchronyTest]) -> Result<(), TestError> {
+    let jitter = jitter::Jitter::new(plan)?;
+    let resample = |place: usize, tally: &mut _, random: &mut _| jitter.resample(found[place].0, tally, random);
+    let verdicts = resampling::run(plan, "jitters", found.len(), resample).0;
+    let p_values: Vec<f64> = verdicts.iter().map(|verdict| verdict.map_or(1.0, |verdict| verdict[3])).collect();
+    // These tests were picked for their counts, so each must also bear a share of the cost of all that were made.
+    let level = plan.options.level * (found.len() as f64 / results.len() as f64).sqrt();
+    for ((&(_, place), verdict), adjusted) in found.iter().zip(verdicts).zip(benjamini_hochberg(&p_values)) {
+        let test = &mut results[place];
+        let left = verdict.map_or(f64::NAN, |verdict| (test.observed - verdict[1]) / (test.observed - test.expected));
+        test.explanation = Some(match left {
+            0.0.. if adjusted <= level => Explanation::Synchrony,
+            ..0.5 => Explanation::SharedGain,
+            _ => Explanation::Unclear,
+        });
+    }
+    Ok(())
+}
 
 /// Tests every subset of channels in every window for coincidences within `delta`.
 ///
@@ -54,13 +77,25 @@ pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Res
     let p_values: Vec<f64> = verdicts.iter().flatten().map(|verdict| verdict[3]).collect();
     let (mut adjusted, origin) = (benjamini_hochberg(&p_values).into_iter(), events.trials()[0].window().start());
     let (mut results, mut skipped) = (Vec::with_capacity(p_values.len()), std::collections::BTreeMap::new());
+    let mut found = Vec::new();
+    // The latest subset by ranks and by channels, which its windows share.
+    let mut last: Option<(Arc<[usize]>, Arc<[usize]>)> = None;
     for (index, verdict) in verdicts.into_iter().enumerate() {
         let (channels, [from, to]) = plan.task(index);
         match verdict {
             Err(reason) => *skipped.entry(reason).or_insert(0) += 1,
             Ok([observed, _, _, _]) if observed.is_infinite() => return Err(TestError::Overflow),
             Ok([observed, expected, statistic, p_value]) => {
-                let (adjusted, channels) = (adjusted.next().unwrap_or(1.0), channels.clone());
+                let adjusted = adjusted.next().unwrap_or(1.0);
+                if adjusted <= options.level {
+                    found.push((index, results.len()));
+                }
+                if last.as_ref().is_none_or(|last| last.0 != *channels) {
+                    let mut own: Vec<usize> = channels.iter().map(|&rank| plan.ranked[rank]).collect();
+                    own.sort_unstable();
+                    last = Some((channels.clone(), own.into()));
+                }
+                let channels = last.as_ref().map_or_else(Arc::default, |last| last.1.clone());
                 results.push(SynchronyTest {
                     channels,
                     start: origin + from,
@@ -71,10 +106,16 @@ pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Res
                     p_value,
                     adjusted,
                     rejected: adjusted <= options.level,
+                    explanation: (adjusted <= options.level && method == Method::Jitter)
+                        .then_some(Explanation::Synchrony),
                 });
             }
         }
     }
+    if method == Method::Permutation {
+        explain(&plan, &found, &mut results)?;
+    }
+    results.sort_by(|a, b| (a.channels.len(), &a.channels).cmp(&(b.channels.len(), &b.channels)));
     let alternative = match options.alternative {
         Alternative::TwoSided => "too many or too few coincidences",
         Alternative::Greater => "too many coincidences",

@@ -12,7 +12,7 @@ pub enum Method {
     /// With a single trial this is [`Jitter`](Self::Jitter).
     #[default]
     Permutation,
-    /// Shift the spikes of each short interval around inside it, which keeps slow changes of rate and bursts.
+    /// Shift each spike or burst around inside a short interval, which keeps slow changes of rate and bursts.
     Jitter,
     /// Chevallier's normal approximation. It assumes Poisson trains, and rejects far too often on bursty ones.
     Gaussian,

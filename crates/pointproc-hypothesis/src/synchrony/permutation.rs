@@ -16,45 +16,57 @@ const MOST_CELLS: f64 = 4e6;
 /// Most tests are settled by their first permutations, which they share, since shuffling costs more than summing.
 const SHARED: usize = 1024;
 
-/// The coincidences of each trial of one channel with each trial of another, by one sweep over the pooled spikes.
+/// The coincidences of each trial of one channel with each trial of another in its block, by sweeps over pooled spikes.
 fn pair_counts(plan: &Plan, channels: &[usize], window: [f64; 2]) -> Vec<u32> {
-    let (((times, trials), (other_times, other_trials)), size) =
-        ((plan.pooled(channels[0], window), plan.pooled(channels[1], window)), plan.lengths.len());
-    let (mut counts, mut low, mut high, reach) = (vec![0u32; size * size], 0, 0, plan.counter.reach());
-    for (time, &trial) in times.iter().zip(trials) {
-        low += other_times[low..].iter().take_while(|&&other| time - other > reach).count();
-        high += other_times[high..].iter().take_while(|&&other| other - time <= reach).count();
-        let row = &mut counts[trial as usize * size..][..size];
-        other_trials[low..high].iter().for_each(|&other| row[other as usize] += 1);
+    let reach = plan.counter.reach();
+    let mut counts = vec![0u32; plan.lengths.len() * plan.block];
+    for (block, cells) in counts.chunks_mut(plan.block * plan.block).enumerate() {
+        let (times, trials) = plan.pooled(channels[0], block, window);
+        let (other_times, other_trials) = plan.pooled(channels[1], block, window);
+        let mut low = 0;
+        let mut high = 0;
+        for (time, &trial) in times.iter().zip(trials) {
+            low += other_times[low..].iter().take_while(|&&other| time - other > reach).count();
+            high += other_times[high..].iter().take_while(|&&other| other - time <= reach).count();
+            let row = &mut cells[trial as usize * plan.block..][..plan.block];
+            other_trials[low..high].iter().for_each(|&other| row[other as usize] += 1);
+        }
     }
     counts
 }
 
+/// Shuffles rising trials within their blocks.
+fn shuffle(order: &mut [usize], block: usize, random: &mut Stream) {
+    order.chunk_by_mut(|a, b| a / block == b / block).for_each(|own| own.shuffle(random));
+}
+
 fn resample_pair(
+    plan: &Plan,
     counts: &[u32],
-    size: usize,
     trials: &[usize],
     shared: &[u32],
     tally: &mut Tally,
     random: &mut Stream,
 ) {
-    let sum = |order: &[usize]| {
-        trials.iter().zip(order).map(|(row, column)| u64::from(counts[row * size + column])).sum::<u64>() as f64
+    let size = plan.lengths.len();
+    let block = plan.block;
+    let cell = |row: usize, column: usize| u64::from(counts[row * block + column % block]);
+    let sum = |order: &[usize]| trials.iter().zip(order).map(|(&row, &column)| cell(row, column)).sum::<u64>() as f64;
+    let is_complete = trials.len() == size;
+    let mean = |own: &[usize]| {
+        let of_row = |&row: &usize| match is_complete {
+            true => counts[row * block..][..block].iter().map(|&count| u64::from(count)).sum::<u64>(),
+            false => own.iter().map(|&column| cell(row, column)).sum(),
+        };
+        own.iter().map(of_row).sum::<u64>() as f64 / own.len() as f64
     };
-    let (mut order, complete) = (trials.to_vec(), trials.len() == size);
-    let all = if complete {
-        counts.iter().map(|&count| u64::from(count)).sum()
-    } else {
-        trials
-            .iter()
-            .flat_map(|row| trials.iter().map(move |column| u64::from(counts[row * size + column])))
-            .sum::<u64>()
-    };
-    (tally.observed, tally.expected) = (sum(trials), Some(all as f64 / trials.len() as f64));
-    tally.fill(|drawn| match shared.get(drawn as usize * size..(drawn as usize + 1) * size).filter(|_| complete) {
+    tally.observed = sum(trials);
+    tally.expected = Some(trials.chunk_by(|a, b| a / block == b / block).map(mean).sum());
+    let mut order = trials.to_vec();
+    tally.fill(|drawn| match shared.get(drawn as usize * size..(drawn as usize + 1) * size).filter(|_| is_complete) {
         Some(cells) => cells.iter().map(|&cell| u64::from(counts[cell as usize])).sum::<u64>() as f64,
         None => {
-            order.shuffle(random);
+            shuffle(&mut order, block, random);
             sum(&order)
         }
     });
@@ -93,13 +105,13 @@ fn resample_subset(plan: &Plan, trains: &[Vec<&[f64]>], tally: &mut Tally, rando
 
 pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String) {
     let size = plan.lengths.len();
-    let tabulated = (size * size) as f64 <= MOST_CELLS;
+    let tabulated = (size * plan.block) as f64 <= MOST_CELLS;
     let batch = |batch: usize| {
         let mut random = stream(plan.options.seed, u64::MAX - 2 - batch as u64);
-        let (mut order, mut cells) = ((0..size as u32).collect::<Vec<_>>(), Vec::new());
+        let (mut order, mut cells) = ((0..size).collect::<Vec<_>>(), Vec::new());
         for _ in (batch..SHARED).step_by(8) {
-            order.shuffle(&mut random);
-            cells.extend(order.iter().zip(0..).map(|(column, row)| row * size as u32 + column));
+            shuffle(&mut order, plan.block, &mut random);
+            cells.extend(order.iter().enumerate().map(|(row, column)| (row * plan.block + column % plan.block) as u32));
         }
         cells
     };
@@ -108,7 +120,10 @@ pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String
     if orders < 2.0 * plan.tests() as f64 / plan.options.level {
         notes.push(format!("{size} trials have only {orders} orders, too few for one pair alone to pass the threshold. Consider the jitter method."));
     }
-    resampling::run(plan, "permutations of the trials", |index, tally, random| {
+    if plan.block < size {
+        notes.push(format!("Pairs are permuted within blocks of {} successive trials.", plan.block));
+    }
+    resampling::run(plan, "permutations of the trials", plan.tests(), |index, tally, random| {
         let (channels, window) = plan.task(index);
         let trials = Some(plan.trials(window))
             .filter(|trials| trials.len() >= 2)
@@ -118,7 +133,7 @@ pub(super) fn run(plan: &Plan, notes: &mut Vec<String>) -> (Vec<Verdict>, String
             return SILENT.map(drop);
         }
         if channels.len() == 2 && tabulated {
-            resample_pair(&pair_counts(plan, channels, window), size, &trials, &shared, tally, random);
+            resample_pair(plan, &pair_counts(plan, channels, window), &trials, &shared, tally, random);
         } else {
             let trains: Vec<Vec<&[f64]>> = channels
                 .iter()

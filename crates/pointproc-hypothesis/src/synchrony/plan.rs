@@ -12,15 +12,21 @@ use crate::error::{needs, positive};
 
 const MOST_TESTS: usize = 20_000_000;
 
+const LARGEST_BLOCK: usize = 200;
+
 pub(super) struct Plan<'a> {
     pub(super) options: &'a SynchronyOptions,
     pub(super) delta: f64,
     pub(super) counter: Counter,
     pub(super) resolution: Option<f64>,
+    /// The channels by falling count. All else here names a channel by its rank, so that no result depends on their order.
+    pub(super) ranked: Vec<usize>,
     /// By channel, then by trial.
     trains: Vec<Vec<Vec<f64>>>,
-    /// For each channel, the spikes of all trials in order, and the trial of each.
-    pooled: Vec<(Vec<f64>, Vec<u32>)>,
+    /// For each channel and block, the spikes of its trials in order, and the place of each one's trial in the block.
+    pooled: Vec<Vec<(Vec<f64>, Vec<u32>)>>,
+    /// The trials in each block. They are permuted within it, which keeps the work linear in their number.
+    pub(super) block: usize,
     pub(super) lengths: Vec<f64>,
     subsets: Vec<Arc<[usize]>>,
     windows: Vec<[f64; 2]>,
@@ -65,7 +71,13 @@ impl<'a> Plan<'a> {
         events.trials().iter().enumerate().for_each(|(index, trial)| {
             trial.inside().for_each(|event| trains[event.channel][index].push(event.offset))
         });
-        let pool = |trials: &Vec<Vec<f64>>| {
+        let mut ranked: Vec<usize> = (0..channels).collect();
+        let sizes = events.channel_counts();
+        let by_times = |a: usize, b: usize| trains[a].partial_cmp(&trains[b]).unwrap_or(std::cmp::Ordering::Equal);
+        ranked.sort_by(|&a, &b| sizes[b].cmp(&sizes[a]).then_with(|| by_times(a, b)));
+        let trains: Vec<_> = ranked.iter().map(|&channel| std::mem::take(&mut trains[channel])).collect();
+        let block = events.trials().len().div_ceil(events.trials().len().div_ceil(LARGEST_BLOCK));
+        let pool = |trials: &[Vec<f64>]| {
             let mut spikes: Vec<(f64, u32)> = trials
                 .iter()
                 .zip(0..)
@@ -81,10 +93,12 @@ impl<'a> Plan<'a> {
             counter: Counter::new(options.coincidence, delta, largest.min(1e12 * delta)),
             resolution: events.resolution(),
             pooled: if options.method == super::Method::Permutation {
-                map_each(trains.iter().collect(), pool)
+                map_each(trains.iter().collect(), |own: &Vec<Vec<f64>>| own.chunks(block).map(pool).collect())
             } else {
                 Vec::new()
             },
+            ranked,
+            block,
             trains,
             lengths: events.trials().iter().map(|trial| trial.window().length()).collect(),
             subsets: subsets(channels, most),
@@ -117,9 +131,9 @@ impl<'a> Plan<'a> {
         &train[self.inside(train, window)]
     }
 
-    /// The spikes of one channel in a window, from all trials, with the trial of each.
-    pub(super) fn pooled(&self, channel: usize, window: [f64; 2]) -> (&[f64], &[u32]) {
-        let (times, trials) = &self.pooled[channel];
+    /// The spikes of one channel in a window, from all trials of a block, with the place of each one's trial.
+    pub(super) fn pooled(&self, channel: usize, block: usize, window: [f64; 2]) -> (&[f64], &[u32]) {
+        let (times, trials) = &self.pooled[channel][block];
         let range = self.inside(times, window);
         (&times[range.clone()], &trials[range])
     }

@@ -3,7 +3,9 @@
 //! A test stops once a set number of resamples are as extreme as the data, and its p-value is that number over the
 //! draws made (Besag and Clifford 1991). Tests that go on are drawn for in rounds, until even that p-value would pass
 //! the Benjamini-Hochberg threshold. So strong effects can always be found, and dull tests cost little.
+//! A test whose law is known well enough from its cumulants draws nothing.
 
+use super::cumulants::Cumulants;
 use pointproc_core::{Stream, stream, subseed};
 
 use super::plan::Plan;
@@ -23,6 +25,8 @@ pub(super) struct Tally {
     alternative: Alternative,
     enough: u64,
     limit: u64,
+    /// The law that stands in for resamples.
+    law: Option<Cumulants>,
 }
 
 impl Tally {
@@ -35,7 +39,13 @@ impl Tally {
     }
 
     fn is_open(&self) -> bool {
-        self.extreme() < self.enough
+        self.law.is_none() && self.extreme() < self.enough
+    }
+
+    /// Takes the exact mean, and the whole law if that is good enough and no set number of resamples was asked for.
+    pub(super) fn settle_by(&mut self, law: Cumulants) {
+        self.expected = Some(law.mean);
+        self.law = Some(law).filter(|law| law.are_enough() && self.enough < u64::MAX);
     }
 
     /// Draws until the test is settled or the round ends. `draw` is told how many were drawn before.
@@ -51,6 +61,11 @@ impl Tally {
     }
 
     fn verdict(&self) -> [f64; 4] {
+        if let Some(law) = self.law {
+            let [upper, lower] = law.tails(self.observed);
+            let statistic = (self.observed - law.mean) / law.variance.sqrt();
+            return [self.observed, law.mean, statistic, self.alternative.combine(upper, lower).max(f64::MIN_POSITIVE)];
+        }
         let (drawn, extra) = (self.drawn as f64, f64::from(self.is_open()));
         let [mean, square] = self.sums.map(|sum| sum / drawn);
         let (expected, deviation) =
@@ -65,13 +80,14 @@ impl Tally {
     }
 }
 
-/// Runs all tests. `resample(index, tally, random)` sets the tally's observed count and fills it, or says why not.
+/// Runs `count` tests. `resample(index, tally, random)` sets the tally's observed count and fills it, or says why not.
 pub(super) fn run(
     plan: &Plan,
     what: &str,
+    count: usize,
     resample: impl Fn(usize, &mut Tally, &mut Stream) -> Result<(), &'static str> + Sync,
 ) -> (Vec<Verdict>, String) {
-    let (options, many) = (plan.options, plan.tests() > 10_000);
+    let (options, many) = (plan.options, count > 10_000);
     let fixed = options.resamples.map(|count| count.max(1) as u64);
     let (enough, mut limit) = fixed.map_or(if many { (10, 999) } else { (20, 9999) }, |count| (u64::MAX, count));
     let advance = |index: usize, tally: Tally, limit: u64| {
@@ -79,7 +95,7 @@ pub(super) fn run(
         resample(index, &mut tally, &mut stream(subseed(options.seed, limit), index as u64)).map(|()| tally)
     };
     let fresh = Tally { alternative: options.alternative, enough, ..Tally::default() };
-    let mut tallies = plan.map(what, plan.tests(), |index| advance(index, fresh, limit));
+    let mut tallies = plan.map(what, count, |index| advance(index, fresh, limit));
     let made = tallies.iter().flatten().count() as f64;
     while fixed.is_none() {
         let open: Vec<(usize, Tally)> = tallies
@@ -102,6 +118,10 @@ pub(super) fn run(
     let most = tallies.iter().flatten().map(|tally| tally.drawn).max().unwrap_or(0);
     let method = if fixed.is_some() {
         format!("{limit} {what} for each test")
+    } else if most == 0 {
+        format!("the law of all {what}, from its first three cumulants")
+    } else if tallies.iter().flatten().any(|tally| tally.law.is_some()) {
+        format!("{what}, drawn until each test is settled (at most {most}), or their cumulants for large counts")
     } else {
         format!("{what}, drawn until each test is settled (at most {most})")
     };

@@ -5,6 +5,19 @@ use serde::{Deserialize, Serialize};
 
 use super::Method;
 
+/// Why channels coincide more, or less, than they do in different trials.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+#[serde(rename_all = "kebab-case")]
+pub enum Explanation {
+    /// The timing of their spikes: jitter does not give such a count either.
+    Synchrony,
+    /// Rates that change together from trial to trial, or slowly within them: jitter gives such a count too.
+    SharedGain,
+    /// The events are too few to tell.
+    Unclear,
+}
+
 /// One subset of channels in one window.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -34,6 +47,9 @@ pub struct SynchronyTest {
     pub adjusted: f64,
     /// Whether that is at most the level.
     pub rejected: bool,
+    /// For a test that was rejected by permuting the trials or by jitter, why.
+    #[serde(default)]
+    pub explanation: Option<Explanation>,
 }
 
 /// The outcome of [`synchrony`](super::synchrony).

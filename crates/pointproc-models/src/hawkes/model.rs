@@ -32,25 +32,20 @@ impl Hawkes {
         Some(shares)
     }
 
-    fn describe_links(&self, window: Window) -> String {
+    fn describe_links(&self, window: Window, units: &dyn Units) -> String {
         let (channels, (links, whose)) = (self.channels(), self.quoted_offspring(window.length()));
         let strongest = (0..links.len())
             .filter(|at| at / channels != at % channels)
             .max_by(|&a, &b| links[a].abs().total_cmp(&links[b].abs()));
         let at = strongest.unwrap_or(0);
         format!(
-            "Events change the rates of later ones. The strongest link between channels: each event of the {} channel {} about {} events of the {} {whose}.",
-            ordinal(at % channels + 1),
+            "Events change the rates of later ones. Its largest weight between channels, which need not be a real link: each event of {} {} about {} events of {} {whose}.",
+            units.channel(at % channels),
             if links[at] < 0.0 { "suppresses" } else { "triggers" },
             significant(links[at].abs(), 2),
-            ordinal(at / channels + 1)
+            units.channel(at / channels)
         )
     }
-}
-
-fn ordinal(number: usize) -> String {
-    let suffix = if number % 100 / 10 == 1 { None } else { ["th", "st", "nd", "rd"].get(number % 10) };
-    format!("{number}{}", suffix.unwrap_or(&"th"))
 }
 
 impl Process for Hawkes {
@@ -75,7 +70,7 @@ impl Model for Hawkes {
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {
         if self.channels() > 1 {
-            return self.describe_links(window);
+            return self.describe_links(window, units);
         }
         let (links, whose) = self.quoted_offspring(window.length());
         let offspring = links[0];

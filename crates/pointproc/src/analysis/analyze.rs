@@ -2,12 +2,13 @@ use super::fleet::regression;
 use pointproc_core::{Progress, Ties};
 use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
 use pointproc_estimate::{FitError, FitOptions};
+use pointproc_hypothesis::links::{LinkOptions, links};
 use pointproc_hypothesis::{TestOptions, check_fit, tests};
 use pointproc_io::Dataset;
 
 use super::calendar::calendar_periods;
 use super::candidates::rank;
-use super::findings::findings;
+use super::findings::{Grounds, findings};
 use super::readings::reconcile;
 use super::verdict::verdict;
 use super::{Analysis, Candidate};
@@ -71,8 +72,14 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
         result.map_or_else(|reason| skipped.push((test.name(), reason.to_string())), |result| results.push(result));
     }
     let covariates = regression(&candidates, data, &fitting)?;
-    let findings = findings(&candidates, &covariates, data);
+    let pairs = LinkOptions::new().level(options.level).progress(options.progress.clone());
+    let links = (events.channels() > 1).then(|| links(events, &pairs)).transpose().unwrap_or_else(|reason| {
+        skipped.push(("links", reason.to_string()));
+        None
+    });
+    let grounds = Grounds { data, candidates: &candidates, covariates: &covariates, links: links.as_ref() };
+    let findings = findings(&grounds);
     reconcile(&mut results, &findings);
-    let verdict = verdict(data, &candidates, &findings, &covariates);
-    Ok(Analysis { verdict, findings, candidates, covariates, tests: results, skipped, rate })
+    let verdict = verdict(&grounds, &findings);
+    Ok(Analysis { verdict, findings, candidates, covariates, links, tests: results, skipped, rate })
 }

@@ -4,7 +4,10 @@
 //! speaks for its own kind of effect, and the additive one then adds only what that model plainly misses.
 
 use super::fleet::{of_covariates, units_differ, unmasked};
+use super::links::of_links;
+use crate::report::labels::Wording;
 use pointproc_estimate::{Covariate, Effect, Fit};
+use pointproc_hypothesis::links::Links;
 use pointproc_io::Dataset;
 use pointproc_models::internal::significant;
 use pointproc_models::{Kind, Units};
@@ -32,14 +35,7 @@ fn of_channel(effects: &[&Effect], data: &Dataset) -> Vec<Finding> {
         for (kind, text) in Described::new(effect, data).sentences() {
             let channel = label(effect.channel);
             let text = channel.as_ref().map_or(text.clone(), |name| format!("Channel {name}. {text}"));
-            let finding = Finding {
-                kind,
-                channel,
-                source: effect.source.and_then(label),
-                p_value: effect.p_value,
-                gain: effect.gain,
-                text,
-            };
+            let finding = Finding { kind, channel, source: None, p_value: effect.p_value, gain: effect.gain, text };
             found.push((finding, Described::new(effect, data)));
         }
     }
@@ -73,7 +69,8 @@ fn of_channel(effects: &[&Effect], data: &Dataset) -> Vec<Finding> {
 }
 
 fn of_effects(fit: &Fit, data: &Dataset) -> Vec<Finding> {
-    let clear: Vec<&Effect> = fit.effects().iter().filter(|effect| effect.is_clear).collect();
+    let clear: Vec<&Effect> =
+        fit.effects().iter().filter(|effect| effect.is_clear && effect.source.is_none()).collect();
     clear.chunk_by(|a, b| a.channel == b.channel).flat_map(|own| of_channel(own, data)).collect()
 }
 
@@ -143,7 +140,7 @@ fn of_simple(best: &Candidate, steady: &Fit, smooth: &[Finding], data: &Dataset)
     let kinds = if p_value < LUCK { kinds_of(best) } else { Vec::new() };
     let finding = |&kind: &FindingKind| {
         let same = smooth.iter().find(|other| other.kind == kind);
-        let own = fit.model().describe(data.events.span(), &data.axis);
+        let own = fit.model().describe(data.events.span(), &Wording(data));
         let text = match (size_of(fit, data), same) {
             (Some(size), _) => format!("{own} {size}"),
             (None, Some(same)) if kinds.last() != Some(&kind) || kind == Cycle => same.text.clone(),
@@ -173,14 +170,25 @@ pub(super) fn is_rounding(best: &Candidate, additive: Option<&Candidate>, data: 
         && additive.is_some_and(|additive| !has_gap(additive))
 }
 
-/// The findings, largest first. `candidates` are ranked.
-pub(super) fn findings(candidates: &[Candidate], covariates: &[Covariate], data: &Dataset) -> Vec<Finding> {
+/// What the findings and the verdict rest on.
+pub(super) struct Grounds<'a> {
+    pub(super) data: &'a Dataset,
+    /// Best first.
+    pub(super) candidates: &'a [Candidate],
+    pub(super) covariates: &'a [Covariate],
+    pub(super) links: Option<&'a Links>,
+}
+
+/// The findings, largest first.
+pub(super) fn findings(grounds: &Grounds) -> Vec<Finding> {
+    let Grounds { data, candidates, covariates, links } = *grounds;
     let of_kind = |kind: Kind| candidates.iter().find(|candidate| candidate.kind() == Some(kind));
     let best = unmasked(candidates, data).unwrap_or(&candidates[0]);
     let additive = of_kind(Kind::Mixed);
     let smooth = additive.map_or(Vec::new(), |additive| of_effects(&additive.fit, data));
     let speaks_alone = best.kind() == Some(Kind::Mixed)
         || (additive.is_some() && data.events.channels() > 1 && best.kind() != Some(Kind::Steady))
+        || (data.events.channels() > 1 && best.fit.model().as_hawkes().is_some())
         || is_rounding(best, additive, data);
     let mut findings = match of_kind(Kind::Steady) {
         Some(steady) if !speaks_alone => {
@@ -209,6 +217,7 @@ pub(super) fn findings(candidates: &[Candidate], covariates: &[Covariate], data:
         findings.push(frailty);
     }
     findings.extend(of_covariates(covariates, data));
+    findings.extend(links.into_iter().flat_map(|result| of_links(result, data)));
     findings.sort_by(|a, b| b.gain.total_cmp(&a.gain));
     findings
 }

@@ -5,6 +5,7 @@ pub(crate) mod calendar;
 pub(crate) mod candidates;
 mod findings;
 mod fleet;
+pub(crate) mod links;
 mod outcome;
 mod readings;
 mod season;

@@ -1,5 +1,6 @@
 use pointproc_estimate::intensity::Curve;
 use pointproc_estimate::{Covariate, Effect, Fit};
+use pointproc_hypothesis::links::Links;
 use pointproc_hypothesis::{Check, TestResult};
 use pointproc_models::{Kind, Model, family};
 
@@ -103,6 +104,8 @@ pub struct Analysis {
     pub candidates: Vec<Candidate>,
     /// The effect of each covariate, clear or not.
     pub covariates: Vec<Covariate>,
+    /// With several channels, the test of every pair for a link.
+    pub links: Option<Links>,
     /// The tests that applied, on all channels pooled.
     pub tests: Vec<TestResult>,
     /// The models and tests that were left out, each with the reason.

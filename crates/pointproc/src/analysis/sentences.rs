@@ -223,7 +223,7 @@ impl<'a> Described<'a> {
         (0..=self.last()).find(|&at| clarity(at) >= 0.8 * top).unwrap_or(0)
     }
 
-    fn one_more(&self, whose: &str) -> String {
+    fn one_more(&self) -> String {
         let at = self.surest_lag();
         let percent = |list: &[f64]| significant(100.0 * (list[at] - 1.0).abs(), 2);
         let raises = self.effect.factor[at] > 1.0;
@@ -231,7 +231,7 @@ impl<'a> Described<'a> {
             if raises { [&self.quoted.lower, &self.quoted.upper] } else { [&self.quoted.upper, &self.quoted.lower] };
         let direction = if raises { "raises" } else { "lowers" };
         format!(
-            "each event {direction} {whose} by {}% ({}% to {}%) {} later.",
+            "each event {direction} the rate by {}% ({}% to {}%) {} later.",
             percent(&self.effect.factor),
             percent(near),
             percent(far),
@@ -291,11 +291,9 @@ impl<'a> Described<'a> {
             "cycle" => (FindingKind::Cycle, self.cycle()),
             "memory" => (FindingKind::Memory, self.memory()),
             "history" if self.is_exciting() => {
-                (FindingKind::Clustering, format!("Events cluster: {}", self.one_more("the rate")))
+                (FindingKind::Clustering, format!("Events cluster: {}", self.one_more()))
             }
-            "history" => {
-                (FindingKind::Refractory, format!("Events hold later ones back: {}", self.one_more("the rate")))
-            }
+            "history" => (FindingKind::Refractory, format!("Events hold later ones back: {}", self.one_more())),
             "record" if self.effect.slope[0] > 0.0 => {
                 let text = format!(
                     "The units differ: one with four times the usual events so far has {} the rate.",
@@ -307,16 +305,7 @@ impl<'a> Described<'a> {
                 (FindingKind::Refractory, "The units' counts are more even than chance would make them.".into())
             }
             "trials" => (FindingKind::UnitsDiffer, self.trials()),
-            _ => {
-                let source = self.effect.source.map_or("", |source| &self.data.channel_names[source]);
-                (
-                    FindingKind::Link,
-                    format!(
-                        "A link from channel {source}, or an input that both share: {}",
-                        self.one_more("this channel's rate").replacen("event", "event there", 1)
-                    ),
-                )
-            }
+            _ => return Vec::new(),
         }]
     }
 }

@@ -1,13 +1,14 @@
 //! The conclusion of an analysis, in plain words.
 
 use super::fleet::{unclear, unmasked};
-use pointproc_estimate::Covariate;
+use super::links::doubt;
+use crate::report::labels::Wording;
 use pointproc_hypothesis::Flaw;
 use pointproc_io::Dataset;
 use pointproc_models::Kind;
 use pointproc_models::internal::{listed, significant};
 
-use super::findings::is_rounding;
+use super::findings::{Grounds, is_rounding};
 use super::{Candidate, Finding, FindingKind};
 use crate::report::{flaw_in_words, p_value};
 
@@ -112,7 +113,7 @@ fn confusion(candidates: &[Candidate], findings: &[Finding], data: &Dataset) -> 
     let caution = "Caution: these events cannot firmly part a changing rate from events that provoke each other. Both \
                    bunch events together.";
     let Some(rival) = rival else { return is_trend_shaky.then(|| caution.into()) };
-    let reading = rival.fit.model().describe(data.events.span(), &data.axis);
+    let reading = rival.fit.model().describe(data.events.span(), &Wording(data));
     Some(format!("{caution} The other reading is that of {}. {reading}", rival.name))
 }
 
@@ -137,12 +138,11 @@ fn told(findings: &[Finding]) -> Vec<String> {
 /// What was looked for beside the findings, and not seen. Neither side of a confusion is called absent.
 fn absences(candidates: &[Candidate], findings: &[Finding], is_confused: bool) -> Option<String> {
     use FindingKind::*;
-    let sought: [(&str, &[FindingKind], &str); 6] = [
+    let sought: [(&str, &[FindingKind], &str); 5] = [
         ("trend", &[Trend], "of a trend"),
         ("response", &[Response, Trend], "of a change within the trials"),
         ("cycle", &[Cycle], "of a cycle"),
         ("trials", &[UnitsDiffer], "that the trials or units differ"),
-        ("channels", &[Link], "of a link between channels"),
         ("history", &[Clustering, Memory], "that one event provokes another"),
     ];
     let effects = candidates.iter().flat_map(|candidate| candidate.fit.effects());
@@ -160,12 +160,8 @@ fn absences(candidates: &[Candidate], findings: &[Finding], is_confused: bool) -
     (!absent.is_empty()).then(|| format!("{opening} no clear sign {}.", absent.join(", or ")))
 }
 
-pub(super) fn verdict(
-    data: &Dataset,
-    candidates: &[Candidate],
-    findings: &[Finding],
-    covariates: &[Covariate],
-) -> Vec<String> {
+pub(super) fn verdict(grounds: &Grounds, findings: &[Finding]) -> Vec<String> {
+    let Grounds { data, candidates, covariates, links } = *grounds;
     let best = &candidates[0];
     let count = data.events.count();
     let mut paragraphs = Vec::new();
@@ -180,9 +176,12 @@ pub(super) fn verdict(
     let additive = candidates.iter().find(|candidate| candidate.kind() == Some(Kind::Mixed));
     let only_rounding = is_rounding(best, additive, data);
     if findings.is_empty() && !only_rounding {
-        let description = best.fit.model().describe(data.events.span(), &data.axis);
+        let description = best.fit.model().describe(data.events.span(), &Wording(data));
         paragraphs.push(match best.kind() {
             Some(Kind::Steady) => description,
+            _ if data.events.channels() > 1 => {
+                "Nothing stands out clearly from chance in any one channel or pair.".into()
+            }
             _ => format!("Nothing stands out clearly from chance. There is only a hint: {description}"),
         });
     }
@@ -197,6 +196,10 @@ pub(super) fn verdict(
     let caution = disguise.or_else(|| confusion(candidates, findings, data));
     paragraphs.extend(absences(candidates, findings, caution.is_some()));
     paragraphs.extend(caution);
+    if links.is_some_and(|result| result.found().is_empty()) {
+        paragraphs.push("No pair of channels shows a fast link in one direction.".into());
+    }
+    paragraphs.extend(doubt(&best.fit, data, || links).map(|warning| warning.replace("this model", "the best model")));
     paragraphs.push(match only_rounding {
         true => format!(
             "The best model is {}, but only because the times are coarse: rounding looks like regularity.",

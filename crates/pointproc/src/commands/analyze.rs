@@ -1,6 +1,7 @@
 //! What kind of process is this? Tests, ranked models, a check of each, and a verdict.
 
 use crate::report::fleet::covariate_table;
+use crate::report::labels::labelled_notes;
 use pointproc_io::Dataset;
 use serde_json::{Value, json};
 
@@ -85,7 +86,7 @@ impl Render for Report {
             document.heading(if data.events.channels() > 1 { "Tests, on all channels pooled" } else { "Tests" });
             document.table(test_table(&analysis.tests));
         }
-        document.notes(best.fit.notes());
+        document.notes(&labelled_notes(&best.fit, data));
         for (name, reason) in &analysis.skipped {
             document.notes(&[format!("Left out {name}: {reason}.")]);
         }

@@ -1,11 +1,16 @@
 //! A model's parameters, with their uncertainty.
 
+use crate::analysis::links::doubt;
+use crate::report::labels::Wording;
+use crate::report::labels::{labelled, labelled_notes};
 use pointproc_core::Keywords;
 use pointproc_estimate::Fit;
+use pointproc_hypothesis::links::{LinkOptions, links};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
 use pointproc_models::internal::significant;
 use serde_json::{Value, json};
+use std::cell::OnceCell;
 
 use super::Format;
 use super::command::{Output, job};
@@ -99,6 +104,15 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         )?;
         let mut data = input.read(context)?;
         let fit = fitting.fit(choice, input, &mut data, context)?;
+        let tested = OnceCell::new();
+        let test = || {
+            tested
+                .get_or_init(|| links(&data.events, &LinkOptions::new().progress(context.progress.clone())))
+                .as_ref()
+                .ok()
+        };
+        let warning = doubt(&fit, &data, test);
+        data.notes.extend(warning);
         if let Some((repair, renewal)) = costs {
             replacement = Some(input.blame(replacement_age(&fit, &data.events, repair, renewal, context.seed))?);
         }
@@ -131,7 +145,7 @@ fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> 
     let variant: String = unusual.map(|(key, value)| format!(", {value} {key}")).collect();
     let mut document = subject.document();
     document.heading(format!("{}{}{variant}, by {}", spec.name(), additions(fit.model()), fit.method()));
-    document.line(fit.model().describe(data.events.span(), &data.axis));
+    document.line(fit.model().describe(data.events.span(), &Wording(data)));
     document.heading(format!("Parameters (intervals: {})", fit.interval_method()));
     document.parameters(fit, data);
     if let Some(covariates) = covariate_table(fit.covariates(), fit.level(), data) {
@@ -155,7 +169,11 @@ fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> 
     for quantity in derived.iter().filter(|quantity| quantity.name != "mtbf" || fit.mtbf().is_empty()).take(12) {
         let spell = |ends: [f64; 2]| format!(" ({} {})", at_level(fit.level(), "interval"), range(ends, 4));
         let interval = quantity.interval.map(spell).unwrap_or_default();
-        document.line(format!("{}: {}{interval}", quantity.name.replace('_', " "), significant(quantity.value, 4)));
+        document.line(format!(
+            "{}: {}{interval}",
+            labelled(&quantity.name, fit, data).replace('_', " "),
+            significant(quantity.value, 4)
+        ));
     }
     let is_new = |name: &str| derived.iter().all(|quantity| quantity.name != name.trim_end_matches("_interval"));
     for detail in fit.details().iter().filter(|detail| is_new(detail.name())) {
@@ -165,7 +183,7 @@ fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> 
         };
         document.line(format!("{}: {values}", detail.name().replace('_', " ")));
     }
-    document.notes(fit.notes());
+    document.notes(&labelled_notes(fit, data));
     document
 }
 
@@ -203,7 +221,7 @@ impl Render for Report {
                 let data = &subject.data;
                 let advice = |best: Replacement| json!({ "age": best.age, "interval": best.interval, "cost_rate": best.cost_rate });
                 let more = json!({ "units": json::units(fit, data), "replacement": self.replacement.map(advice) });
-                json::document(data, fit.notes(), json::merged([json::fit(fit, data), more]))
+                json::document(data, &labelled_notes(fit, data), json::merged([json::fit(fit, data), more]))
             }
             Outcome::Bins(bins) => bins.json(),
         }

@@ -5,6 +5,7 @@ use crate::analysis::additions;
 use crate::prediction::chances;
 use crate::report::at_level;
 use crate::report::fleet::trial_table;
+use crate::report::labels::labelled_notes;
 use pointproc_core::internal::Name;
 use pointproc_core::stream;
 use pointproc_estimate::Fit;
@@ -123,7 +124,7 @@ fn predict(
     let mut basis = vec![format!(
         "This comes from the fitted {model} model{more}, and includes the uncertainty of its parameters.{standing}"
     )];
-    basis.extend_from_slice(fit.notes());
+    basis.extend(labelled_notes(&fit, data));
     let forecast = input.blame(forecast(Predictor::Fitted(&fit), &data.events, horizon, options))?;
     Ok(Outlook { forecast, model, basis })
 }

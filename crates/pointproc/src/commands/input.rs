@@ -11,7 +11,7 @@ use crate::report::document::Document;
 pointproc_core::keywords! {
     /// A file and how to read it, or events that are already in memory.
     pub struct Input {
-        /// CSV or other text, a workbook, JSON, NumPy or Parquet, perhaps packed, or - for standard input.
+        /// CSV or other text, a workbook, JSON, NumPy, Parquet, NWB or MATLAB, perhaps packed; a phy folder; or - for standard input.
         file: PathBuf => Option<PathBuf> = None; value("FILE").positional().required().input(),
         /// How to read it.
         reading: ReadOptions = ReadOptions::new(); under("Reading the file (a column is a name, or a number from 1)"),

@@ -29,6 +29,7 @@ mod grouped;
 mod input;
 pub mod inspect;
 pub mod intensity;
+pub mod links;
 mod model;
 pub mod models;
 mod render;
@@ -56,6 +57,7 @@ static COMMANDS: &[Command] = &[
     residuals::COMMAND,
     forecast::COMMAND,
     synchrony::COMMAND,
+    links::COMMAND,
     models::COMMAND,
     example::COMMAND,
 ];

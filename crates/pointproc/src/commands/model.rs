@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use pointproc_core::internal::Name;
 use pointproc_core::{Keywords, Ties};
-use pointproc_estimate::{Fit, FitOptions, fit};
+use pointproc_estimate::{Fit, FitError, FitOptions, fit};
 use pointproc_io::{Dataset, ReadOptions, read, read_model};
 use pointproc_models::{Model, Spec, family};
 
@@ -163,7 +163,12 @@ impl Fitting {
         context: &Context,
     ) -> Result<Fit, Error> {
         let (name, options) = self.request(choice, data, context)?;
-        input.blame(fit(name, &data.events, &options))
+        input.blame(fit(name, &data.events, &options).map_err(|error| match error {
+            FitError::Channel { channel, source, .. } => {
+                Error::Data(format!("channel {}: {source}", data.channel_names[channel - 1]))
+            }
+            other => other.into(),
+        }))
     }
 }
 

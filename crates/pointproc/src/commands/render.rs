@@ -1,4 +1,4 @@
-use std::io::Write;
+use std::io::{BufWriter, Write};
 
 use serde_json::Value;
 
@@ -16,6 +16,8 @@ pub enum Format {
     Html,
     /// The main figure.
     Svg,
+    /// A long table that goes with the result, such as correlograms.
+    Csv,
 }
 
 /// What every report can be turned into.
@@ -45,7 +47,25 @@ pub(super) fn write_whole(report: &(impl Render + ?Sized), format: Format, out: 
         Format::Text => report.text(),
         Format::Json => format!("{:#}\n", report.json()),
         Format::Html => report.html(),
+        Format::Csv => return Err(Error::Usage("this result has no table to export".into())),
         Format::Svg => report.figure().ok_or(Error::Usage("this result has no figure; drop --plot".into()))?,
     };
     Ok(out.write_all(content.as_bytes())?)
+}
+
+/// Writes the object `preamble` with one more key, whose list may have millions of rows and is never held whole.
+pub(super) fn write_listed(
+    preamble: &Value,
+    key: &str,
+    rows: impl Iterator<Item = Value>,
+    out: &mut dyn Write,
+) -> Result<(), Error> {
+    let mut out = BufWriter::new(out);
+    let preamble = format!("{preamble:#}");
+    write!(out, "{},\n  \"{key}\": [", preamble.strip_suffix('}').unwrap_or_default().trim_end())?;
+    for (index, row) in rows.enumerate() {
+        write!(out, "{}\n    {row}", if index == 0 { "" } else { "," })?;
+    }
+    out.write_all(b"\n  ]\n}\n")?;
+    Ok(out.flush()?)
 }

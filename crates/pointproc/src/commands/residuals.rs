@@ -1,5 +1,6 @@
 //! A model's intensity and rescaled gap at each event, as CSV.
 
+use crate::report::field;
 use std::fmt::Write;
 use std::sync::Arc;
 
@@ -153,13 +154,6 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         rows = at_events(&*model, &data.events);
     }
     Ok(Report { subject: input.subject(data, context), model: model.into(), rows, is_grid: grid.is_some() })
-}
-
-/// A label as a field of CSV. One that a spreadsheet would run as a formula is marked as text.
-fn field(label: &str) -> String {
-    let is_formula = label.starts_with(['=', '+', '-', '@', '\t', '\r']) && label.parse::<f64>().is_err();
-    let text = if is_formula { format!("'{label}") } else { label.to_owned() };
-    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
 impl Report {

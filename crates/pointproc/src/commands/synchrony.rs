@@ -1,6 +1,6 @@
 //! Which channels fire together, and when.
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
 use pointproc_core::internal::Name;
 use pointproc_core::{Keywords, Ties};
@@ -12,7 +12,7 @@ use super::Format;
 use super::command::{Output, job};
 use super::error::{require, usage};
 use super::input::{Subject, given, length};
-use super::render::write_whole;
+use super::render::{write_listed, write_whole};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::json;
 use crate::report::{synchrony_figure, synchrony_page, synchrony_table, synchrony_verdict};
@@ -114,6 +114,7 @@ impl Report {
             "p_value": test.p_value,
             "adjusted_p_value": test.adjusted,
             "rejected": test.rejected,
+            "explanation": test.explanation,
             "direction": if test.observed > test.expected { "too many" } else { "too few" },
         })
     }
@@ -161,13 +162,6 @@ impl Render for Report {
         if format != Format::Json {
             return write_whole(self, format, out);
         }
-        let mut out = BufWriter::new(out);
-        let preamble = format!("{:#}", self.preamble());
-        write!(out, "{},\n  \"results\": [", preamble.trim_end_matches('}').trim_end())?;
-        for (index, test) in self.result.results.iter().enumerate() {
-            write!(out, "{}\n    {}", if index == 0 { "" } else { "," }, self.row(test))?;
-        }
-        out.write_all(b"\n  ]\n}\n")?;
-        Ok(out.flush()?)
+        write_listed(&self.preamble(), "results", self.result.results.iter().map(|test| self.row(test)), out)
     }
 }

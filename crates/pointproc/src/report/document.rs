@@ -7,7 +7,7 @@ use pointproc_io::Dataset;
 use pointproc_models::Units;
 
 use super::html::Page;
-use super::tables::{Table, data_summary, link_table, parameter_table};
+use super::tables::{Table, data_summary, link_table, own_table, parameter_table};
 use super::text::Text;
 use super::words::is_warning;
 
@@ -66,6 +66,7 @@ impl Document {
     pub(crate) fn parameters(&mut self, fit: &Fit, data: &Dataset) {
         self.table(parameter_table(fit, data));
         self.blocks.extend(link_table(fit, data).map(Block::Table));
+        self.blocks.extend(own_table(fit, data).map(Block::Table));
         self.blocks.extend(unit_table(fit, data).map(Block::Table));
     }
 

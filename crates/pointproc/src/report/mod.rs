@@ -6,6 +6,8 @@ mod figures;
 pub(crate) mod fleet;
 mod html;
 pub(crate) mod json;
+pub(crate) mod labels;
+pub(crate) mod links;
 mod pages;
 mod tables;
 mod text;
@@ -19,4 +21,4 @@ pub use pages::{Source, analysis_page, forecast_page, synchrony_page};
 pub use tables::*;
 #[doc(hidden)]
 pub use words::p_value;
-pub(crate) use words::{at_level, flaw_in_words, range};
+pub(crate) use words::{at_level, field, flaw_in_words, range};

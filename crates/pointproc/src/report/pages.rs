@@ -1,12 +1,14 @@
 //! The pages of `analyze`, `synchrony` and `forecast`.
 
 use super::fleet::{covariate_table, trial_table, unit_table};
+use super::labels::labelled_notes;
+use super::links::{links_figure, links_table, links_verdict};
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
 
 use super::effects::panels;
-use super::figures::{self, curve_figure, fit_figure, forecast_figure, synchrony_figure};
+use super::figures::{self, curve_figure, forecast_figure, synchrony_figure};
 use super::html::Page;
 use super::tables::*;
 use super::words::{at_level, is_warning};
@@ -87,13 +89,6 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     ];
     if data.events.channels() > 1 {
         shown.push((figures::raster(data).svg(), RASTER));
-        let linked = analysis.candidates.iter().find(|candidate| candidate.fit.model().as_hawkes().is_some());
-        shown.extend(linked.map(|linked| {
-            (
-                fit_figure(data, linked.fit.model()),
-                "From the best model with links. A stimulus that all channels share can also look like a link.",
-            )
-        }));
     }
     let panels = panels(analysis.effects(), data);
     if !panels.is_empty() {
@@ -105,6 +100,11 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     }
     page.section("The events", "");
     page.figures(&shown);
+    if let Some(links) = &analysis.links {
+        page.section("Links", &links_verdict(links, data).join(" "));
+        page.figures(&[(links_figure(links, data), "A link shows as a sharp step on one side of lag 0.")]);
+        links_table(links, data).iter().for_each(|rows| page.table(rows));
+    }
     if data.events.channels() > 1 {
         add_synchrony(&mut page, data);
     }
@@ -123,8 +123,9 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     );
     page.table(&parameter_table(&best.fit, data));
     link_table(&best.fit, data).iter().for_each(|links| page.table(links));
+    own_table(&best.fit, data).iter().for_each(|own| page.table(own));
     unit_table(&best.fit, data).iter().for_each(|units| page.table(units));
-    page.list(best.fit.notes());
+    page.list(&labelled_notes(&best.fit, data));
     page.section(
         "The tests",
         "Each asks one question, and allows for nothing else. A p below 0.05 means that chance alone would seldom give such events.",

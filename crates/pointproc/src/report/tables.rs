@@ -1,8 +1,9 @@
 //! Tables and sentences as plain text. The first row of a table is its header.
 
+use super::labels::labelled;
 use pointproc_estimate::{Effect, Estimate, Fit, Status};
 use pointproc_hypothesis::TestResult;
-use pointproc_hypothesis::synchrony::{Synchrony, SynchronyTest};
+use pointproc_hypothesis::synchrony::{Explanation, Synchrony, SynchronyTest};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
 use pointproc_models::internal::{COEFFICIENT, listed, significant};
@@ -121,14 +122,14 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
             _ => "-".into(),
         };
         [
-            estimate.name.clone(),
+            labelled(&estimate.name, fit, data),
             spell(estimate.value),
             error,
             estimate.interval.map_or("-".into(), |[low, high]| format!("{} to {}", spell(low), spell(high))),
         ]
     };
     let has_free_course = fit.model().spec().get("ages").is_some();
-    let linked = link_table(fit, data).is_some();
+    let linked = pair_weights(fit, data).is_some();
     let shown = |estimate: &&Estimate| {
         let is_course = has_free_course && !estimate.name.starts_with(COEFFICIENT);
         !(is_course || estimate.name.starts_with("input_") || (linked && estimate.name.starts_with("alpha[")))
@@ -139,40 +140,35 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
     )
 }
 
-/// Who drives whom, for a Hawkes fit of several channels with one weight for each pair: the whole matrix if it is
-/// small, or else the clearest links.
+/// The weights of a Hawkes fit of several channels, if it has one for each pair.
+fn pair_weights<'a>(fit: &'a Fit, data: &Dataset) -> Option<&'a [Estimate]> {
+    let channels = data.channel_names.len();
+    let weights = &fit.estimates()[fit.model().spec().range("alpha")];
+    (fit.model().as_hawkes().is_some() && channels > 1 && weights.len() == channels.pow(2)).then_some(weights)
+}
+
+fn with_error(weight: &Estimate) -> String {
+    let error = weight.standard_error.map_or(String::new(), |error| format!(" ± {}", significant(error, 2)));
+    significant(weight.value, 3) + &error
+}
+
+/// The clearest weights between channels, for a Hawkes fit with one weight for each pair.
 pub fn link_table(fit: &Fit, data: &Dataset) -> Option<Table> {
-    let (names, weights) = (&data.channel_names, &fit.estimates()[fit.model().spec().range("alpha")]);
-    (fit.model().as_hawkes().is_some() && names.len() > 1 && weights.len() == names.len().pow(2)).then_some(())?;
-    let cell = |weight: &Estimate| {
-        significant(weight.value, 3)
-            + &weight.standard_error.map_or(String::new(), |error| format!(" ± {}", significant(error, 2)))
-    };
-    if names.len() <= 4 {
-        let header =
-            ["alpha: effect on".to_owned()].into_iter().chain(names.iter().map(|name| format!("of {name}"))).collect();
-        return Some(
-            [header]
-                .into_iter()
-                .chain(
-                    weights
-                        .chunks(names.len())
-                        .zip(names)
-                        .map(|(row, name)| [name.clone()].into_iter().chain(row.iter().map(cell)).collect()),
-                )
-                .collect(),
-        );
-    }
+    let names = &data.channel_names;
+    let weights = pair_weights(fit, data)?;
     let clarity = |at: usize| weights[at].standard_error.map_or(0.0, |error| weights[at].value.abs() / error);
-    let mut order: Vec<usize> = (0..weights.len()).collect();
+    let mut order: Vec<usize> = (0..weights.len()).filter(|at| at % names.len() != at / names.len()).collect();
     order.sort_by(|&a, &b| clarity(b).total_cmp(&clarity(a)));
-    Some(table(
-        ["clearest links: effect of", "on", "alpha"],
-        order
-            .into_iter()
-            .take(25)
-            .map(|at| [names[at % names.len()].clone(), names[at / names.len()].clone(), cell(&weights[at])]),
-    ))
+    let row = |at: usize| [names[at % names.len()].clone(), names[at / names.len()].clone(), with_error(&weights[at])];
+    Some(table(["between channels: from", "to", "alpha"], order.into_iter().take(25).map(row)))
+}
+
+/// Each channel's weight on itself, for such a fit.
+pub(crate) fn own_table(fit: &Fit, data: &Dataset) -> Option<Table> {
+    let names = &data.channel_names;
+    let own = pair_weights(fit, data)?.iter().step_by(names.len() + 1);
+    let rows = names.iter().zip(own).take(100).map(|(name, weight)| [name.clone(), with_error(weight)]);
+    Some(table(["self-effect of", "alpha"], rows))
 }
 
 /// The significant tests, with overlapping windows of one subset and direction joined: the first test of each stretch,
@@ -182,6 +178,7 @@ pub fn stretches(result: &Synchrony) -> Vec<(&SynchronyTest, f64, &SynchronyTest
     let joined = |a: &&SynchronyTest, b: &&SynchronyTest| {
         a.channels == b.channels
             && b.start <= a.end + 1e-9 * (a.end - a.start)
+            && a.explanation == b.explanation
             && (a.observed > a.expected) == (b.observed > b.expected)
     };
     let strongest = |run: &[&'_ SynchronyTest]| {
@@ -205,6 +202,8 @@ pub fn synchrony_table(result: &Synchrony, data: &Dataset) -> Table {
     let row = |(first, end, test): (&SynchronyTest, f64, &SynchronyTest)| {
         let finding = if !test.rejected {
             "as by chance"
+        } else if test.explanation == Some(Explanation::SharedGain) {
+            "shared gain"
         } else if test.observed > test.expected {
             "too many"
         } else {
@@ -238,13 +237,20 @@ pub fn synchrony_verdict(result: &Synchrony, data: &Dataset, level: f64) -> Vec<
         ),
         _ => format!("{found} of {made} test(s) are significant at a false discovery rate of {rate}%."),
     }];
-    for (more, words) in [(true, "Fire together more than chance"), (false, "Fire together less than chance")] {
-        let mut names: Vec<String> = result
-            .results
-            .iter()
-            .filter(|test| test.rejected && (test.observed > test.expected) == more)
-            .map(|test| subset_name(test, data))
-            .collect();
+    let reading = |test: &SynchronyTest| match test.explanation {
+        Some(Explanation::SharedGain) => 2,
+        Some(Explanation::Unclear) => 3,
+        _ => usize::from(test.observed <= test.expected),
+    };
+    let readings = [
+        "Fire together more than chance",
+        "Fire together less than chance",
+        "A shared gain or slow change of rate, and no sign of fine synchrony, since jitter explains their counts",
+        "Depend on each other, but the spikes are too few to tell fine synchrony from a shared gain",
+    ];
+    for (index, words) in readings.into_iter().enumerate() {
+        let own = result.results.iter().filter(|test| test.rejected && reading(test) == index);
+        let mut names: Vec<String> = own.map(|test| subset_name(test, data)).collect();
         names.dedup();
         let rest = (names.len() > 12).then(|| format!("{} more", names.len() - 12));
         paragraphs.extend(

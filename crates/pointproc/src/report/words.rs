@@ -34,3 +34,10 @@ pub(crate) fn at_level(level: f64, what: &str) -> String {
 pub(crate) fn range([low, high]: [f64; 2], digits: usize) -> String {
     format!("{} to {}", significant(low, digits), significant(high, digits))
 }
+
+/// A label as a field of CSV. One that a spreadsheet would run as a formula is marked as text.
+pub(crate) fn field(label: &str) -> String {
+    let is_formula = label.starts_with(['=', '+', '-', '@', '\t', '\r']) && label.parse::<f64>().is_err();
+    let text = if is_formula { format!("'{label}") } else { label.to_owned() };
+    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
