@@ -25,6 +25,7 @@ mod period_search;
 mod record;
 mod remarks;
 mod request;
+mod sequence;
 mod solve;
 mod uncertainty;
 
@@ -48,5 +49,6 @@ pub mod internal {
     pub use crate::families::jump::fit_reduced;
     pub use crate::level::Level;
     pub use crate::methods::min_distance::{MeanCount, sandwich_errors};
+    pub use crate::sequence::{Catalogue, Draw, posterior};
     pub use crate::solve::linear::inverse;
 }

@@ -1,7 +1,8 @@
 //! What every fit says about itself.
 
 use pointproc_core::{Events, Window};
-use pointproc_models::internal::listed;
+use pointproc_models::Hawkes;
+use pointproc_models::internal::{listed, significant};
 
 use crate::{Fit, Status};
 
@@ -45,18 +46,34 @@ pub(crate) fn annotate(fit: &mut Fit, events: &Events) {
                 .into(),
         );
     }
-    if let Some(ratio) = model.as_hawkes().map(|hawkes| hawkes.branching_ratio()) {
-        fit.add_number("branching_ratio", ratio);
-        if ratio >= 1.0 {
-            fit.notes
-                .push("The branching ratio is 1 or more: left to run, this process would grow without limit.".into());
-        }
-        if ratio.is_infinite() {
-            fit.notes.push(
-                "The ratio is infinite: the kernel fades too slowly (p ≤ 1), or large marks add too much. \
-                 The number that each event is said to trigger counts lags up to the window's length only."
-                    .into(),
-            );
-        }
+    if let Some(hawkes) = model.as_hawkes() {
+        note_branching(fit, hawkes, events);
+    }
+}
+
+fn note_branching(fit: &mut Fit, hawkes: &Hawkes, events: &Events) {
+    let ratio = hawkes.branching_ratio();
+    fit.add_number("branching_ratio", ratio);
+    // Over all time and all magnitudes the ratio of a real catalogue is nearly always infinite.
+    if let Some(within) = hawkes.offspring_in_record(events) {
+        fit.add_number("branching_ratio_in_window", within);
+        let meaning = if within < 1.0 {
+            ""
+        } else {
+            " At 1 or more the sequence would grow, which is often a sign of a missing mainshock or of missed early events."
+        };
+        fit.notes.push(format!(
+            "Within the window's length, and with the magnitudes that came, an event triggers {} others on average.{meaning}",
+            significant(within, 2)
+        ));
+        return;
+    }
+    if ratio >= 1.0 {
+        fit.notes.push("The branching ratio is 1 or more: left to run, this process would grow without limit.".into());
+    }
+    if ratio.is_infinite() {
+        let note = "The ratio is infinite: the kernel fades too slowly (p ≤ 1). The number that each event is said to \
+                    trigger counts lags up to the window's length only.";
+        fit.notes.push(note.into());
     }
 }

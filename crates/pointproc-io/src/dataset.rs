@@ -40,6 +40,11 @@ pub struct Dataset {
     pub trial_names: Vec<String>,
     /// The groups of [`ReadOptions::by`](crate::ReadOptions::by).
     pub groups: Option<Groups>,
+    /// The least mark that was kept, if smaller ones were left out or one was asked for.
+    pub min_mark: Option<f64>,
+    pub(crate) are_magnitudes: bool,
+    /// The events before they were dithered, if that was for a few ties only.
+    pub(crate) undithered: Option<Events>,
     /// How the file was read, in one sentence. It is empty if there was no file.
     pub reading: String,
     /// The file's columns.
@@ -48,11 +53,34 @@ pub struct Dataset {
     pub notes: Vec<String>,
 }
 
+impl Dataset {
+    /// Whether the marks are the magnitudes of earthquakes, as their column's name says.
+    pub fn has_magnitudes(&self) -> bool {
+        self.are_magnitudes && self.events.has_marks()
+    }
+
+    /// Goes back to the times as recorded, if they had only a few ties. That suits a model in which tied events do not act
+    /// on each other: to it, a dithered tie is a very short gap that never was.
+    #[doc(hidden)]
+    pub fn keep_rare_ties(&mut self) {
+        let Some(events) = self.undithered.take() else { return };
+        self.notes.retain(|note| !note.contains("spread at random"));
+        self.notes.push(format!(
+            "{} tied event(s) were kept as they are, and do not trigger each other.",
+            events.tie_count()
+        ));
+        self.events = events;
+    }
+}
+
 impl From<Events> for Dataset {
     fn from(events: Events) -> Self {
         Self {
             channel_names: (1..=events.channels()).map(|number| number.to_string()).collect(),
             trial_names: (1..=events.trials().len()).map(|number| number.to_string()).collect(),
+            min_mark: None,
+            are_magnitudes: false,
+            undithered: None,
             groups: None,
             reading: String::new(),
             columns: Vec::new(),

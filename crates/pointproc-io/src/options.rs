@@ -64,8 +64,10 @@ pointproc_core::keywords! {
         channel: &str => Name = Name(None); value("COL"),
         /// The column of trials or of a fleet's units, or several that make one label.
         trial: &str => Name = Name(None); value("COL,…"),
-        /// The column of marks, such as magnitudes.
+        /// The column of marks. One named mag, magnitude, M, Mw or ML needs no flag.
         mark: &str => Name = Name(None); value("COL"),
+        /// The least magnitude that is used: a number, auto for the completeness, or none.
+        min_mark: &str => Name = Name(None); value("M").signed(),
         /// The column that is 1 for an event and 0 where observation ends. With values, the rows that hold one of them
         /// are the events.
         observed: &str => Name = Name(None); value("COL[=VALUE,…]"),

@@ -13,6 +13,7 @@ mod hawkes;
 mod independent;
 mod kijima;
 mod likelihood;
+mod magnitudes;
 mod model;
 mod poisson;
 mod power_hazard;
@@ -60,6 +61,7 @@ pub mod internal {
     pub use crate::hawkes::{Design, ExponentialLikelihood, Feature, Layout, PairSums, Silence, pair_sums};
     pub use crate::kijima::{Repair, VirtualAges};
     pub use crate::likelihood::{Decaying, Derivatives, Likelihood, best_mixture};
+    pub use crate::magnitudes::{HAIR, Magnitudes, Slope};
     pub use crate::poisson::periodic::PeriodicLikelihood;
     pub use crate::renewal::gaps::Gaps;
     pub use crate::renewal::mino::MinoLikelihood;

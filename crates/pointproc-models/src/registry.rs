@@ -18,6 +18,7 @@ static FAMILIES: &[Family] = &[
     periodic::FAMILY,
     piecewise::FAMILY,
     jump::FAMILY,
+    crate::poisson::omori::FAMILY,
     andersen_gill::FAMILY,
     mino::FAMILY,
     gamma::FAMILY,

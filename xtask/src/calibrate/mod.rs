@@ -3,6 +3,7 @@
 mod estimators;
 mod findings;
 mod fleets;
+mod quakes;
 mod selection;
 mod spikes;
 mod study;
@@ -41,7 +42,8 @@ impl std::fmt::Display for Share {
 
 type Report = fn() -> Result<String>;
 
-const SECTIONS: [(&str, Report); 6] = [
+const SECTIONS: [(&str, Report); 7] = [
+    ("earthquakes", || study::section("Earthquakes", quakes::studies())),
     ("neurons", || study::section("Neurons", spikes::studies())),
     ("fleets", || study::section("Fleets", fleets::studies())),
     ("estimators", estimators::report),

@@ -13,6 +13,7 @@ mod kijima;
 mod log_linear;
 mod lognormal;
 mod mino;
+mod omori;
 mod periodic;
 mod piecewise;
 mod poisson;
@@ -39,6 +40,7 @@ pub(crate) static FITTINGS: &[Fitting] = &[
     piecewise::FITTING,
     periodic::FITTING,
     hawkes::ETAS,
+    omori::FITTING,
     additive::FITTING,
     jump::FITTING,
     damage::FITTING,

@@ -25,3 +25,8 @@ pub(crate) fn decode(bytes: &[u8]) -> Cow<'_, str> {
 pub(crate) fn is_missing(cell: &[u8]) -> bool {
     matches!(cell, b"" | b"NA" | b"NaN" | b"nan" | b"NaT") || binary(cell).is_some_and(f64::is_nan)
 }
+
+/// The same, or a cell that says that its value is not known.
+pub(crate) fn is_unknown(cell: &[u8]) -> bool {
+    is_missing(cell) || matches!(cell, b"-" | b"--" | b"null" | b"None" | b"N/A" | b"n/a")
+}

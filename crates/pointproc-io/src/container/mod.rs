@@ -1,6 +1,7 @@
 //! Kinds of file, told apart by their first bytes.
 
 mod archive;
+mod catalogue;
 mod hdf5;
 mod json;
 mod lines;
@@ -196,6 +197,12 @@ fn written<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) -> Result<T
         return Err(Cause::Format(
             "it is not text, a workbook, JSON, Parquet, NumPy, NWB or MATLAB; save it as CSV".into(),
         ));
+    }
+    // Whoever names another column of times means the file as it stands.
+    if let Some(format) = catalogue::recognise(&head)
+        .filter(|_| options.time.as_deref().is_none_or(|name| name == "time") && options.layout.is_none())
+    {
+        return format.table(input);
     }
     match head.trim_ascii_start() {
         [b'{', ..] => json::table(&whole(input)?),

@@ -1,12 +1,13 @@
 //! The long layout: a row for each event.
 
+use super::magnitudes::BLANK;
 use std::borrow::Cow;
 
 use super::bulk;
 use super::faults::BadRows;
 use super::records::Records;
 use crate::cells::numbers;
-use crate::cells::text::{decode, is_missing};
+use crate::cells::text::{decode, is_missing, is_unknown};
 use crate::error::{limit, quoted, within};
 use crate::roles::{Meaning, Reach, Roles, choose};
 use crate::table::{Row, Table};
@@ -80,6 +81,7 @@ impl Reader<'_> {
             let value = numbers::number(row.cell(column), self.mark_decimal).filter(|mark| mark.is_finite());
             value
                 .or((count == 0).then_some(0.0))
+                .or((roles.has_magnitudes && is_unknown(row.cell(column))).then_some(BLANK))
                 .ok_or_else(|| table.fault(row, column, "is not a finite number, as a mark must be"))
         };
         let mark = roles.mark.map(mark).transpose()?;
@@ -128,6 +130,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
     let mut records = Records::new(clock(table, &roles, options)?, Layout::Long, roles.columns(table));
     records.are_counts = roles.count.is_some() && !roles.zero_closes && roles.status.is_none();
     records.is_fleet = roles.is_fleet;
+    records.are_magnitudes = roles.has_magnitudes;
     let decimal = |column: Option<usize>| {
         column.map_or(Ok(Decimal::Point), |column| table.decimal(table.column(column), options))
     };

@@ -10,6 +10,7 @@ mod gather;
 mod labels;
 pub(crate) mod layouts;
 mod long;
+mod magnitudes;
 mod onsets;
 mod records;
 mod ties;

@@ -21,6 +21,7 @@ pub(crate) struct Records {
     pub(crate) traits: Traits,
     /// Whether the records are counts in bins.
     pub(crate) are_counts: bool,
+    pub(crate) are_magnitudes: bool,
     pub(crate) is_fleet: bool,
     /// When each channel was observed, by its label, if the container says.
     pub(crate) watched: Vec<(String, Vec<[f64; 2]>)>,
@@ -43,6 +44,7 @@ impl Records {
             entries: Held::default(),
             traits: Traits::default(),
             are_counts: false,
+            are_magnitudes: false,
             is_fleet: false,
             watched: Vec::new(),
             has_own_rate: false,

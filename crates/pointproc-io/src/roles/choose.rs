@@ -8,7 +8,7 @@ use super::joined::{TimeColumns, holds_dates};
 use super::names::{Free, Hint};
 use super::status::{self, Case, Meaning, Status};
 use super::time::{self, Search};
-use super::{counts, units};
+use super::{counts, magnitudes, units};
 use crate::cells::content::Content;
 use crate::table::Table;
 use crate::{Cause, Column, ReadOptions};
@@ -20,6 +20,8 @@ pub(crate) struct Roles {
     pub(crate) channel: Option<usize>,
     pub(crate) trial: Vec<usize>,
     pub(crate) mark: Option<usize>,
+    /// Whether the marks are magnitudes.
+    pub(crate) has_magnitudes: bool,
     pub(crate) status: Option<Status>,
     pub(crate) entry: Option<usize>,
     pub(crate) count: Option<usize>,
@@ -66,7 +68,11 @@ fn needs_whole_file(table: &Table, free: &Free, roles: &Roles, options: &ReadOpt
     let channels = free.suspects(table, &[Hint::Channel]);
     let is_time = |column: usize| options.time.is_none() && table.name(column).as_deref() == Some("time");
     let is_settled = |column: &usize| {
-        labels.contains(column) || channels.contains(column) || is_time(*column) || table.stem(*column) == "mark"
+        labels.contains(column)
+            || channels.contains(column)
+            || is_time(*column)
+            || table.stem(*column) == "mark"
+            || magnitudes::fits(table, *column)
     };
     let others: Vec<usize> = free.iter().filter(|column| !is_settled(column)).collect();
     let has_units = !labels.is_empty() || !roles.trial.is_empty();
@@ -242,6 +248,8 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
     free.take(suspect.map(|status| status.0));
 
     roles.mark = roles.mark.or(free.iter().find(|&column| table.stem(column) == "mark"));
+    roles.mark = roles.mark.or_else(|| magnitudes::find(table, &free));
+    roles.has_magnitudes = roles.mark.is_some_and(|column| magnitudes::fits(table, column));
     if roles.channel.is_none() {
         roles.channel = units::channel(table, &free, !roles.trial.is_empty())?;
         if let Some(column) = roles.channel.filter(|&column| table.suggests(column, Hint::Unit) && table.width() <= 3) {

@@ -31,7 +31,8 @@ fn names_a_role(table: &Table) -> bool {
     // A wide file's channels are often named like neuron_1, unit_id_2 or event_a, so only one word counts.
     let names_one = |column: usize| {
         let name = table.stem(column);
-        name == "mark" || (!name.contains('_') && hints.iter().any(|&hint| table.suggests(column, hint)))
+        ["mark", "mag", "magnitude"].contains(&&*name)
+            || (!name.contains('_') && hints.iter().any(|&hint| table.suggests(column, hint)))
     };
     (0..table.width().min(limit::CHANNELS)).any(names_one)
 }

@@ -9,6 +9,7 @@ mod evidence;
 mod filters;
 mod joined;
 mod layout;
+mod magnitudes;
 mod names;
 mod status;
 mod time;

@@ -3,6 +3,7 @@
 mod basics;
 mod containers;
 mod fleets;
+mod quakes;
 mod spikes;
 mod times;
 mod windows;

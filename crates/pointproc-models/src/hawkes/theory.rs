@@ -47,6 +47,15 @@ impl Hawkes {
         self.offspring(lag, self.mean_weight(), |alpha| alpha)
     }
 
+    /// For one channel with marks: the mean offspring of the `events` themselves, within the length of their window.
+    #[doc(hidden)]
+    pub fn offspring_in_record(&self, events: &pointproc_core::Events) -> Option<f64> {
+        self.productivity.filter(|_| self.rates.len() == 1)?;
+        let all = || events.trials().iter().flat_map(|trial| trial.iter());
+        let weight = all().map(|event| self.weight(event.mark)).sum::<f64>() / all().count() as f64;
+        Some(self.offspring(events.longest(), weight, |alpha| alpha)[0])
+    }
+
     /// The offspring to quote in a description, and the words that say whose they are. Where the mean over the marks
     /// is infinite, they are those of an event at the threshold.
     pub(super) fn quoted_offspring(&self, lag: f64) -> (Vec<f64>, &'static str) {

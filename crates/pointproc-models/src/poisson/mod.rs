@@ -3,6 +3,7 @@
 pub(crate) mod constant;
 pub(crate) mod jump;
 pub(crate) mod log_linear;
+pub(crate) mod omori;
 pub(crate) mod periodic;
 pub(crate) mod piecewise;
 pub(crate) mod power_law;

@@ -2,6 +2,7 @@
 
 use crate::report::fleet::covariate_table;
 use crate::report::labels::labelled_notes;
+use pointproc_core::Keywords;
 use pointproc_io::Dataset;
 use serde_json::{Value, json};
 
@@ -19,7 +20,7 @@ pub(super) const COMMAND: Command = Command {
     about: "What kind of process is this? Tests, ranked models, a check of each, and a verdict",
     examples: "Examples:
   pointproc analyze failures.xlsx --html report.html
-  pointproc analyze ridgecrest.csv --mark M",
+  pointproc analyze quakes.csv --min-mark 3",
     outputs: &[Output::HTML, Output::PLOT],
     request: || Box::new(Request::new()),
 };
@@ -46,7 +47,11 @@ pub struct Report {
 /// Reads the events and analyses them.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require(request.options.replicates >= 19, "--replicates must be at least 19, or no check could fail")?;
-    let data = request.input.read(context)?;
+    let mut input = request.input.clone();
+    if input.reading.get("min_mark").is_none() {
+        input.reading = input.reading.min_mark("if-needed");
+    }
+    let data = input.read(context)?;
     let options = request.options.clone().seed(context.seed).progress(context.progress.clone());
     let analysis = request.input.blame(analyze(&data, &options))?;
     Ok(Report { subject: request.input.subject(data, context), analysis })

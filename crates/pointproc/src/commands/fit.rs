@@ -165,8 +165,12 @@ fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> 
     }
     document.heading("Fit");
     document.line(format!("log-likelihood {:.3}, AIC {:.3}, {}", fit.log_likelihood(), fit.aic(), fit.stop()));
+    let is_said = |name: &str| match name {
+        "mtbf" => !fit.mtbf().is_empty(),
+        _ => fit.detail(&format!("{name}_in_window")).is_some(),
+    };
     let derived = fit.derived();
-    for quantity in derived.iter().filter(|quantity| quantity.name != "mtbf" || fit.mtbf().is_empty()).take(12) {
+    for quantity in derived.iter().filter(|quantity| !is_said(&quantity.name)).take(12) {
         let spell = |ends: [f64; 2]| format!(" ({} {})", at_level(fit.level(), "interval"), range(ends, 4));
         let interval = quantity.interval.map(spell).unwrap_or_default();
         document.line(format!(

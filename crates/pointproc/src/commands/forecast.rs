@@ -2,14 +2,16 @@
 
 use crate::TrialForecast;
 use crate::analysis::additions;
-use crate::prediction::chances;
+use crate::prediction::{chances, has_marks, is_catalogue};
 use crate::report::at_level;
 use crate::report::fleet::trial_table;
 use crate::report::labels::labelled_notes;
+use crate::report::quakes::outlook_table;
+use crate::{MagnitudeForecast, forecast_earthquakes};
 use pointproc_core::internal::Name;
-use pointproc_core::stream;
 use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
+use pointproc_models::Model;
 use pointproc_models::internal::significant;
 use serde_json::{Value, json};
 
@@ -27,10 +29,10 @@ use crate::{AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predi
 pub(super) const COMMAND: Command = Command {
     name: "forecast",
     about: "How many events come next, and how soon",
-    examples: "Without a model, the best one of `analyze` is used.
+    examples: "Without a model, earthquakes get ETAS with a generic prior, and other events the models of `analyze`.
 
 Examples:
-  pointproc forecast ridgecrest.csv --mark M --model etas --horizon 1 --above 5
+  pointproc forecast quakes.csv --min-mark 3 --horizon 7 --above 5
   pointproc forecast storms.csv --from 2023-09-01 --horizon 14
   pointproc forecast fleet.csv --model power-law --frailty --horizon 100 --per-trial
   pointproc forecast coal.csv --holdout",
@@ -45,8 +47,10 @@ pointproc_core::keywords! {
         horizon: &str => Name = Name(None); value("H").signed(),
         /// When the horizon starts. The default is the end of the window.
         from: &str => Name = Name(None); value("TIME").signed(),
-        /// Also gives the chance of a magnitude above this.
+        /// Also gives the chance of a magnitude of at least this.
         above: f64 => Option<f64> = None; value("M"),
+        /// The largest magnitude that may be drawn. The default is 8.5, or half a unit above the largest so far.
+        max_mark: f64 => Option<f64> = None; value("M").signed(),
         /// Also forecasts each trial or unit, from its own age and record.
         per_trial: bool = false,
         /// Scores each model on this last share of the window, after fitting it to the rest.
@@ -88,8 +92,7 @@ pub struct Report {
 fn best_model(request: &Request, data: &Dataset, context: &Context) -> Result<(Fit, String), Error> {
     let options = AnalyzeOptions::new().seed(context.seed).progress(context.progress.clone());
     let mut candidates = request.input.blame(analyze(data, &options))?.candidates;
-    let can_answer =
-        |candidate: &Candidate| request.above.is_none() || candidate.fit.model().draw_mark(&mut stream(0, 0)).is_some();
+    let can_answer = |candidate: &Candidate| request.above.is_none() || has_marks(candidate.fit.model());
     let place = candidates.iter().position(can_answer).unwrap_or(0);
     let best = candidates.remove(place);
     let among = if place > 0 { " among those with marks" } else { "" };
@@ -109,10 +112,24 @@ fn predict(
     context: &Context,
 ) -> Result<Outlook, Error> {
     let Request { choice, fitting, input, .. } = request;
+    let is_etas = choice.model.as_deref() == Some("etas") && choice.baseline.is_none();
+    let is_open = choice.param.is_empty() && choice.model_file.is_none() && fitting.fix.is_empty();
+    if is_open && is_catalogue(&data.events) && (is_etas || (!choice.is_made() && data.has_magnitudes())) {
+        let forecast = input.blame(forecast_earthquakes(data, None, horizon, options))?;
+        let basis = "This comes from ETAS with a generic prior, and includes the uncertainty of its parameters.";
+        return Ok(Outlook { forecast, model: "etas".into(), basis: vec![basis.into()] });
+    }
+    let unbounded = |model: &dyn Model| match model.spec().name() == "etas" || request.max_mark.is_none() {
+        true => Ok(request.max_mark.is_none()),
+        false => Err(Error::Usage("--max-mark goes with the etas model".into())),
+    };
     if let Some(given) = choice.given(Some(data))? {
         apply_threshold(data, &given.spec());
         let model = given.spec().name().to_owned();
-        let forecast = input.blame(forecast(Predictor::Given(&*given), &data.events, horizon, options))?;
+        let forecast = input.blame(match unbounded(&*given)? {
+            true => forecast(Predictor::Given(&*given), &data.events, horizon, options),
+            false => forecast_earthquakes(data, Some(&*given), horizon, options),
+        })?;
         return Ok(Outlook { forecast, basis: vec![format!("This comes from the given {model} model.")], model });
     }
     let (fit, standing) = match choice.is_made() {
@@ -125,7 +142,13 @@ fn predict(
         "This comes from the fitted {model} model{more}, and includes the uncertainty of its parameters.{standing}"
     )];
     basis.extend(labelled_notes(&fit, data));
-    let forecast = input.blame(forecast(Predictor::Fitted(&fit), &data.events, horizon, options))?;
+    let forecast = input.blame(match unbounded(fit.model())? {
+        true => forecast(Predictor::Fitted(&fit), &data.events, horizon, options),
+        false => {
+            basis[0] = "This comes from the fitted etas model, with its parameters taken as exact.".into();
+            forecast_earthquakes(data, Some(fit.model()), horizon, options)
+        }
+    })?;
     Ok(Outlook { forecast, model, basis })
 }
 
@@ -146,6 +169,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         from: request.from.as_deref().map(time).transpose()?,
         above: request.above,
         paths: request.paths,
+        max_mark: request.max_mark,
         cap: request.max_events,
         level: request.fitting.level(),
         per_trial: Some(request.per_trial),
@@ -163,6 +187,15 @@ fn quantiles<T: Into<Value>>(level: f64, values: [T; 3]) -> Value {
 fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
     let result = &outlook.forecast;
     let end = result.start + result.horizon;
+    let cell = |one: &MagnitudeForecast| {
+        json!({
+            "days": one.days,
+            "magnitude": one.magnitude,
+            "expected": one.expected,
+            "quantiles": quantiles(result.level, one.quantiles.map(|count| count as u64)),
+            "probability_at_least_one": one.probability_at_least_one,
+        })
+    };
     let trial = |(name, own): (&String, &TrialForecast)| {
         json!({
             "trial": name,
@@ -186,6 +219,8 @@ fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
         "paths": result.paths,
         "capped": result.capped,
         "level": result.level,
+        "branching_ratio": result.branching_ratio,
+        "magnitudes": result.magnitudes.iter().map(cell).collect::<Value>(),
         "trials": data.trial_names.iter().zip(&result.trials).map(trial).collect::<Value>(),
     })
 }
@@ -226,6 +261,13 @@ impl Report {
         if let Some(result) = self.forecast() {
             document.heading("Forecast");
             document.paragraphs(&[forecast_verdict(result, self.data(), self.above), self.notes()].concat());
+            if let Some(rows) = outlook_table(result) {
+                document.heading(format!(
+                    "The chance of one or more, and the {}",
+                    at_level(result.level, "range of their number")
+                ));
+                document.table(rows);
+            }
             if let Some(trials) = trial_table(result, self.data()) {
                 document.heading("Each trial or unit, busiest first (--json gives all)");
                 document.table(trials);

@@ -30,6 +30,7 @@ mod input;
 pub mod inspect;
 pub mod intensity;
 pub mod links;
+pub mod magnitudes;
 mod model;
 pub mod models;
 mod render;
@@ -58,6 +59,7 @@ static COMMANDS: &[Command] = &[
     forecast::COMMAND,
     synchrony::COMMAND,
     links::COMMAND,
+    magnitudes::COMMAND,
     models::COMMAND,
     example::COMMAND,
 ];

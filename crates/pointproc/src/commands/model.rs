@@ -1,6 +1,6 @@
 //! The options that name a model, give its parameters, or say how to fit it.
 
-use pointproc_models::internal::THETA;
+use pointproc_models::internal::{Magnitudes, THETA};
 use std::path::{Path, PathBuf};
 
 use pointproc_core::internal::Name;
@@ -106,6 +106,7 @@ pointproc_core::keywords! {
 /// Leaves out the events below a model's magnitude threshold, with a note.
 pub(super) fn apply_threshold(data: &mut Dataset, spec: &Spec) {
     let Some(&[threshold]) = spec.get("m0") else { return };
+    data.keep_rare_ties();
     let kept = data.events.filtered(|event| event.mark.is_none_or(|mark| mark >= threshold));
     let below = data.events.count() - kept.count();
     if below > 0 {
@@ -150,6 +151,14 @@ impl Fitting {
         }
         if let Some(text) = self.period.as_deref() {
             options = options.fix_values("period", &[length(data, "--period", text)?]);
+        }
+        let has_law = name == "etas" || options.get("marked").as_deref() == Some("yes");
+        let is_unset = saved.is_none() && Spec::new("").parse(&fixed)?.get("m0").is_none();
+        if let Some(least) = data.min_mark.filter(|_| has_law && is_unset) {
+            options = options.fix_values("m0", &[Magnitudes::of(&data.events).threshold(least)]);
+        }
+        if has_law {
+            data.keep_rare_ties();
         }
         apply_threshold(data, &saved.clone().unwrap_or(Spec::new("")).parse(&fixed)?);
         Ok((family(name)?.name(), options))

@@ -1,12 +1,23 @@
 //! What comes next.
 
+mod aftershocks;
+mod cascade;
+mod error;
 mod forecast;
 mod holdout;
+mod options;
+mod outcome;
 mod predictor;
 mod replacement;
 
-pub(crate) use forecast::chances;
-pub use forecast::{Forecast, ForecastError, ForecastOptions, TrialForecast, forecast};
+pub use aftershocks::forecast_earthquakes;
+pub(crate) use aftershocks::is_catalogue;
+pub use error::ForecastError;
+pub use forecast::forecast;
+pub(crate) use forecast::has_marks;
 pub use holdout::{Holdout, holdout};
+pub use options::ForecastOptions;
+pub(crate) use outcome::chances;
+pub use outcome::{Forecast, MagnitudeForecast, TrialForecast};
 pub use predictor::Predictor;
 pub use replacement::{Replacement, replacement_age};

@@ -1,5 +1,6 @@
 //! The figures of a report. Each draws a bounded number of points, however many events there are.
 
+use super::quakes::transformed_time;
 use super::words::at_level;
 use pointproc_core::Events;
 use pointproc_core::internal::walk;
@@ -183,7 +184,9 @@ pub(super) fn rescaled(data: &Dataset, model: &dyn Model) -> Figure {
 
 /// The Q-Q plot of a model, and its main figure, as SVG.
 pub(crate) fn check_figure(data: &Dataset, model: &dyn Model) -> String {
-    pointproc_plot::grid(&[rescaled(data, model).svg(), fit_figure(data, model)], 2)
+    let mut panels = vec![rescaled(data, model).svg(), fit_figure(data, model)];
+    panels.extend((model.channels() == 1).then(|| transformed_time(data, model).svg()));
+    pointproc_plot::grid(&panels, 2)
 }
 
 /// A row for each trial of each channel.

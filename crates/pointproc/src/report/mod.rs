@@ -9,6 +9,7 @@ pub(crate) mod json;
 pub(crate) mod labels;
 pub(crate) mod links;
 mod pages;
+pub(crate) mod quakes;
 mod tables;
 mod text;
 mod words;

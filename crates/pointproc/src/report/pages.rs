@@ -3,9 +3,11 @@
 use super::fleet::{covariate_table, trial_table, unit_table};
 use super::labels::labelled_notes;
 use super::links::{links_figure, links_table, links_verdict};
+use super::quakes::{frequency_figure, outlook_table, transformed_time};
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
+use pointproc_models::internal::Magnitudes;
 
 use super::effects::panels;
 use super::figures::{self, curve_figure, forecast_figure, synchrony_figure};
@@ -89,6 +91,17 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     ];
     if data.events.channels() > 1 {
         shown.push((figures::raster(data).svg(), RASTER));
+    }
+    if data.has_magnitudes() {
+        let magnitudes = Magnitudes::of(&data.events);
+        let law = magnitudes
+            .slope(magnitudes.lowest())
+            .map(|slope| frequency_figure(&magnitudes, magnitudes.lowest(), slope).svg());
+        shown.push((
+            transformed_time(data, best.fit.model()).svg(),
+            "A line that runs flatter than the diagonal shows quiescence; a steeper one, activation.",
+        ));
+        shown.extend(law.map(|svg| (svg, "The upper dots follow a straight line where the catalogue is complete.")));
     }
     let panels = panels(analysis.effects(), data);
     if !panels.is_empty() {
@@ -185,6 +198,13 @@ pub fn forecast_page(source: Source, forecast: &Forecast, basis: &[String], abov
         forecast_figure(source.data, forecast),
         &format!("The band holds {} at each time.", at_level(forecast.level, "of the simulated futures")),
     )]);
+    if let Some(rows) = outlook_table(forecast) {
+        page.section(
+            "By magnitude",
+            &format!("The chance of one or more, and the {}.", at_level(forecast.level, "range of their number")),
+        );
+        page.table(&rows);
+    }
     if let Some(trials) = trial_table(forecast, source.data) {
         page.section("Each trial or unit", "The busiest come first. Each is continued from its own age and record.");
         page.table(&trials);

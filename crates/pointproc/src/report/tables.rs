@@ -8,7 +8,7 @@ use pointproc_io::Dataset;
 use pointproc_models::Units;
 use pointproc_models::internal::{COEFFICIENT, listed, significant};
 
-use super::words::{at_level, p_value};
+use super::words::{at_level, chance, p_value};
 use crate::{Analysis, Forecast};
 
 /// Rows of cells.
@@ -265,15 +265,6 @@ pub fn synchrony_verdict(result: &Synchrony, data: &Dataset, level: f64) -> Vec<
 
 /// A forecast, as paragraphs.
 pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>) -> Vec<String> {
-    let chance = |p: f64| {
-        if p > 0.999 {
-            "over 99.9%".into()
-        } else if p < 0.001 {
-            "under 0.1%".into()
-        } else {
-            format!("{}%", significant(100.0 * p, 3))
-        }
-    };
     let wait = |wait: f64| if wait.is_finite() { data.axis.duration(wait) } else { "never".into() };
     let ([low, median, high], [soon, middle, late]) = (forecast.quantiles, forecast.time_to_next);
     let (from, to, expected) = (
@@ -311,7 +302,11 @@ pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>)
     paragraphs.extend(
         above
             .zip(forecast.probability_above)
-            .map(|(mark, p)| format!("The chance of a magnitude above {mark} is {}.", chance(p))),
+            .map(|(mark, p)| format!("The chance of a magnitude of {mark} or above is {}.", chance(p))),
     );
+    let breeding = |ratio: f64| {
+        format!("Within the horizon an event directly triggers {} others on average.", significant(ratio, 2))
+    };
+    paragraphs.extend(forecast.branching_ratio.map(breeding));
     paragraphs
 }

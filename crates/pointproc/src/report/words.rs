@@ -41,3 +41,12 @@ pub(crate) fn field(label: &str) -> String {
     let text = if is_formula { format!("'{label}") } else { label.to_owned() };
     if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
+
+/// A probability as a percentage, with no false precision at its ends.
+pub(crate) fn chance(p: f64) -> String {
+    match p {
+        ..0.001 => "under 0.1%".into(),
+        ..=0.999 => format!("{}%", significant(100.0 * p, if p < 0.1 { 2 } else { 3 })),
+        _ => "over 99.9%".into(),
+    }
+}

@@ -3,7 +3,7 @@
 use crate::level::Level;
 use pointproc_core::internal::map_indexed;
 use pointproc_models::Kernel;
-use pointproc_models::internal::Derivatives;
+use pointproc_models::internal::{Derivatives, Magnitudes};
 
 use super::row::{Cache, Row};
 use super::setup::HawkesProblem;
@@ -205,17 +205,13 @@ impl HawkesProblem<'_> {
         fit.set_wald(&self.coordinates, &self.covariance(point), Level::new(self.options.level)?);
         if let (Some(index), None) = (self.spec.range("b").next(), self.options.given("b")) {
             // The marks' slope has a likelihood of its own, which is no part of the times' log-likelihood.
-            let (estimate, count) = (
-                &mut fit.estimates[index],
-                self.design.events().trials().iter().map(|trial| trial.iter().len()).sum::<usize>() as f64,
-            );
-            (estimate.status, estimate.standard_error) =
-                (crate::Status::Estimated, Some(estimate.value / count.sqrt()));
-            estimate.interval = Some(
-                fit.level
-                    .tails()
-                    .map(|p| estimate.value * pointproc_special::internal::gamma_quantile(count, p) / count),
-            );
+            let threshold = self.spec.get("m0").map_or(0.0, |values| values[0]);
+            if let Some(slope) = Magnitudes::of(self.design.events()).slope(threshold) {
+                let estimate = &mut fit.estimates[index];
+                estimate.status = crate::Status::Estimated;
+                estimate.standard_error = Some(slope.error);
+                estimate.interval = Some(fit.level.tails().map(|chance| slope.quantile(chance)));
+            }
         }
         Ok(fit)
     }

@@ -1,9 +1,9 @@
 //! From options to a Hawkes model with every parameter in place, and how each is searched.
 
 use pointproc_core::Events;
-use pointproc_models::internal::{Design, Layout};
+use pointproc_models::internal::{Design, Layout, Magnitudes};
 use pointproc_models::{Baseline, Hawkes, Kernel, Model, ModelError, Spec};
-use pointproc_special::internal::{extent, geometric_grid};
+use pointproc_special::internal::geometric_grid;
 
 use crate::error::{enough, needs};
 use crate::methods::hold::hold;
@@ -97,13 +97,12 @@ fn kernel(name: &str, events: &Events, options: &FitOptions) -> Result<Kernel, F
     })
 }
 
-/// The threshold and Aki's estimate of the Gutenberg-Richter slope.
+/// The threshold and the Gutenberg-Richter slope.
 fn mark_law(events: &Events, options: &FitOptions) -> Result<(f64, f64), FitError> {
-    let marks = || events.trials().iter().flat_map(|trial| trial.iter()).filter_map(|event| event.mark);
-    marks().next().ok_or(ModelError::NeedsMarks)?;
-    let threshold = options.given_number("m0").unwrap_or(extent(marks()).0);
-    let excess = marks().map(|mark| mark - threshold).sum::<f64>() / marks().count() as f64;
-    Ok((threshold, if excess > 0.0 { std::f64::consts::LOG10_E / excess } else { 1.0 }))
+    let magnitudes = Magnitudes::of(events);
+    magnitudes.values.first().ok_or(ModelError::NeedsMarks)?;
+    let threshold = options.given_number("m0").unwrap_or(magnitudes.lowest());
+    Ok((threshold, magnitudes.slope(threshold).map_or(1.0, |slope| slope.b)))
 }
 
 fn template(request: &Request) -> Result<Spec, FitError> {

@@ -1,0 +1,58 @@
+//! The formats in which agencies hand out earthquakes, where a plain table would misread them.
+
+mod geojson;
+mod lines;
+mod quakeml;
+
+use super::source::{Input, whole};
+use crate::Cause;
+use crate::table::{Held, Hints, Row, Table};
+
+const COLUMNS: [&str; 6] = ["time", "magnitude", "longitude", "latitude", "depth", "event_type"];
+
+/// The rows of a catalogue.
+#[derive(Default)]
+struct Quakes {
+    held: Held,
+    row: Row,
+}
+
+impl Quakes {
+    /// Adds the cells of the [`COLUMNS`], as the row that errors call `number`.
+    fn add(&mut self, number: usize, cells: [&str; COLUMNS.len()]) -> Result<(), Cause> {
+        self.row.reset(number as u64);
+        cells.iter().try_for_each(|cell| self.row.push(cell.as_bytes()))?;
+        self.held.add(&self.row)
+    }
+}
+
+type Reader = fn(&str, &mut Quakes) -> Result<(), Cause>;
+
+/// A format that was recognised.
+pub(super) struct Format {
+    name: &'static str,
+    read: Reader,
+}
+
+/// The format of a file that starts with `head`, if it is one of these.
+pub(super) fn recognise(head: &[u8]) -> Option<Format> {
+    let head = String::from_utf8_lossy(&head[..head.len().min(4096)]);
+    let (name, read): (_, Reader) = match head.trim_start().as_bytes() {
+        _ if head.contains("#YYY/MM/DD") => ("a download from SCEDC", lines::scedc),
+        [b'<', ..] if head.contains("quakeml") => ("QuakeML", quakeml::read),
+        [b'{', ..] if geojson::is_catalogue(&head) => ("GeoJSON", geojson::read),
+        _ if lines::is_zmap(&head) => ("ZMAP", lines::zmap),
+        _ => return None,
+    };
+    Some(Format { name, read })
+}
+
+impl Format {
+    pub(super) fn table(self, input: Input) -> Result<Table<'static>, Cause> {
+        let mut quakes = Quakes::default();
+        (self.read)(&String::from_utf8_lossy(&whole(input)?), &mut quakes)?;
+        let header = Some(COLUMNS.map(String::from).into());
+        let notes = vec![format!("Read it as {}.", self.name)];
+        Table::new(Box::new(quakes.held), Hints { header, notes, bare: true, ..Hints::default() })
+    }
+}

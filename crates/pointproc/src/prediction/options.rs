@@ -1,0 +1,42 @@
+use super::error::ForecastError;
+use pointproc_core::Progress;
+
+pointproc_core::options! {
+    /// The settings of [`forecast`].
+    pub struct ForecastOptions {
+        /// When the horizon starts. The default is the end of observation.
+        from: f64 => Option<f64> = None,
+        /// A mark, for the probability of an event above it.
+        above: f64 => Option<f64> = None,
+        /// The largest magnitude that a forecast of earthquakes may draw. The default is 8.5, or half a unit above the
+        /// largest so far.
+        max_mark: f64 => Option<f64> = None,
+        /// The futures to simulate. The default is up to 20,000, and fewer when each is long.
+        paths: usize => Option<usize> = None,
+        /// The most events in one future. The default is 2,000,000; for an explosive model it is 20,000, or twenty
+        /// times what the past rate would give.
+        cap: usize => Option<usize> = None,
+        /// Also forecasts each trial by itself.
+        per_trial: bool = false,
+        /// The chance that lies between the outer quantiles.
+        level: f64 = 0.9,
+        /// The seed.
+        seed: u64 = 0,
+        /// Where the work reports.
+        progress: Progress = Progress::default(),
+    }
+}
+
+impl ForecastOptions {
+    /// The time from the `end` of observation to the start of the `horizon`. Fails on a bad setting.
+    pub(super) fn lead(&self, end: f64, horizon: f64) -> Result<f64, ForecastError> {
+        if !(horizon > 0.0 && horizon.is_finite()) {
+            return Err(ForecastError::Horizon(horizon));
+        }
+        if !(self.level > 0.0 && self.level < 1.0) {
+            return Err(ForecastError::Level(self.level));
+        }
+        let lead = self.from.map_or(0.0, |from| from - end);
+        if lead >= -1e-9 * horizon && lead.is_finite() { Ok(lead.max(0.0)) } else { Err(ForecastError::From) }
+    }
+}
