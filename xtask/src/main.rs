@@ -4,6 +4,7 @@ mod calibrate;
 mod common;
 mod peers;
 mod reproduce;
+mod seal;
 
 use clap::Parser;
 
@@ -22,7 +23,7 @@ enum Task {
     },
     /// Simulate every estimator and test from known truth into docs/calibration.md
     Calibrate {
-        /// Rebuild only this section: estimators, tests, selection or findings
+        /// Rebuild only this section, named as its CSV in docs/calibration
         only: Option<String>,
     },
     /// Time the Python peers and this project on the same work into docs/performance.md

@@ -1,4 +1,4 @@
-use crate::{Event, EventsError, Trial, Window};
+use crate::{Event, EventsError, Ties, Trial, Window};
 
 /// A data set: one or more independent [`Trial`]s of the same channels.
 ///
@@ -8,6 +8,8 @@ pub struct Events {
     pub(crate) trials: Vec<Trial>,
     channels: usize,
     pub(crate) resolution: Option<f64>,
+    /// The rule that was applied to ties, if there were any, and the time of one of them.
+    pub(crate) untied: Option<(Ties, f64)>,
 }
 
 fn names_of(trial: &Trial) -> &[String] {
@@ -29,7 +31,7 @@ impl Events {
         if trials.iter().any(|trial| names_of(trial) != names_of(&trials[0])) {
             return Err(EventsError::Covariates);
         }
-        Ok(Self { trials, channels, resolution: None })
+        Ok(Self { trials, channels, resolution: None, untied: None })
     }
 
     /// One trial of one channel, from sorted times.

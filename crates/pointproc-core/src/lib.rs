@@ -9,6 +9,7 @@ mod options;
 mod pauses;
 mod process;
 mod random;
+mod rounding;
 mod serial;
 mod spell;
 mod ties;
@@ -36,6 +37,7 @@ pub mod internal {
     pub use crate::keywords::{Field, Slot, Visit, Word};
     pub use crate::masked::Masked;
     pub use crate::options::Name;
+    pub use crate::rounding::Rounding;
     pub use crate::spell::Spell;
     pub use crate::walk::walk;
     pub use crate::work::{beside, map_each, map_indexed};

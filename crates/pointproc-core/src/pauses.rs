@@ -11,6 +11,7 @@ impl Events {
     fn with_trials(&self, trials: Vec<Trial>) -> Result<Self, EventsError> {
         let mut events = Self::new(trials, self.channels())?;
         events.resolution = self.resolution;
+        events.untied = self.untied;
         Ok(events)
     }
 

@@ -44,6 +44,7 @@ impl Events {
         let Some(time) = self.repeated_times().next() else { return Ok(self) };
         let (step, channels) = (self.finest_scale(), self.channels());
         self.resolution = Some(step);
+        self.untied = Some((rule, time));
         match rule {
             Ties::Keep => {}
             Ties::Error => return Err(EventsError::Ties { count: self.tie_count(), time }),

@@ -5,6 +5,7 @@ use pointproc_models::{Independent, Model};
 
 use crate::fit::Spread;
 use crate::request::Request;
+use crate::rounded;
 use crate::{Fit, FitError};
 
 /// Fits every channel alone, and joins the results.
@@ -23,7 +24,9 @@ pub(crate) fn fit_each_channel(request: &Request, fit: fn(&Request) -> Result<Fi
                 );
             }
         }
-        fit(&Request { events: &events, options: &options, warm: None, ..*request })
+        let own = Request { events: &events, options: &options, warm: None, ..*request };
+        fit(&own)
+            .and_then(|plain| rounded::correct(plain, &own))
             .map_err(|error| FitError::Channel { channel: channel + 1, source: error.into() })
     };
     let fits: Vec<Fit> = map_each(request.events.split_channels().into_iter().enumerate().collect(), one)

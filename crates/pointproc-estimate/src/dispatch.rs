@@ -14,6 +14,7 @@ use crate::mtbf;
 use crate::options::Particular;
 use crate::remarks::annotate;
 use crate::request::Request;
+use crate::rounded;
 use crate::{Fit, FitError, FitOptions, Intervals};
 
 fn choose(model: &str, methods: &'static [Method], wanted: Option<&str>) -> Result<&'static Method, FitError> {
@@ -66,7 +67,7 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     } else {
         let suits = fitting.is_joint || events.channels() == 1;
         needs(suits, model, "one channel; select one with --where, or pool them with --pool")?;
-        (method.fit)(request)?
+        rounded::correct((method.fit)(request)?, request)?
     };
     fit.method = method.name;
     fit.options = options.clone();
@@ -92,6 +93,12 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
 pub fn fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
     let level = Level::new(options.level)?;
     run(&Request { model, events, options, level, warm: None, is_replicate: false }, options.method.as_deref())
+}
+
+/// The same as a bootstrap needs it: the estimates, with no allowance for rounded times.
+pub fn plain_fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
+    let level = Level::new(options.level)?;
+    run(&Request { model, events, options, level, warm: None, is_replicate: true }, options.method.as_deref())
 }
 
 impl Fit {

@@ -5,7 +5,7 @@ use pointproc_models::{Kind, Model, ModelError, Parameter, Spec, family};
 use rand::RngExt;
 
 use crate::level::Level;
-use crate::uncertainty::Normal;
+use crate::uncertainty::{Normal, period};
 use crate::{Covariate, Effect, Estimate, FitError, FitOptions, Fitter, Mtbf, Status, Stop};
 
 /// The law from which plausible parameters are drawn.
@@ -229,7 +229,9 @@ impl Fit {
         let spec = self.model.spec();
         match &self.spread {
             Spread::None => spec,
-            Spread::Normal(normal) => spec.with_values(&normal.draw(spec.values(), random)),
+            Spread::Normal(normal) => {
+                period::redrawn(self, spec.with_values(&normal.draw(spec.values(), random)), random)
+            }
             Spread::Draws(draws) => spec.with_values(&draws[random.random_range(0..draws.len())]),
             Spread::Channels(fits) => {
                 let draws: Vec<Vec<f64>> = fits.iter().map(|fit| fit.draw(random).values()).collect();

@@ -25,6 +25,8 @@ mod period_search;
 mod record;
 mod remarks;
 mod request;
+mod rounded;
+mod second_order;
 mod sequence;
 mod solve;
 mod uncertainty;
@@ -45,10 +47,12 @@ pub use solve::Stop;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::candidates::{Candidate, candidates};
+    pub use crate::dispatch::plain_fit;
     pub use crate::estimator::is_regular;
     pub use crate::families::jump::fit_reduced;
     pub use crate::level::Level;
-    pub use crate::methods::min_distance::{MeanCount, sandwich_errors};
+    pub use crate::methods::min_distance::{CELLS, MeanCount, sandwich_errors};
+    pub use crate::second_order::{Point, covariance_density, spectrum};
     pub use crate::sequence::{Catalogue, Draw, posterior};
     pub use crate::solve::linear::inverse;
 }

@@ -1,10 +1,13 @@
 use pointproc_core::Events;
+use pointproc_core::internal::Rounding;
+use pointproc_estimate::internal::plain_fit;
 use pointproc_estimate::{Fit, FitOptions, Intervals, fit};
 use pointproc_simulate::Simulation;
 use rand::Rng;
 
 use crate::error::needs;
 use crate::null::{replicate, simulated};
+use crate::refitted::recorded_like;
 use crate::{TestError, TestOptions, TestResult};
 
 /// The bootstrap likelihood-ratio test of a model inside a larger one. Each is a name with the options to fit it by.
@@ -18,24 +21,24 @@ pub fn likelihood_ratio(
     options: &TestOptions,
 ) -> Result<TestResult, TestError> {
     let both = |events: &Events| -> Result<(Fit, Fit), TestError> {
-        let one = |(name, options): (&str, &FitOptions)| fit(name, events, &options.clone().intervals(Intervals::Wald));
+        let one =
+            |(name, options): (&str, &FitOptions)| plain_fit(name, events, &options.clone().intervals(Intervals::Wald));
         Ok((one(null)?, one(alternative)?))
     };
     let deviance = |(small, large): &(Fit, Fit)| 2.0 * (large.log_likelihood() - small.log_likelihood());
     let fits = both(events)?;
+    // On rounded times the statistic is that of the plain fits, and the samples come from the corrected null.
+    let rounding = Rounding::of(events);
+    let source = if rounding.is_some() { fit(null.0, events, null.1)? } else { fits.0.clone() };
     needs(
         deviance(&fits) > -1e-4 && fits.1.free_parameters() >= fits.0.free_parameters(),
         "a null model that is a special case of the alternative",
     )?;
     let replicates = replicate(options, 199, "bootstrap", |random| {
-        let simulation = Simulation::new(fits.0.model(), events.span()).like(events).cap(1000 + 50 * events.count());
+        let simulation = Simulation::new(source.model(), events.span()).like(events).cap(1000 + 50 * events.count());
         let copy = simulation.seed(random.next_u64()).run().ok()?;
-        Some(
-            deviance(
-                &both(&events.resolution().map_or(Ok(copy.clone()), |step| copy.with_resolution(step)).ok()?).ok()?,
-            )
-            .max(0.0),
-        )
+        let copy = recorded_like(copy, events, rounding, random)?;
+        Some(deviance(&both(&copy).ok()?).max(0.0))
     });
     needs(
         2 * replicates.len() >= options.replicates.unwrap_or(199),

@@ -1,6 +1,7 @@
 //! The goodness of fit of a model that was fitted to the same events.
 
-use pointproc_core::Events;
+use pointproc_core::internal::Rounding;
+use pointproc_core::{Events, Stream, Ties};
 use pointproc_estimate::Fit;
 use pointproc_simulate::Simulation;
 use pointproc_special::internal::mean_variance;
@@ -10,6 +11,20 @@ use crate::goodness::{FLAWS, asymptotic, uniforms};
 use crate::null::{replicate, shortened, upper_tail};
 use crate::{Check, TestError, TestOptions};
 
+/// A simulation as it would have been recorded beside `events`: with their resolution, and rounded if that matters.
+pub(crate) fn recorded_like(
+    copy: Events,
+    events: &Events,
+    rounding: Option<Rounding>,
+    random: &mut Stream,
+) -> Option<Events> {
+    match (rounding, events.resolution()) {
+        (Some(rounding), _) => rounding.apply(&copy, random.next_u64()).ok(),
+        (None, Some(step)) => copy.with_resolution(step).ok(),
+        (None, None) => Some(copy),
+    }
+}
+
 /// Checks a model that was fitted to these events. Fails with fewer than five events.
 ///
 /// Fitting pulls the residuals towards their law, so the p-value comes from a parametric bootstrap that refits every
@@ -18,13 +33,17 @@ use crate::{Check, TestError, TestOptions};
 pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     let model = fit.model();
     model.accepts(events)?;
+    // On rounded times the data and the samples are all judged by their plain fits, whose faults are then alike.
+    let rounding = Rounding::of(events);
+    let plain_fit = fit.allows_for_rounding().then(|| fit.refit(events).ok()).flatten();
     let (plain, observed) = asymptotic(
-        uniforms(model, events),
+        uniforms(plain_fit.as_ref().map_or(model, Fit::model), events),
         events,
         &options.periods,
         "limit laws, which overstate the p-value; no bootstrap was needed",
     )?;
-    if plain.p_value < 1e-4 {
+    let is_blurred = rounding.is_some_and(|rounding| fit.allows_for_rounding() || rounding.ties != Some(Ties::Dither));
+    if plain.p_value < 1e-4 && !is_blurred {
         return Ok(plain);
     }
     let wanted = (50 * fit.free_parameters()).max(2000);
@@ -33,16 +52,14 @@ pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Ch
     let diluted = long.then(|| model.diluted(wanted as f64 / events.count() as f64)).flatten();
     let short = (long && affordable && diluted.is_none()).then(|| shortened(events, wanted)).flatten();
     let (source, like) = (diluted.as_deref().unwrap_or(model), short.as_ref().unwrap_or(events));
-    let sample = |random: &mut pointproc_core::Stream| {
-        let mut copy = Simulation::new(source, like.span())
+    let sample = |random: &mut Stream| {
+        let copy = Simulation::new(source, like.span())
             .like(like)
             .cap(20 * events.count().min(2 * wanted) + 1000)
             .seed(random.next_u64())
             .run()
             .ok()?;
-        if let Some(step) = events.resolution() {
-            copy = copy.with_resolution(step).ok()?;
-        }
+        let copy = recorded_like(copy, events, rounding.filter(|_| diluted.is_none()), random)?;
         (copy.count() >= 5).then_some(())?;
         Some(asymptotic(uniforms(fit.refit(&copy).ok()?.model(), &copy), &copy, &options.periods, "").ok()?.1)
     };

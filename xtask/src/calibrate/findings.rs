@@ -8,8 +8,8 @@ use pointproc::models::Spec;
 use pointproc::simulate::Simulation;
 use pointproc::{AnalyzeOptions, Event, Events, Trial, Window, analyze};
 
-use super::Share;
-use crate::common::{Result, replicate, table};
+use super::outcome::{FEWEST_RUNS, Outcome, Promise, Share};
+use crate::common::{Result, replicate};
 
 /// A process of about one event in a unit of time, whose clock is then made to run at a changing speed.
 struct Mixture {
@@ -110,11 +110,10 @@ impl Mixture {
     }
 }
 
-pub fn report() -> Result<String> {
-    let mut rows = Vec::new();
-    for (mixture, size) in [1000, 4000].into_iter().flat_map(|size| MIXTURES.iter().map(move |mixture| (mixture, size)))
-    {
-        let found = mixture.findings(size, 100)?;
+pub(super) fn run(most: usize) -> Result<Vec<Outcome>> {
+    let mut outcomes = Vec::new();
+    for mixture in &MIXTURES {
+        let found = mixture.findings(1000, FEWEST_RUNS.min(most))?;
         let [exact, false_one] = mixture.shares(&found);
         let kinds: BTreeSet<&str> = found.iter().flatten().chain(mixture.truth).copied().collect();
         let fault = |kind: &str| {
@@ -124,21 +123,11 @@ pub fn report() -> Result<String> {
         };
         let faults: Vec<String> = kinds.into_iter().filter_map(fault).collect();
         let truth = if mixture.truth.is_empty() { "none".into() } else { mixture.truth.join(" + ") };
-        rows.push(format!("{truth} | {size} | {exact} | {false_one} | {}", faults.join("; ")));
-        eprintln!("{}", rows[rows.len() - 1]);
+        let truth = format!("{truth}, 1000 events");
+        outcomes.push(
+            Outcome::new(&truth, "exactly these findings", Promise::AtLeast(0.85), exact).with(faults.join("; ")),
+        );
+        outcomes.push(Outcome::new(&truth, "a false finding", Promise::AtMost(0.1), false_one));
     }
-    Ok(format!(
-        "## The findings of `analyze`\n\nPercent of 100 runs. The events come from a Poisson, Hawkes, gamma-renewal or \
-         autoregressive process\nwhose clock runs at a changing speed. The cycle's period is not given.\n\n{}",
-        table("truth | events | exactly the truth | a false finding | faults", rows)
-    ))
-}
-
-#[test]
-fn findings_are_the_true_ones() {
-    let shares: Vec<[Share; 2]> =
-        MIXTURES.iter().map(|mixture| mixture.shares(&mixture.findings(1500, 15).unwrap())).collect();
-    let [exact, false_one] =
-        [0, 1].map(|which| shares.iter().map(|pair| pair[which].value).sum::<f64>() / shares.len() as f64);
-    assert!(exact >= 0.85 && false_one <= 0.1, "{exact} exact, {false_one} with a false finding");
+    Ok(outcomes)
 }

@@ -11,7 +11,8 @@ use pointproc::{
 };
 use rand::RngExt;
 
-use super::study::{COVERS, LEVEL, Promise, Study, covers};
+use super::outcome::{COVERS, LEVEL, Promise};
+use super::study::{Study, covers};
 use crate::common::{Result, exponential, model, simulate};
 
 /// A typical unit expects (t/SCALE)^shape events by the age t.
@@ -225,9 +226,4 @@ pub(super) fn studies() -> Vec<Study> {
         growth(true),
         growth(false),
     ]
-}
-
-#[test]
-fn the_claims_on_fleets_hold() {
-    super::study::assert_all(studies(), 100);
 }

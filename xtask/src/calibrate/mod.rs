@@ -3,69 +3,116 @@
 mod estimators;
 mod findings;
 mod fleets;
+mod models;
+mod outcome;
+mod page;
+mod predictions;
 mod quakes;
 mod selection;
 mod spikes;
 mod study;
 mod tests_of_hypotheses;
 
+use self::outcome::Outcome;
+use self::study::outcomes;
 use crate::common::{Result, path};
+use crate::seal::Seal;
 
-const SIZES: [usize; 3] = [100, 1000, 10_000];
-
-/// A share of runs, with its Monte Carlo error.
-#[derive(Debug, Clone, Copy)]
-struct Share {
-    value: f64,
-    runs: usize,
+struct Section {
+    name: &'static str,
+    subject: &'static str,
+    /// The runs of each study in its seal.
+    short: usize,
+    /// Makes the runs, but at most so many of each study.
+    run: fn(usize) -> Result<Vec<Outcome>>,
 }
 
-impl Share {
-    fn of(outcomes: impl IntoIterator<Item = bool>) -> Self {
-        let (hits, runs) = outcomes.into_iter().fold((0, 0), |(hits, runs), hit| (hits + usize::from(hit), runs + 1));
-        Self { value: hits as f64 / runs as f64, runs }
-    }
-
-    /// Whether the share lies outside the range by more than three Monte Carlo errors.
-    fn misses(self, low: f64, high: f64) -> bool {
-        let nearest = self.value.clamp(low, high);
-        (self.value - nearest).abs() > 3.0 * (nearest * (1.0 - nearest) / self.runs as f64).sqrt()
-    }
-}
-
-impl std::fmt::Display for Share {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let error = (self.value * (1.0 - self.value) / self.runs as f64).sqrt();
-        if self.runs == 0 { write!(out, "-") } else { write!(out, "{:.1} ± {:.1}", 100.0 * self.value, 100.0 * error) }
-    }
-}
-
-type Report = fn() -> Result<String>;
-
-const SECTIONS: [(&str, Report); 7] = [
-    ("earthquakes", || study::section("Earthquakes", quakes::studies())),
-    ("neurons", || study::section("Neurons", spikes::studies())),
-    ("fleets", || study::section("Fleets", fleets::studies())),
-    ("estimators", estimators::report),
-    ("tests", tests_of_hypotheses::report),
-    ("selection", selection::report),
-    ("findings", findings::report),
+const SECTIONS: [Section; 10] = [
+    Section { name: "estimators", subject: "every estimator's intervals", short: 2, run: estimators::run },
+    Section {
+        name: "models",
+        subject: "other kernels, several channels, a searched period",
+        short: 3,
+        run: |most| outcomes(models::exact(), most),
+    },
+    Section {
+        name: "rounding",
+        subject: "times rounded to days",
+        short: 3,
+        run: |most| outcomes(models::rounded(), most),
+    },
+    Section { name: "tests", subject: "the levels of tests and checks", short: 8, run: tests_of_hypotheses::run },
+    Section {
+        name: "predictions",
+        subject: "forecasts and bands",
+        short: 6,
+        run: |most| outcomes(predictions::studies(), most),
+    },
+    Section { name: "selection", subject: "the model that `analyze` picks", short: 4, run: selection::run },
+    Section { name: "findings", subject: "the findings of `analyze`", short: 4, run: findings::run },
+    Section {
+        name: "fleets",
+        subject: "fleets and patients",
+        short: 12,
+        run: |most| outcomes(fleets::studies(), most),
+    },
+    Section {
+        name: "neurons",
+        subject: "links and synchrony",
+        short: 6,
+        run: |most| outcomes(spikes::studies(), most),
+    },
+    Section {
+        name: "earthquakes",
+        subject: "magnitudes and aftershocks",
+        short: 2,
+        run: |most| outcomes(quakes::studies(), most),
+    },
 ];
 
-/// Rebuilds the page, or only one section of it.
-pub fn run(only: Option<&str>) -> Result<()> {
-    let file = path("docs/calibration.md");
-    let Some(name) = only else {
-        let parts: Vec<String> = SECTIONS.iter().map(|section| section.1()).collect::<Result<_>>()?;
-        return Ok(std::fs::write(
-            file,
-            format!("{}\n{}", include_str!("../../prefaces/calibration.md"), parts.join("\n")),
-        )?);
+impl Section {
+    fn file(&self) -> std::path::PathBuf {
+        path(&format!("docs/calibration/{}.csv", self.name))
+    }
+
+    fn seal(&self) -> Result<Seal> {
+        let short_run = outcome::to_csv(&(self.run)(self.short)?)?;
+        Ok(Seal::new(&format!("calibrate {}", self.name), &short_run, &std::fs::read_to_string(self.file())?))
+    }
+}
+
+/// The page that the stored rows make.
+fn page() -> Result<String> {
+    let stored = |section: &Section| {
+        let text = std::fs::read_to_string(section.file()).unwrap_or_default();
+        Ok((section.name, section.subject, outcome::from_csv(&text)?))
     };
-    let new = SECTIONS.iter().find(|section| section.0 == name).ok_or("there is no such section")?.1()?;
-    let page = std::fs::read_to_string(&file)?;
-    let start = new.lines().next().and_then(|heading| page.find(&format!("{heading}\n")));
-    let (before, rest) = start.map_or((format!("{page}\n"), ""), |start| (page[..start].to_owned(), &page[start..]));
-    let after = rest.match_indices("\n## ").nth(new.matches("\n## ").count()).map_or("", |next| &rest[next.0..]);
-    Ok(std::fs::write(file, format!("{before}{new}{after}"))?)
+    Ok(page::render(&SECTIONS.iter().map(stored).collect::<Result<Vec<_>>>()?))
+}
+
+/// Rebuilds every section's rows, or only one's, and then the page.
+pub fn run(only: Option<&str>) -> Result<()> {
+    let chosen: Vec<_> = SECTIONS.iter().filter(|section| only.is_none_or(|name| name == section.name)).collect();
+    chosen.first().ok_or("there is no such section; docs/calibration lists them")?;
+    for section in chosen {
+        eprintln!("{}", section.name);
+        std::fs::write(section.file(), outcome::to_csv(&(section.run)(usize::MAX)?)?)?;
+        section.seal()?.store()?;
+    }
+    Ok(std::fs::write(path("docs/calibration.md"), page()?)?)
+}
+
+#[test]
+fn the_rows_are_what_the_code_makes() {
+    for section in &SECTIONS {
+        section.seal().unwrap().assert_stored();
+        let rows = outcome::from_csv(&std::fs::read_to_string(section.file()).unwrap()).unwrap();
+        assert!(rows.iter().all(|row| row.share.runs >= outcome::FEWEST_RUNS), "{} has too few runs", section.name);
+    }
+}
+
+#[test]
+fn the_page_is_what_the_rows_make() {
+    let stored = std::fs::read_to_string(path("docs/calibration.md")).unwrap();
+    assert!(stored.lines().eq(page().unwrap().lines()), "docs/calibration.md has drifted from its rows");
 }

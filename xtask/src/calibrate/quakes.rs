@@ -9,7 +9,8 @@ use pointproc::simulate::Simulation;
 use pointproc::{Event, Events, ForecastOptions, Trial, Window, forecast_earthquakes};
 use rand::RngExt;
 
-use super::study::{COVERS, Promise, Study, covers};
+use super::outcome::{COVERS, Promise};
+use super::study::{Study, covers};
 use crate::common::{Result, exponential, model, simulate};
 
 const LEAST: f64 = 2.5;
@@ -106,9 +107,4 @@ pub(super) fn studies() -> Vec<Study> {
         day_after("a day of Omori aftershocks, the early small ones missed", false),
         day_after("a day of ETAS aftershocks, the early small ones missed", true),
     ]
-}
-
-#[test]
-fn the_claims_on_earthquakes_hold() {
-    super::study::assert_all(studies(), 16);
 }

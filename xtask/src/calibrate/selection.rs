@@ -8,8 +8,8 @@ use pointproc::models::{Kind, family};
 use pointproc::simulate::Simulation;
 use pointproc::{AnalyzeOptions, Events, Window, analyze};
 
-use super::{SIZES, Share};
-use crate::common::{Result, model, replicate, table};
+use super::outcome::{FEWEST_RUNS, Outcome, Promise, Share};
+use crate::common::{Result, model, replicate};
 
 const TRUTHS: [(&str, &str); 7] = [
     ("poisson", "rate=1"),
@@ -45,28 +45,14 @@ fn choices(name: &str, parameters: &str, size: usize, runs: usize) -> Result<Vec
     })
 }
 
-pub fn report() -> Result<String> {
-    let mut rows = Vec::new();
-    let truths = truths()?;
-    for ((name, parameters), size) in truths.iter().flat_map(|truth| SIZES.map(|size| (truth, size))) {
-        let name = *name;
-        eprintln!("analyze on {name}, {size} events");
-        let chosen = choices(name, parameters, size, if size > 1000 { 30 } else { 100 })?;
+pub(super) fn run(most: usize) -> Result<Vec<Outcome>> {
+    let outcome = |(name, parameters): (&str, String)| {
+        let chosen = choices(name, &parameters, 1000, FEWEST_RUNS.min(most))?;
         let share = |name: &str| Share::of(chosen.iter().map(|&best| best == name));
         let others: BTreeSet<_> = chosen.iter().filter(|&&best| best != name).collect();
-        let others: Vec<_> = others.into_iter().map(|other| format!("{other} {}", share(other))).collect();
-        rows.push(format!("{name} ({parameters}) | {size} | {} | {}", share(name), others.join("; ")));
-    }
-    Ok(format!(
-        "## The model that `analyze` picks\n\nPercent of 100 runs, or of 30 with 10,000 events.\n\n{}",
-        table("truth | events | the truth | others", rows)
-    ))
-}
-
-#[test]
-fn analyze_picks_the_true_family() {
-    for (name, parameters) in TRUTHS {
-        let right = Share::of(choices(name, parameters, 2000, 60).unwrap().into_iter().map(|best| best == name));
-        assert!(right.value >= 0.85, "{name} ({parameters}): {right}");
-    }
+        let others: Vec<_> = others.into_iter().map(|other| format!("{other} {}", share(other).hits)).collect();
+        let truth = format!("`{name}` ({parameters}), 1000 events");
+        Ok(Outcome::new(&truth, "`analyze` picks it", Promise::AtLeast(0.85), share(name)).with(others.join("; ")))
+    };
+    truths()?.into_iter().map(outcome).collect()
 }

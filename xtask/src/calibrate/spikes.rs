@@ -8,7 +8,8 @@ use pointproc::hypothesis::synchrony::{Explanation, Method, SynchronyOptions, sy
 use pointproc::{AnalyzeOptions, Event, Events, FindingKind, Trial, Window, analyze};
 use rand::RngExt;
 
-use super::study::{COVERS, LEVEL, Promise, Study, covers};
+use super::outcome::{COVERS, LEVEL, Promise};
+use super::study::{Study, covers};
 use crate::common::{Result, exponential, model, normal, simulate};
 
 /// The samples in a second.
@@ -221,9 +222,4 @@ pub(super) fn studies() -> Vec<Study> {
         jittered("2 bursty neurons, 300 spikes", "gamma-renewal", bursty, 0.3),
         jittered("2 bursty neurons, 10,000 spikes", "gamma-renewal", bursty, 10.0),
     ]
-}
-
-#[test]
-fn the_claims_on_neurons_hold() {
-    super::study::assert_all(studies(), 30);
 }

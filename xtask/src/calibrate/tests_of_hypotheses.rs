@@ -2,10 +2,10 @@
 
 use pointproc::estimate::{FitOptions, Intervals, fit};
 use pointproc::hypothesis::synchrony::{Method, SynchronyOptions, synchrony};
-use pointproc::hypothesis::{Test, TestOptions, check_fit, tests};
+use pointproc::hypothesis::{Test, TestOptions, check_fit, likelihood_ratio, tests};
 
-use super::{SIZES, Share};
-use crate::common::{Result, model, replicate, simulate, table};
+use super::outcome::{FEWEST_RUNS, LEVEL, Outcome, Share};
+use crate::common::{Result, model, replicate, simulate};
 
 /// The null and three alternatives, each with a mean rate of about 1 up to time `end`.
 fn truths(end: f64) -> [(&'static str, String); 4] {
@@ -28,68 +28,81 @@ fn rejections(test: &Test, truth: usize, size: usize, runs: usize) -> Result<Sha
     Ok(Share::of(replicate(runs, run)?))
 }
 
-pub fn report() -> Result<String> {
-    let (mut single, mut checks, mut joint) = (Vec::new(), Vec::new(), Vec::new());
-    for size in SIZES {
-        let (end, runs) = (size as f64, if size > 1000 { 400 } else { 1000 });
+fn single(test: &Test, size: usize, most: usize) -> Result<Outcome> {
+    let power = |(truth, name)| Ok(format!("{name} {}", rejections(test, truth, size, FEWEST_RUNS.min(most))?));
+    let powers = (1..).zip(["a trend", "Hawkes", "Mino"]).map(power).collect::<Result<Vec<_>>>()?;
+    let level = rejections(test, 0, size, most.min(1000))?;
+    let outcome = Outcome::new(&format!("Poisson, {size} events"), &format!("`{}` rejects", test.name()), LEVEL, level);
+    Ok(outcome.with(format!("power in percent against {}", powers.join("; "))))
+}
+
+fn check(name: &str, parameters: &str, size: usize, most: usize) -> Result<Outcome> {
+    let process = model(name, parameters)?;
+    let share = |fitted: &str| {
+        let run = |seed| {
+            let events = simulate(&*process, size as f64, 1, seed)?;
+            let found = fit(fitted, &events, &FitOptions::new().intervals(Intervals::Wald))?;
+            Ok(check_fit(&found, &events, &TestOptions::new().replicates(39).seed(!seed))?.p_value <= 0.05)
+        };
+        replicate(FEWEST_RUNS.min(most), run).map(Share::of)
+    };
+    let outcome = Outcome::new(&format!("`{name}`, {size} events"), "the check rejects its fit", LEVEL, share(name)?);
+    Ok(outcome.with(format!("it rejects a Poisson fit in {} percent", share("poisson")?)))
+}
+
+/// The likelihood ratio against a model whose decay is absent under the null.
+fn ratio(alternative: &str, size: usize, most: usize) -> Result<Outcome> {
+    let (process, plain) = (model("poisson", "rate=1")?, FitOptions::new());
+    let run = |seed| {
+        let events = simulate(&*process, size as f64, 1, seed)?;
+        let options = TestOptions::new().replicates(19).seed(!seed);
+        Ok(likelihood_ratio(&events, ("poisson", &plain), (alternative, &plain), &options)?.p_value <= 0.05)
+    };
+    let claim = format!("the likelihood ratio against `{alternative}` rejects");
+    Ok(Outcome::new(&format!("Poisson, {size} events"), &claim, LEVEL, Share::of(replicate(most.min(400), run)?)))
+}
+
+fn joint(method: Method, size: usize, most: usize) -> Result<[Outcome; 2]> {
+    let share = |name: &str, parameters: &str| {
+        let (process, options) = (model(name, parameters)?, SynchronyOptions::new().method(method).resamples(199));
+        let run = |seed| {
+            let events = simulate(&*process, size as f64 / 1000.0, 25, seed)?;
+            Ok(synchrony(&events, 0.005, &options.clone().seed(!seed))?.results.iter().any(|test| test.rejected))
+        };
+        replicate(most.min(400), run).map(Share::of)
+    };
+    let claim = format!("synchrony by {method:?} rejects");
+    let outcome = |kind: &str, share| Outcome::new(&format!("two {kind} neurons, {size} spikes"), &claim, LEVEL, share);
+    let power = share("hawkes", "mu=[20,18],alpha=[[0,0],[40,0]],beta=400")?;
+    Ok([
+        outcome("Poisson", share("poisson", "rate=[20,20]")?).with(format!("power when one drives the other {power}")),
+        outcome("bursty", share("gamma-renewal", "shape=[0.5,0.5],scale=[0.1,0.1]")?),
+    ])
+}
+
+pub(super) fn run(most: usize) -> Result<Vec<Outcome>> {
+    let mut outcomes = Vec::new();
+    for size in [100, 1000] {
         for test in tests() {
-            eprintln!("{}, {size} events", test.name());
-            let share = |truth| Ok(rejections(test, truth, size, if truth == 0 { runs } else { 100 })?.to_string());
-            single.push(format!(
-                "{} | {size} | {}",
-                test.name(),
-                (0..4).map(share).collect::<Result<Vec<_>>>()?.join(" | ")
-            ));
+            outcomes.push(single(test, size, most)?);
         }
-        for (name, parameters) in truths(end) {
-            eprintln!("check of {name}, {size} events");
-            let process = model(name, &parameters)?;
-            let share = |fitted: &str| {
-                let run = |seed| {
-                    let events = simulate(&*process, end, 1, seed)?;
-                    let found = fit(fitted, &events, &FitOptions::new().intervals(Intervals::Wald))?;
-                    Ok(check_fit(&found, &events, &TestOptions::new().replicates(39).seed(!seed))?.p_value <= 0.05)
-                };
-                replicate(200, run).map(Share::of)
-            };
-            checks.push(format!("{name} | {size} | {} | {}", share(name)?, share("poisson")?));
+        for (name, parameters) in truths(size as f64) {
+            outcomes.push(check(name, &parameters, size, most)?);
+        }
+        for alternative in ["hawkes", "mino"] {
+            outcomes.push(ratio(alternative, size, most)?);
         }
         for method in [Method::Permutation, Method::Jitter, Method::Gaussian] {
-            eprintln!("synchrony by {method:?}, {size} events");
-            let share = |name: &str, parameters: &str| {
-                let (process, options) =
-                    (model(name, parameters)?, SynchronyOptions::new().method(method).resamples(199));
-                let run = |seed| {
-                    let found =
-                        synchrony(&simulate(&*process, end / 1000.0, 25, seed)?, 0.005, &options.clone().seed(!seed))?;
-                    Ok(found.results.iter().any(|test| test.rejected))
-                };
-                replicate(400, run).map(Share::of)
-            };
-            joint.push(format!(
-                "{method:?} | {size} | {} | {} | {}",
-                share("poisson", "rate=[20,20]")?,
-                share("gamma-renewal", "shape=[0.5,0.5],scale=[0.1,0.1]")?,
-                share("hawkes", "mu=[20,18],alpha=[[0,0],[40,0]],beta=400")?
-            ));
+            outcomes.extend(joint(method, size, most)?);
         }
     }
-    Ok(format!(
-        "## Tests\n\nPercent of runs rejected at 5%. The first column of each table is the level, and the others are \
-         power. The trend raises the rate by half over the window; the Hawkes process has a branching ratio of 0.15; the \
-         Mino process has α = 0.3. Simulated p-values use 39 samples here, which lowers power and leaves the level as it \
-         is.\n\n{}\n### Goodness of fit\n\n{}\n### Synchrony\n\nTwo neurons at 20 Hz, 25 trials, δ = 5 ms. The bursty \
-         neurons are independent, so their column is a level too.\n\n{}",
-        table("test | events | Poisson | trend | Hawkes | Mino", single),
-        table("truth | events | its own model fitted | Poisson fitted", checks),
-        table("method | events | Poisson | bursty | one drives the other", joint),
-    ))
+    Ok(outcomes)
 }
 
 #[test]
 fn every_test_holds_its_level() {
     for test in tests() {
         let level = rejections(test, 0, 1000, 400).unwrap();
-        assert!(!level.misses(0.04, 0.05), "{}: {level}", test.name());
+        assert!(!Outcome::new("", "", super::outcome::Promise::Covers(0.04, 0.05), level).fails(), "{}", test.name());
     }
 }

@@ -9,13 +9,13 @@ use pointproc::special::internal::integrate;
 
 use super::compare::{Claim, Ours, against};
 use super::{Content, Effort, Item, curve, zip};
-use crate::common::{Result, model, replicate, simulate};
+use crate::common::{Result, model, moments, replicate, simulate};
 
 pub const ITEMS: &[Item] = &[
     Item {
         id: "table-1",
         caption: "The mean over the bins of the estimated daily rate divided by the number of years, which is what the \
-            report calls the mean variance. It ran once; ours is the mean of 100 runs. `known` is 1 where the prior mean \
+            report calls the mean variance. It ran once; ours is the mean of 100 runs of its algorithm. `known` is 1 where the prior mean \
             is the truth.",
         compute: variances,
     },
@@ -31,10 +31,10 @@ pub const ITEMS: &[Item] = &[
             Ok(Content::Figures(vec![figure.line("truth", drawn())], vec![claim]))
         },
     },
-    Item { id: "figure-8", caption: "15 years, prior mean known.", compute: |_| figures(15.0, true) },
-    Item { id: "figure-9", caption: "55 years, prior mean known.", compute: |_| figures(55.0, true) },
-    Item { id: "figure-10", caption: "15 years, prior mean unknown.", compute: |_| figures(15.0, false) },
-    Item { id: "figure-11", caption: "55 years, prior mean unknown.", compute: |_| figures(55.0, false) },
+    Item { id: "figure-8", caption: "15 years, prior mean known.", compute: |effort| figures(15.0, true, effort) },
+    Item { id: "figure-9", caption: "55 years, prior mean known.", compute: |effort| figures(55.0, true, effort) },
+    Item { id: "figure-10", caption: "15 years, prior mean unknown.", compute: |effort| figures(15.0, false, effort) },
+    Item { id: "figure-11", caption: "55 years, prior mean unknown.", compute: |effort| figures(55.0, false, effort) },
 ];
 
 fn truth(day: f64) -> f64 {
@@ -51,37 +51,55 @@ fn means(bins: usize) -> Vec<f64> {
     (0..bins).map(|bin| integrate(bin as f64 * width, (bin + 1) as f64 * width, 1, truth) / width).collect()
 }
 
-fn estimate(years: f64, bins: usize, known: bool, seed: u64) -> Result<Curve> {
-    let events = simulate(&*process()?, 365.0 * years, 1, seed)?;
+/// The rounds after which the report stops its algorithm.
+const ROUNDS: usize = 5;
+
+/// The report's estimate, our default, and the raw bins.
+fn estimates(years: f64, bins: usize, known: bool, seed: u64) -> Result<[Curve; 3]> {
+    let folded = Folded::new(&simulate(&*process()?, 365.0 * years, 1, seed)?, 365.0, 0.0, bins)?;
     let options = if known { CircularOptions::new().prior_rates(means(bins)) } else { CircularOptions::new() };
-    Ok(circular(&Folded::new(&events, 365.0, 0.0, bins)?, &options)?.curve)
+    let published = circular(&folded, &options.clone().joint_mode(ROUNDS))?;
+    Ok([published.curve, circular(&folded, &options)?.curve, folded.raw_at(0.95)?])
 }
 
 fn variances(effort: Effort) -> Result<Content> {
     against("abi-zeid-table-1", 3, |key| {
         let run = |seed| {
-            Ok(estimate(key[0], key[1] as usize, key[2] > 0.0, seed)?.value.iter().sum::<f64>() / key[1] / key[0])
+            Ok(estimates(key[0], key[1] as usize, key[2] > 0.0, seed)?[0].value.iter().sum::<f64>() / key[1] / key[0])
         };
         Ok(vec![Ours::mean_and_sd(&replicate(effort.runs(100), run)?, 1, f64::NAN)[0]])
     })
 }
 
-fn figures(years: f64, known: bool) -> Result<Content> {
-    let mut claims = Vec::new();
-    let panel = |bins: usize| {
-        let found = estimate(years, bins, known, 0)?;
-        let inside = means(bins)
-            .into_iter()
-            .enumerate()
-            .filter(|&(bin, rate)| (found.lower[bin]..found.upper[bin]).contains(&rate));
-        let share = inside.count() as f64 / bins as f64;
-        let holds = share > 0.95 - 4.0 * (0.95 * 0.05 / bins as f64).sqrt();
-        claims.push(Claim::simulated(format!("The band holds the truth in 95% of {bins} bins"), share, holds));
-        Ok(Figure::new(&format!("{years} years, {bins} bins"), "day of the year", "events a day")
-            .band("95% band", (0..found.time.len()).map(|bin| (found.time[bin], found.lower[bin], found.upper[bin])))
-            .points("estimate", zip(&found.time, &found.value))
-            .reference("truth", curve(0.0, 365.0, truth)))
-    };
-    let panels = [12, 26].map(panel).into_iter().collect::<Result<_>>()?;
+fn figures(years: f64, known: bool, effort: Effort) -> Result<Content> {
+    let (mut panels, mut claims) = (Vec::new(), Vec::new());
+    for bins in [12, 26] {
+        let rates = means(bins);
+        let runs = replicate(effort.runs(200), |seed| estimates(years, bins, known, seed))?;
+        let inside = |[_, found, _]: &[Curve; 3]| {
+            (0..bins).filter(|&bin| (found.lower[bin]..found.upper[bin]).contains(&rates[bin])).count() as f64
+                / bins as f64
+        };
+        let (share, spread) = moments(runs.iter().map(inside));
+        let holds = share >= 0.95 - 3.0 * spread / (runs.len() as f64).sqrt();
+        claims.push(Claim::simulated(format!("Our band holds the truth in at least 95% of {bins} bins"), share, holds));
+        let error = |which: usize| -> f64 {
+            runs.iter()
+                .flat_map(|run| run[which].value.iter().zip(&rates))
+                .map(|(found, rate)| (found - rate).powi(2))
+                .sum()
+        };
+        for (which, name) in ["The report's estimate", "Our default"].into_iter().enumerate() {
+            let ratio = error(which) / error(2);
+            let text = format!("{name} beats the {bins} raw bins; ours is the ratio of squared errors");
+            claims.push(Claim::simulated(text, ratio, ratio < 1.0));
+        }
+        let [published, found, _] = &runs[0];
+        let figure = Figure::new(&format!("{years} years, {bins} bins"), "day of the year", "events a day")
+            .band("95% band", (0..bins).map(|bin| (found.time[bin], found.lower[bin], found.upper[bin])))
+            .points("the report's algorithm", zip(&published.time, &published.value))
+            .line("our default", zip(&found.time, &found.value));
+        panels.push(figure.reference("truth", curve(0.0, 365.0, truth)));
+    }
     Ok(Content::Figures(panels, claims))
 }

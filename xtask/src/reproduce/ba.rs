@@ -2,7 +2,7 @@
 
 use pointproc::Window;
 use pointproc::estimate::FitOptions;
-use pointproc::estimate::internal::{MeanCount, fit_reduced, sandwich_errors};
+use pointproc::estimate::internal::{CELLS, MeanCount, fit_reduced, sandwich_errors};
 use pointproc::plot::Figure;
 
 use super::compare::{Claim, Ours, against};
@@ -39,7 +39,7 @@ fn unit_errors() -> Result<Vec<f64>> {
 /// Estimates from `n` paths. Their superposition is one Poisson process with n times the rate, drawn in pieces.
 fn estimate(n: f64, effort: Effort) -> Result<Vec<f64>> {
     let n = reached(n, effort);
-    let (mut counts, piece) = (MeanCount::new(Window::new(0.0, 1.0)?, n, 31 * 1024), n.min(1e5));
+    let (mut counts, piece) = (MeanCount::new(Window::new(0.0, 1.0)?, n, CELLS), n.min(1e5));
     let process = model("jump", &format!("gamma={},omega=3,psi=1,base={piece}", 2.0 * piece))?;
     for part in 0..(n / piece) as u64 {
         simulate(&*process, 1.0, 1, n as u64 + part)?.trials()[0].offsets().iter().for_each(|&time| counts.add(time));

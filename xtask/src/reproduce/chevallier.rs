@@ -1,12 +1,13 @@
 //! Chevallier (2013): the Gaussian test of coincidences, under independence and under Hawkes dependence.
 
-use std::sync::OnceLock;
+use std::collections::BTreeMap;
+use std::sync::{Mutex, PoisonError};
 
 use pointproc::Events;
 use pointproc::hypothesis::synchrony::{Method, SynchronyOptions, SynchronyTest, poisson_moments, synchrony};
 use pointproc::models::{Model, Spec};
 use pointproc::plot::Figure;
-use pointproc::special::internal::{normal_sf, sorted};
+use pointproc::special::internal::{normal_sf, quantile, sorted};
 
 use super::compare::Claim;
 use super::{Content, Effort, Item, curve};
@@ -79,16 +80,46 @@ pub const ITEMS: &[Item] = &[
     Item {
         id: "figure-16",
         caption: "Neuron 3 gains 600 Hz only while 1 and 2 have both fired in the last 10 ms.",
-        compute: |effort| {
-            p_values(
-                &*model("bi-dependent", "mu=[12,12,12],edges=[0.01],triples=[[0,1,2]],g=600")?,
-                LINKED,
-                &[&[0, 1]],
-                effort,
-            )
-        },
+        compute: |effort| p_values(&*bi_dependent()?, LINKED, &[&[0, 1]], effort),
+    },
+    Item {
+        id: "figures-13-and-16",
+        caption: "The report finds that bi-dependence gives the pairs less power than Figure 13, and the triple more. Nearly \
+            every run is rejected under both, so we compare the statistic itself, at δ = 0.01 s; ours is the ratio of its \
+            medians. The claim on the pairs does not hold, and the report's own constants say why. They match the mean \
+            rate of neuron 3, but under bi-dependence each added spike follows both 1 and 2. A spike of 1 is then \
+            followed by 600 × 0.01 × (12 × 0.01) = 0.72 added spikes, against 30 × 0.01 = 0.3 in Figure 13.",
+        compute: comparison,
     },
 ];
+
+fn bi_dependent() -> Result<Box<dyn Model>> {
+    model("bi-dependent", "mu=[12,12,12],edges=[0.01],triples=[[0,1,2]],g=600")
+}
+
+fn comparison(effort: Effort) -> Result<Content> {
+    let runs = |process: Box<dyn Model>| {
+        let run = |seed| tested(&simulate(&*process, WINDOW, 100, seed)?, Method::Gaussian, DELTAS[1], seed);
+        replicate(effort.runs(200), run)
+    };
+    let both = [runs(hawkes(CONVERGENT)?)?, runs(bi_dependent()?)?];
+    let panel = |group: &&[usize]| {
+        let names: Vec<usize> = group.iter().map(|channel| channel + 1).collect();
+        let [plain, joint] = both.each_ref().map(|runs| {
+            let tests = runs.iter().flatten().filter(|test| *test.channels == **group);
+            sorted(tests.map(|test| test.statistic).collect())
+        });
+        let figure = Figure::new(&format!("Neurons {names:?}"), "share of runs", "statistic")
+            .line("Figure 13", curve(0.0, 1.0, |share| quantile(&plain, share)))
+            .line("Figure 16", curve(0.0, 1.0, |share| quantile(&joint, share)));
+        let ratio = quantile(&joint, 0.5) / quantile(&plain, 0.5);
+        let is_triple = group.len() == 3;
+        let text = format!("{names:?} stands out {} under bi-dependence", if is_triple { "more" } else { "less" });
+        (figure, Claim::simulated(text, ratio, (ratio > 1.0) == is_triple))
+    };
+    let (figures, claims) = LINKED[1..].iter().map(panel).unzip();
+    Ok(Content::Figures(figures, claims))
+}
 
 fn hawkes(links: [[usize; 2]; 2]) -> Result<Box<dyn Model>> {
     let row = |target| (0..4).map(|source| [30 * u8::from(links.contains(&[source, target]))]).collect::<Vec<_>>();
@@ -103,11 +134,11 @@ fn tested(events: &Events, method: Method, delta: f64, seed: u64) -> Result<Vec<
 
 /// For each run under independence: the statistic with true moments, that with estimated ones, and the p-value.
 /// Two figures share each set of runs.
-fn null_runs(trials: usize, runs: usize) -> Result<&'static [[f64; 3]]> {
-    static DONE: [OnceLock<Vec<[f64; 3]>>; 2] = [OnceLock::new(), OnceLock::new()];
-    let done = &DONE[usize::from(trials > 100)];
-    if let Some(done) = done.get() {
-        return Ok(done);
+fn null_runs(trials: usize, runs: usize) -> Result<Vec<[f64; 3]>> {
+    static DONE: Mutex<BTreeMap<[usize; 2], Vec<[f64; 3]>>> = Mutex::new(BTreeMap::new());
+    let mut done = DONE.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(values) = done.get(&[trials, runs]) {
+        return Ok(values.clone());
     }
     let (process, m) = (model("poisson", &format!("rate={RATES:?}"))?, trials as f64);
     let (mean, variance) = poisson_moments(&RATES, WINDOW, DELTAS[2]);
@@ -116,7 +147,8 @@ fn null_runs(trials: usize, runs: usize) -> Result<&'static [[f64; 3]]> {
         let test = tests.iter().find(|test| test.channels.len() == 3).ok_or("the triple was not tested")?;
         Ok([(test.observed - m * mean) / (m * variance).sqrt(), test.statistic, test.p_value])
     })?;
-    Ok(done.get_or_init(|| values))
+    done.insert([trials, runs], values.clone());
+    Ok(values)
 }
 
 /// The share of the sorted values that are at most `x`.
@@ -129,7 +161,7 @@ fn null_law(trials: usize, known: bool, effort: Effort) -> Result<Content> {
     let all = null_runs(trials, curves * runs)?;
     let column = |runs: &[[f64; 3]], at: usize| sorted(runs.iter().map(|run| run[at]).collect());
     let (n, normal) = (runs as f64, |x: f64| (-x * x / 2.0).exp() / std::f64::consts::TAU.sqrt());
-    let (width, pooled) = (1.06 * n.powf(-0.2), column(all, usize::from(!known)));
+    let (width, pooled) = (1.06 * n.powf(-0.2), column(&all, usize::from(!known)));
     let mut density = Figure::new(&format!("Density, {trials} trials"), "statistic", "density");
     let axis = if known { "statistic" } else { "p-value" };
     let mut law = Figure::new(&format!("Distribution function, {trials} trials"), axis, "probability");
@@ -177,7 +209,7 @@ fn p_values(process: &dyn Model, groups: &[&[usize]], free: &[&[usize]], effort:
             figure = figure.line(&format!("{method:?}, δ = {delta}"), quantiles);
         }
         let (rejected, independent) = (share_up_to(&of(1), 0.05), free.contains(group));
-        let level = (rejected - 0.05).abs() <= 4.0 * (0.05 * 0.95 / runs.len() as f64).sqrt();
+        let level = (rejected - 0.05).abs() <= 3.0 * (0.05 * 0.95 / runs.len() as f64).sqrt();
         let text = format!("{names:?} is rejected in {} 5% of runs", if independent { "about" } else { "more than" });
         let claim = Claim::simulated(text, rejected, if independent { level } else { !level && rejected > 0.05 });
         (figure.reference("independence", [(0.0, 0.0), (1.0, 1.0)]), claim)

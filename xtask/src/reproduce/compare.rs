@@ -33,7 +33,7 @@ pub struct Row {
     ours: Ours,
 }
 
-const VERDICTS: [&str; 3] = ["exact", "within Monte Carlo error", "differs"];
+const VERDICTS: [&str; 4] = ["exact", "within Monte Carlo error", "differs", "too noisy to tell"];
 
 /// What a paper reads from a figure, put as a number that can be checked.
 pub struct Claim {
@@ -71,9 +71,11 @@ impl Row {
         let (mantissa, exponent) = self.published.split_once('e').unwrap_or((&self.published, "0"));
         let decimals = mantissa.split_once('.').map_or(0, |(_, decimals)| decimals.len() as i32);
         let last_digit = 10f64.powi(exponent.parse().unwrap_or(0) - decimals);
-        let gap = (self.ours.value - self.published.parse().unwrap_or(f64::NAN)).abs();
-        match gap < last_digit + 4.0 * self.ours.error {
-            true if self.ours.error == 0.0 => VERDICTS[0],
+        let published: f64 = self.published.parse().unwrap_or(f64::NAN);
+        let allowance = 4.0 * self.ours.error;
+        match (self.ours.value - published).abs() < last_digit + allowance {
+            true if allowance == 0.0 => VERDICTS[0],
+            true if allowance > 0.5 * published.abs() => VERDICTS[3],
             true => VERDICTS[1],
             false => VERDICTS[2],
         }
@@ -110,4 +112,15 @@ pub fn render(rows: &[Row]) -> String {
     };
     let head = "setting | quantity | published | ours | error | Cramér-Rao | verdict";
     format!("Verdicts, {}.\n\n{}", tally.join("; "), table(head, rows.iter().map(line)))
+}
+
+#[test]
+fn every_verdict_can_be_reached() {
+    let verdict = |value, error| {
+        let (setting, quantity, published) = (String::new(), String::new(), "2.0".to_owned());
+        Row { setting, quantity, published, ours: Ours::new(value, error) }.verdict()
+    };
+    assert_eq!([verdict(2.05, 0.0), verdict(2.3, 0.1), verdict(3.0, 0.1), verdict(30.0, 20.0)], VERDICTS);
+    assert_eq!([verdict(2.2, 0.0), verdict(f64::NAN, 0.1)], ["differs"; 2]);
+    assert_eq!(Claim::follows("", [(1.0, 1.0 + 1e-8)]).verdict, "differs");
 }

@@ -20,9 +20,9 @@ const GROUPED: &str = "The scale of exponential durations known only by their bi
     differ: 103.036 contradicts its own mean square error, and 99.132 is six of its own standard errors from the truth.";
 const MOMENTS: &str = "The mean (Table 7) or variance (Table 8) of the Mino law at μ = 100. The thesis cuts its theory \
     column short and does not round it. Its sample column is one draw of 2,000 gaps, set against the mean of 200 of ours.";
-const SEARCH: &str = "Random search on 100 gaps at μ = 100, over 50 samples. The published spreads lie far under the \
+const SEARCH: &str = "The thesis's random search (`random-draws`) on 100 gaps at μ = 100, over 50 samples. The published spreads lie far under the \
     Cramér-Rao bound, which no estimator ignorant of the truth can do. Ours searches the whole domain, and so differs. \
-    Where its error is as large as the value, agreement says nothing. No bound exists at α = 0 or α = −1.";
+    Many rows are too noisy to tell, since so few gaps barely bound α and β. No bound exists at α = 0 or α = −1.";
 
 pub const ITEMS: &[Item] = &[
     Item { id: "table-1", caption: GROUPED, compute: |effort| grouped(1, effort) },
@@ -58,8 +58,8 @@ pub const ITEMS: &[Item] = &[
     Item { id: "figure-III.6", caption: "The function Γ*.", compute: star },
     Item {
         id: "figure-IV.1",
-        caption: "The printed statistic along one Poisson path of rate 1, at β = 1/2. The thesis swaps the hypotheses, and takes a Δ \
-            that stays above the critical value as support for Poisson. On a Poisson path it mostly stays below.",
+        caption: "The printed statistic along one Mino path with μ = 1 and β = 1/2. The thesis gives no α, and ours is 1. It \
+            reads a Δ that stays above the critical value as self-excitation. The claims rest on 200 paths.",
         compute: statistic,
     },
 ];
@@ -131,7 +131,9 @@ fn estimates(truth: [f64; 3], n: usize, method: &str, runs: usize) -> Result<Vec
 }
 
 fn search(table: usize, effort: Effort) -> Result<Content> {
-    against(&format!("damaj-table-{table}"), 2, |key| estimates([100.0, key[0], key[1]], 100, "rsm", effort.runs(50)))
+    against(&format!("damaj-table-{table}"), 2, |key| {
+        estimates([100.0, key[0], key[1]], 100, "random-draws", effort.runs(50))
+    })
 }
 
 fn power_law(_: Effort) -> Result<Content> {
@@ -197,15 +199,24 @@ fn star(_: Effort) -> Result<Content> {
     ))
 }
 
-fn statistic(_: Effort) -> Result<Content> {
-    let events: Events = simulate(&*model("poisson", "rate=1")?, 1000.0, 1, 0)?;
-    let options = TestOptions::new().rate(1.0).beta(0.5).replicates(19);
-    let points = replicate(99, |step| {
-        let fraction = (step + 2) as f64 / 100.0;
-        Ok((1000.0 * fraction, test("mino-printed")?.run(&events.truncated(fraction)?, &options)?.statistic))
+fn statistic(effort: Effort) -> Result<Content> {
+    const CRITICAL: f64 = 1.645;
+    let process = model("mino", "mu=1,alpha=1,beta=0.5")?;
+    let options = TestOptions::new().rate(1.0).beta(0.5).replicates(1);
+    let paths = replicate(effort.runs(200), |seed| {
+        let events: Events = simulate(&*process, 1000.0, 1, seed)?;
+        let at = |step: u32| {
+            let early = events.truncated(f64::from(step) / 50.0)?;
+            Ok((20.0 * f64::from(step), test("mino-printed")?.run(&early, &options)?.statistic))
+        };
+        (1..=50).map(at).collect::<Result<Vec<_>>>()
     })?;
-    let above = points.iter().filter(|point| point.1 > 1.645).count() as f64 / points.len() as f64;
-    let claim = Claim::simulated("Δ lies above 1.645 for every T; ours is the share of T", above, above == 1.0);
-    let figure = Figure::new("The statistic Δ as the window grows", "T", "Δ").line("Δ", points);
-    Ok(Content::Figures(vec![figure.reference("5% critical value", [(0.0, 1.645), (1000.0, 1.645)])], vec![claim]))
+    let claim = |first: f64, text: &str, least: f64| {
+        let stays = |path: &&Vec<(f64, f64)>| path.iter().all(|&(end, delta)| end < first || delta > CRITICAL);
+        let share = paths.iter().filter(stays).count() as f64 / paths.len() as f64;
+        Claim::simulated(format!("Δ stays above 1.645 from T = {first} on, in {text} paths"), share, share > least)
+    };
+    let claims = vec![claim(20.0, "most", 0.5), claim(200.0, "over 95% of the", 0.95)];
+    let figure = Figure::new("The statistic Δ as the window grows", "T", "Δ").line("Δ", paths[0].clone());
+    Ok(Content::Figures(vec![figure.reference("5% critical value", [(0.0, CRITICAL), (1000.0, CRITICAL)])], claims))
 }

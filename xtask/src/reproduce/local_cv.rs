@@ -54,7 +54,7 @@ fn stand_in() -> Result<(Events, Vec<(f64, f64)>)> {
 }
 
 fn options() -> KernelOptions {
-    KernelOptions::new().smoother(Smoother::Uniform).edge_correction(false).neighbourhood(1.5)
+    KernelOptions::new().smoother(Smoother::Uniform).edge_correction(false).neighbourhood(1.5).raw_bandwidths(true)
 }
 
 fn criterion(_: Effort) -> Result<Content> {

@@ -9,7 +9,8 @@ mod local_cv;
 
 use pointproc::plot::{Figure, panels};
 
-use crate::common::{Result, path};
+use crate::common::{Result, digits, moments, path};
+use crate::seal::Seal;
 
 /// One table or figure of a paper.
 pub struct Item {
@@ -24,7 +25,7 @@ pub enum Content {
     Figures(Vec<Figure>, Vec<compare::Claim>),
 }
 
-/// The snapshot tests run a fiftieth of the replications, and at least four.
+/// A seal runs a fiftieth of the replications, and at least four.
 #[derive(Clone, Copy, PartialEq)]
 pub struct Effort {
     divisor: usize,
@@ -54,6 +55,34 @@ fn zip(x: &[f64], y: &[f64]) -> Vec<(f64, f64)> {
     x.iter().copied().zip(y.iter().copied()).collect()
 }
 
+/// Each series of a figure as its length, the mean and spread of all its points, and five of them.
+fn numbers(figure: &Figure) -> String {
+    let series = |(label, points): (&str, &[(f64, f64)])| {
+        let (mean, spread) = moments(points.iter().map(|point| point.1));
+        let sample = points.iter().step_by(points.len().div_ceil(5).max(1));
+        let sample: Vec<_> = sample.map(|&(x, y)| format!("({}, {})", digits(x, 5), digits(y, 4))).collect();
+        format!("{label}: {} points, {} ± {}: {}\n", points.len(), digits(mean, 4), digits(spread, 4), sample.join(" "))
+    };
+    format!("{}\n{}", figure.title(), figure.data().map(series).collect::<String>())
+}
+
+/// The seal of a paper's published files, with a short run of all its items.
+fn seal(name: &str, preface: &str, items: &[Item]) -> Result<Seal> {
+    let stored = |file: String| std::fs::read_to_string(path("docs/papers").join(file));
+    let (mut short_run, mut published) = (preface.to_owned(), stored(format!("{name}.md"))?);
+    for item in items {
+        short_run += item.caption;
+        match (item.compute)(Effort { divisor: 50 })? {
+            Content::Table(rows) => short_run += &compare::render(&rows),
+            Content::Figures(figures, claims) => {
+                short_run.extend(figures.iter().map(numbers).chain([compare::judge(&claims)]));
+                published += &stored(format!("{name}-{}.svg", item.id))?;
+            }
+        }
+    }
+    Ok(Seal::new(&format!("reproduce {name}"), &short_run, &published))
+}
+
 pub fn run(paper: Option<&str>, only: Option<&str>, check: bool) -> Result<()> {
     let (mut drifted, mut found) = (Vec::new(), false);
     for (name, preface, items) in PAPERS.into_iter().filter(|(name, ..)| paper.is_none_or(|paper| paper == *name)) {
@@ -80,6 +109,7 @@ pub fn run(paper: Option<&str>, only: Option<&str>, check: bool) -> Result<()> {
             for (file, text) in files.into_iter().chain([(format!("{name}.md"), page)]) {
                 std::fs::write(path("docs/papers").join(file), text)?;
             }
+            seal(name, preface, items)?.store()?;
         }
     }
     match (found, drifted.is_empty()) {
@@ -89,43 +119,9 @@ pub fn run(paper: Option<&str>, only: Option<&str>, check: bool) -> Result<()> {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::common::{digits, moments};
-
-    /// Each series of a figure as its length, the mean and spread of all its points, and five of them.
-    fn numbers(figure: &Figure) -> String {
-        let series = |(label, points): (&str, &[(f64, f64)])| {
-            let (mean, spread) = moments(points.iter().map(|point| point.1));
-            let sample = points.iter().step_by(points.len().div_ceil(5).max(1));
-            let sample: Vec<_> = sample.map(|&(x, y)| format!("({}, {})", digits(x, 5), digits(y, 4))).collect();
-            format!(
-                "  {label}: {} points, {} ± {}: {}\n",
-                points.len(),
-                digits(mean, 4),
-                digits(spread, 4),
-                sample.join(" ")
-            )
-        };
-        format!("{}\n{}", figure.title(), figure.data().map(series).collect::<String>())
-    }
-
-    #[test]
-    fn every_item_matches_its_snapshot() {
-        for (name, _, items) in PAPERS {
-            let show = |item: &Item| match (item.compute)(Effort { divisor: 50 }).unwrap() {
-                Content::Table(rows) => format!("# {}\n{}", item.id, compare::render(&rows)),
-                Content::Figures(figures, claims) => {
-                    format!(
-                        "# {}\n{}{}",
-                        item.id,
-                        figures.iter().map(numbers).collect::<String>(),
-                        compare::judge(&claims)
-                    )
-                }
-            };
-            insta::assert_snapshot!(name, items.iter().map(show).collect::<String>());
-        }
+#[test]
+fn the_pages_are_what_the_code_makes() {
+    for (name, preface, items) in PAPERS {
+        seal(name, preface, items).unwrap().assert_stored();
     }
 }

@@ -11,18 +11,21 @@ use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::{Fit, FitError, FitOptions};
 
+/// What describes g and the base rate, and is never estimated.
+const KNOWN: [&str; 5] = ["base", "steps", "levels", "knots", "heights"];
+
 pub(super) const FITTING: Fitting = Fitting {
     name: "jump",
     methods: &[min_distance(fit)],
     is_regular: false,
-    structure: |options, spec| options.holding(spec, &["base", "steps", "levels"]),
+    structure: |options, spec| options.holding(spec, &KNOWN),
     trials: |_| Vec::new(),
     ..Fitting::PLAIN
 };
 
 /// The best of a grid of places for the first and last jump, each with γ by least squares.
 fn jump_start(reduced: &MeanCount, options: &FitOptions) -> Result<(Spec, Vec<Coordinate>), FitError> {
-    let given = options.fixed.iter().filter(|given| matches!(given.name(), "base" | "steps" | "levels"));
+    let given = options.fixed.iter().filter(|given| KNOWN.contains(&given.name()));
     let spec = given
         .fold(Spec::new("jump").parse("gamma=1,omega=1,psi=0")?, |spec, given| spec.with(given.clone()))
         .build()?

@@ -78,8 +78,8 @@ pub(super) fn global(grid: &Grid, diggle: bool) -> f64 {
 
 /// For each cell, the candidate width with the lowest score within `reach` cells of it.
 ///
-/// The choice is noisy from cell to cell, so the logarithm of the width is then averaged over half that reach.
-pub(super) fn local(grid: &Grid, candidates: &[f64], reach: usize) -> Vec<f64> {
+/// The choice is noisy from cell to cell, so unless it is wanted `raw`, its logarithm is then averaged over half that reach.
+pub(super) fn local(grid: &Grid, candidates: &[f64], reach: usize, raw: bool) -> Vec<f64> {
     let around = |values: &[f64], reach: usize| {
         let mut sums = vec![0.0; values.len() + 1];
         (0..values.len()).for_each(|cell| sums[cell + 1] = sums[cell] + values[cell]);
@@ -96,7 +96,10 @@ pub(super) fn local(grid: &Grid, candidates: &[f64], reach: usize) -> Vec<f64> {
             .min_by(|&a, &b| scores[a][cell].total_cmp(&scores[b][cell]))
             .map_or(0.0, |index| candidates[index].ln())
     };
-    around(&(0..grid.cells()).map(best).collect::<Vec<_>>(), reach / 2).into_iter().map(f64::exp).collect()
+    around(&(0..grid.cells()).map(best).collect::<Vec<_>>(), if raw { 0 } else { reach / 2 })
+        .into_iter()
+        .map(f64::exp)
+        .collect()
 }
 
 /// The global bandwidth that `options` lead to; for [`Bandwidth::Local`], the pilot. Fails with fewer than two events.

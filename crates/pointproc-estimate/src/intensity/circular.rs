@@ -159,17 +159,28 @@ pub fn circular(folded: &Folded, options: &CircularOptions) -> Result<CircularFi
     needs(rates.len() == bins, "the prior mean", "one rate for each bin")?;
     let mean = rates.iter().map(|&rate| positive("a prior rate", rate).map(f64::ln)).collect::<Result<_, _>>()?;
     let posterior = Posterior { folded, mean, known: options.prior_rates.is_some() };
-    let (a, h, collapsed) =
-        options.joint_mode.map_or_else(|| posterior.by_marginal_likelihood(), |rounds| posterior.by_joint_mode(rounds));
-    let mode = posterior.mode(a, h, &vec![0.0; bins]);
-    let covariance = linear::positive_inverse(&mode.at.hessian);
+    let marginal = posterior.by_marginal_likelihood();
+    let (a, h, collapsed) = options.joint_mode.map_or(marginal, |rounds| posterior.by_joint_mode(rounds));
+    let start = vec![0.0; bins];
+    let estimate = posterior.mode(a, h, &start).values;
+    // The joint mode overstates the prior's precision, and a band from it would be far too narrow.
+    let centre = posterior.mode(marginal.0, marginal.1, &start);
+    let covariance = linear::positive_inverse(&centre.at.hessian);
     let mut curve = folded.curve(level, |bin| {
-        Some([0.0, -level.z(), level.z()].map(|z| {
-            (posterior.mean[bin] + mode.values[bin] + z * covariance[bin * bins + bin].sqrt()).min(700.0).exp()
-        }))
+        let reach = level.z() * covariance[bin * bins + bin].sqrt();
+        let lower = (centre.values[bin] - reach).min(estimate[bin]);
+        let upper = (centre.values[bin] + reach).max(estimate[bin]);
+        Some([estimate[bin], lower, upper].map(|phi| (posterior.mean[bin] + phi).min(700.0).exp()))
     });
+    if options.joint_mode.is_some() {
+        let note =
+            "The band is that of the default method, widened to hold the estimate. The joint mode's own is too narrow.";
+        curve.notes.push(note.into());
+    }
     if collapsed {
-        curve.notes.push("The joint-mode iteration collapsed: h ran to infinity, so the estimate is only the prior mean and its band means nothing. Use the default method.".into());
+        let note = "The joint-mode iteration collapsed: h ran to infinity, so the estimate is only the prior mean. Use the \
+                    default method.";
+        curve.notes.push(note.into());
     }
     if events < 2.0 * bins as f64 {
         curve.notes.push(format!("With only {events} events in {bins} bins, the curve's shape means little."));

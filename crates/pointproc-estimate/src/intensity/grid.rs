@@ -47,6 +47,11 @@ impl Smoother {
     }
 }
 
+/// The fewest cells in a bandwidth.
+pub(super) const FEWEST_CELLS: f64 = 3.0;
+/// The most cells, for the sake of memory.
+const MOST_CELLS: usize = 1 << 22;
+
 /// Widths and lags here are in cells.
 pub(super) struct Grid {
     pub(super) start: f64,
@@ -67,16 +72,23 @@ pub(super) struct Grid {
 
 impl Grid {
     pub(super) fn new(events: &Events, smoother: Smoother, reflect: bool) -> Self {
+        Self::resolving(events, smoother, reflect, f64::INFINITY)
+    }
+
+    /// A grid that is fine enough for that bandwidth too, if memory allows.
+    pub(super) fn resolving(events: &Events, smoother: Smoother, reflect: bool, bandwidth: f64) -> Self {
         let holes = Holes::of(events);
         let closed = holes.as_ref().and_then(|holes| holes.close(events));
         let events = closed.as_ref().unwrap_or(events);
-        let (exposure, cells) = (Exposure::new(events), (events.count() / 2).clamp(2048, 1 << 17).next_power_of_two());
+        let exposure = Exposure::new(events);
+        let needed = ((FEWEST_CELLS * exposure.span.length() / bandwidth).ceil() as usize).min(MOST_CELLS);
+        let cells = (events.count() / 2).clamp(2048, 1 << 17).max(needed).next_power_of_two();
         let step = exposure.span.length() / cells as f64;
         let at_risk: Vec<f64> = exposure.of_cells(cells).iter().map(|time| (time / step).max(1.0)).collect();
         let masses: Vec<f64> =
             exposure.counts(events, cells).iter().zip(&at_risk).map(|(count, trials)| count / trials).collect();
         let squares = masses.iter().zip(&at_risk).map(|(mass, trials)| mass / trials).collect();
-        let narrowest = (2.0 * events.resolution().unwrap_or(0.0) / step).clamp(3.0, cells as f64 / 12.0);
+        let narrowest = (2.0 * events.resolution().unwrap_or(0.0) / step).clamp(FEWEST_CELLS, cells as f64 / 12.0);
         Self { start: exposure.span.start(), step, masses, squares, at_risk, holes, smoother, reflect, narrowest }
     }
 

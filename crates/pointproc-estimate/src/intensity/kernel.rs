@@ -7,7 +7,7 @@ use pointproc_distributions::internal::positive;
 use pointproc_models::internal::significant;
 use pointproc_special::internal::{Z_95, extent, geometric_grid, normal_quantile, quantile, sorted};
 
-use super::grid::Grid;
+use super::grid::{FEWEST_CELLS, Grid};
 use super::{Bandwidth, Curve, Excursion, KernelOptions, bandwidth};
 use crate::FitError;
 use crate::error::enough;
@@ -87,23 +87,36 @@ fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion>
 /// The kernel estimate of the rate of one trial. Fails with fewer than two events, or a bandwidth that is not positive.
 ///
 /// The band treats the events as Poisson, and is widened by an estimate of the smoothing bias. The cost is one pass
-/// over the events and some FFTs. The bandwidth is never below twice the times' resolution.
+/// over the events and some FFTs. A chosen bandwidth is never below twice the times' resolution.
 pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curve, FitError> {
     enough(events.count(), 2)?;
     let level = Level::new(options.level)?;
-    let (grid, mut curve) =
-        (Grid::new(events, options.smoother, options.edge_correction), Curve { level, ..Curve::default() });
-    let (masses, count) = (grid.spectrum(&grid.masses), grid.cells());
-    let wanted = match options.bandwidth {
-        Bandwidth::Fixed(width) => positive("the bandwidth", width)? / grid.step,
-        rule => bandwidth::global(&grid, rule == Bandwidth::Diggle),
+    let given = match options.bandwidth {
+        Bandwidth::Fixed(width) => Some(positive("the bandwidth", width)?),
+        _ => None,
     };
-    let width = wanted.clamp(grid.narrowest, grid.widest());
-    if width != wanted || width <= grid.narrowest * 1.001 {
+    let grid = Grid::resolving(events, options.smoother, options.edge_correction, given.unwrap_or(f64::INFINITY));
+    let mut curve = Curve { level, ..Curve::default() };
+    let (masses, count) = (grid.spectrum(&grid.masses), grid.cells());
+    let by_rule = || bandwidth::global(&grid, options.bandwidth == Bandwidth::Diggle);
+    let wanted = given.map_or_else(by_rule, |width| width / grid.step);
+    let width = wanted.clamp(if given.is_some() { FEWEST_CELLS } else { grid.narrowest }, grid.widest());
+    if width > wanted && given.is_some() {
+        curve.notes.push(format!(
+            "Warning: the bandwidth is {}, as the window may hold only 1.4 million. For a narrower one, take a part with \
+             --start and --end.",
+            significant(width * grid.step, 3)
+        ));
+    } else if width != wanted || (given.is_none() && width <= grid.narrowest * 1.001) {
         curve.notes.push(format!(
             "The bandwidth is held at {}, the nearest that the window and the times' resolution allow.",
             significant(width * grid.step, 3)
         ));
+    }
+    if given.is_some_and(|width| width < 2.0 * events.resolution().unwrap_or(0.0)) {
+        curve
+            .notes
+            .push("The bandwidth is under twice the times' resolution, so peaks may only show the rounding.".into());
     }
     if events.count() < 30 {
         curve
@@ -114,7 +127,7 @@ pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curv
         let reach =
             options.neighbourhood.map_or(Ok(3.0 * width), |reach| positive("the neighbourhood", reach / grid.step))?;
         let candidates = geometric_grid((width / 4.0).max(grid.narrowest), (8.0 * width).min(grid.widest()), 24);
-        let widths = bandwidth::local(&grid, &candidates, (reach as usize).min(count));
+        let widths = bandwidth::local(&grid, &candidates, (reach as usize).min(count), options.raw_bandwidths);
         (smooth_locally(&grid, &masses, &candidates, &widths), widths)
     } else {
         (smooth(&grid, &masses, width), vec![width; count])

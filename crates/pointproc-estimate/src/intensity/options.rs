@@ -26,6 +26,9 @@ pointproc_core::options! {
         edge_correction: bool = true,
         /// The half-width ε of a local bandwidth's neighbourhood. The default is three global bandwidths.
         neighbourhood: f64 => Option<f64> = None,
+        /// Leaves local bandwidths as each neighbourhood chose them, as the paper does. By default they are smoothed,
+        /// since their jumps would show in the curve.
+        raw_bandwidths: bool = false,
         /// The level of the band. The default is 0.95.
         level: f64 => Option<f64> = None,
     }

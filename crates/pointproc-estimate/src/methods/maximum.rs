@@ -1,4 +1,4 @@
-//! Maximum likelihood in a few parameters, by three searches.
+//! Maximum likelihood in a few parameters, by four searches.
 
 use pointproc_core::stream;
 
@@ -9,7 +9,7 @@ use crate::{Fit, FitError};
 
 /// The entry of a family that is fitted by Newton-Raphson with exact derivatives (Damaj 2015, II.3.2 and III.5.3).
 pub(crate) const fn newton(fit: Run) -> Method {
-    let summary = "maximum likelihood by Newton-Raphson, after a search over all time scales";
+    let summary = "maximum likelihood by Newton-Raphson; a decay rate is first searched over all time scales";
     Method { name: "newton", summary, cost: 2.5, example: None, fit }
 }
 
@@ -19,10 +19,16 @@ pub(crate) const fn bfgs(fit: Run) -> Method {
     Method { name: "bfgs", summary, cost: 15.0, example: None, fit }
 }
 
-/// The entry of a family that is fitted by random search (Damaj 2015, III.5.2).
+/// The entry of a family that is fitted by differential evolution, which follows ridges that plain draws stall on.
 pub(crate) const fn random_search(fit: Run) -> Method {
-    let summary = "maximum likelihood by random search, with no derivatives";
+    let summary = "maximum likelihood by differential evolution, a random search with no derivatives";
     Method { name: "rsm", summary, cost: 10.0, example: None, fit }
+}
+
+/// The entry of a family that is fitted by the random search of Damaj 2015, III.5.2.
+pub(crate) const fn random_draws(fit: Run) -> Method {
+    let summary = "maximum likelihood by keeping the best of random draws, as in Damaj's thesis";
+    Method { name: "random-draws", summary, cost: 10.0, example: None, fit }
 }
 
 impl Problem<'_> {
@@ -36,10 +42,11 @@ impl Problem<'_> {
     }
 
     /// It starts from the neutral point, and knows no more.
-    pub(crate) fn by_random_search(&self) -> Result<Fit, FitError> {
+    pub(crate) fn by_random_search(&self, evolves: bool) -> Result<Fit, FitError> {
         let mut random = stream(self.request.options.seed, 0);
         let height = |values: &[f64]| self.likelihood.value(values);
-        let (values, generations) = solve::random_search(height, &self.coordinates, &self.spec.values(), &mut random);
+        let search = if evolves { solve::random_search } else { solve::random_draws };
+        let (values, generations) = search(height, &self.coordinates, &self.spec.values(), &mut random);
         let objective = |values: &[f64]| self.evaluate(values);
         self.finish(&Solution::judged(&objective, &self.coordinates, values, generations, Stop::Stalled))
     }

@@ -24,7 +24,7 @@ pub(crate) const fn min_distance(fit: Run) -> Method {
 }
 
 /// The usual number of cells.
-pub(crate) const CELLS: usize = 31 * 64;
+pub const CELLS: usize = 31 * 64;
 
 /// Events of many trials, counted up to the middles of equal cells.
 #[derive(Debug, Clone)]

@@ -4,13 +4,12 @@ use std::f64::consts::LN_10;
 
 use pointproc_core::internal::map_indexed;
 use pointproc_core::{Stream, stream};
-use pointproc_models::internal::Derivatives;
 use rand::RngExt;
 use rand_distr::{Distribution, StandardNormal};
 
 use super::draw::{Catalogue, Draw};
 use super::likelihood::{LEAST_C, Likelihood};
-use crate::solve::{Coordinate, linear, newton_within};
+use crate::solve::{Coordinate, differenced, linear, newton_within};
 
 const SIZE: usize = 11;
 const CHAINS: usize = 4;
@@ -39,7 +38,8 @@ fn priors(catalogue: &Catalogue) -> [Prior; SIZE] {
         deviation,
         bounds: [median.ln() - 25.0, median.ln() + 8.0],
     };
-    let rate = catalogue.events.len() as f64 / catalogue.length;
+    // The first days of a sequence say nothing of the background, so their events are taken as at least a month's.
+    let rate = catalogue.events.len() as f64 / catalogue.length.max(30.0);
     [
         log(0.03 * rate, 2.5),
         // The logit of the branching ratio, which is then about even between 0 and 1.
@@ -76,28 +76,6 @@ fn draw(point: &[f64], ceiling: f64) -> Draw {
     Draw { k: ratio / unit.branching(YEAR, ceiling), mainshock: unit.mainshock / ratio, ..unit }
 }
 
-/// A function's derivatives by central differences.
-fn differenced(f: &(impl Fn(&[f64]) -> f64 + Sync), point: &[f64]) -> Derivatives {
-    const STEP: f64 = 1e-3;
-    let value = f(point);
-    let pairs: Vec<[usize; 2]> = (0..SIZE).flat_map(|row| (0..=row).map(move |column| [row, column])).collect();
-    let sides = map_indexed(pairs.len(), |index| {
-        let [row, column] = pairs[index];
-        let moved = |step: f64| {
-            (0..SIZE).map(|at| point[at] + if at == row || at == column { step } else { 0.0 }).collect::<Vec<_>>()
-        };
-        [f(&moved(STEP)), f(&moved(-STEP))]
-    });
-    let own = |index: usize| sides[index * (index + 3) / 2];
-    let bend = |[up, down]: [f64; 2]| (up + down - 2.0 * value) / (STEP * STEP);
-    let entry = |(&[row, column], &both): (&[usize; 2], &[f64; 2])| match row == column {
-        true => bend(both),
-        false => (bend(both) - bend(own(row)) - bend(own(column))) / 2.0,
-    };
-    let gradient: Vec<f64> = (0..SIZE).map(|index| (own(index)[0] - own(index)[1]) / (2.0 * STEP)).collect();
-    Derivatives::from_triangle(value, &gradient, &pairs.iter().zip(&sides).map(entry).collect::<Vec<_>>())
-}
-
 /// Draws of the parameters, given the catalogue, which must hold an event.
 pub fn posterior(catalogue: &Catalogue, seed: u64) -> Vec<Draw> {
     let priors = priors(catalogue);
@@ -109,8 +87,13 @@ pub fn posterior(catalogue: &Catalogue, seed: u64) -> Vec<Draw> {
     };
     let coordinates =
         priors.map(|Prior { bounds: [lower, upper], .. }| Coordinate { lower, upper, ..Coordinate::linear(1.0) });
-    let mode =
-        newton_within(&|point| differenced(&density, point), &coordinates, &priors.map(|prior| prior.mean), 1e-3, 60);
+    let mode = newton_within(
+        &|point| differenced(&density, &coordinates, point),
+        &coordinates,
+        &priors.map(|prior| prior.mean),
+        1e-3,
+        60,
+    );
     // Where the search ends on a bound, the prior's own curvature keeps the spread finite.
     let mut bends = mode.at.hessian.clone();
     let mut factor = None;

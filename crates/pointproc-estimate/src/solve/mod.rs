@@ -2,6 +2,7 @@
 
 mod bfgs;
 mod coordinate;
+mod differences;
 mod em;
 pub(crate) mod linear;
 mod newton;
@@ -11,8 +12,9 @@ mod stop;
 
 pub(crate) use bfgs::{bfgs, brent};
 pub(crate) use coordinate::{Coordinate, moved};
+pub(crate) use differences::differenced;
 pub(crate) use em::em;
 pub(crate) use newton::{ascent, newton, newton_within};
-pub(crate) use random_search::random_search;
+pub(crate) use random_search::{random_draws, random_search};
 pub(crate) use solution::{Objective, Solution};
 pub use stop::Stop;

@@ -1,4 +1,4 @@
-//! Random search (Damaj 2015, II.3.1).
+//! Searches at random, with no derivatives: that of Damaj 2015, II.3.1, and differential evolution.
 
 use pointproc_core::Stream;
 use pointproc_special::internal::extent;
@@ -42,4 +42,34 @@ pub(crate) fn random_search(
         generations += 1;
     }
     (population.into_iter().max_by(|a, b| a.0.total_cmp(&b.0)).expect("there are members").1, generations)
+}
+
+/// The same by draws alone, as in the thesis: each is uniform in a box, and the best so far is kept.
+///
+/// The thesis names no box. This one spans several units, is centred on that best, and shrinks after a round that has
+/// not moved far.
+pub(crate) fn random_draws(
+    f: impl Fn(&[f64]) -> f64,
+    coordinates: &[Coordinate],
+    centre: &[f64],
+    random: &mut Stream,
+) -> (Vec<f64>, usize) {
+    const DRAWS: usize = 40;
+    let mut best = (f(centre).max(f64::NEG_INFINITY), centre.to_vec());
+    let (mut reach, mut rounds) = (4.0, 0);
+    while reach > 1e-5 && rounds < 500 {
+        let mut successes = 0;
+        for _ in 0..DRAWS {
+            let step = |one: &Coordinate| f64::from(one.free) * one.unit * reach * random.random_range(-1.0..1.0);
+            let values = moved(coordinates, &best.1, &coordinates.iter().map(step).collect::<Vec<_>>());
+            let height = f(&values);
+            if height > best.0 + 1e-9 {
+                best = (height, values);
+                successes += 1;
+            }
+        }
+        reach *= if successes > 1 { 1.0 } else { 0.8 };
+        rounds += 1;
+    }
+    (best.1, rounds)
 }

@@ -3,5 +3,6 @@
 mod derived;
 mod intervals;
 mod normal;
+pub(crate) mod period;
 
 pub(crate) use normal::{Covariance, Normal};

@@ -63,6 +63,11 @@ impl Normal {
         }
     }
 
+    /// The index of each value that varies, and how it moves.
+    pub(crate) fn entries(&self) -> &[(usize, Coordinate)] {
+        &self.entries
+    }
+
     /// Whether it can belong to a model of `size` values.
     pub(crate) fn suits(&self, size: usize) -> bool {
         let count = self.entries.len();

@@ -6,6 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use pointproc_core::{Event, Window};
 
+use crate::Axis;
+
 /// Writes events as CSV with the header `time[,channel][,trial][,mark]`, channels and trials counted from 1.
 ///
 /// A leading `# pointproc` line keeps the window, the empty trials and the silent channels for the reader.
@@ -14,20 +16,37 @@ pub struct EventWriter<W> {
     start: f64,
     end: f64,
     columns: [bool; 2],
+    /// The axis by which times are written as dates.
+    dates: Option<Axis>,
 }
 
 impl<W: Write> EventWriter<W> {
     /// Writes the heading. With `open_ended`, each trial ends at its last event and not at the window's end.
     pub fn new(
-        mut out: W,
+        out: W,
         window: Window,
         open_ended: bool,
         channels: usize,
         trials: usize,
         marked: bool,
     ) -> io::Result<Self> {
-        let end = if open_ended { "last".to_owned() } else { format!("{:?}", window.end()) };
-        writeln!(out, "# pointproc start={:?} end={end} channels={channels} trials={trials}", window.start())?;
+        Self::on_axis(out, Axis::default(), window, open_ended, [channels, trials], marked)
+    }
+
+    /// The same, but on a dated axis the times are written as dates, to the millisecond.
+    #[doc(hidden)]
+    pub fn on_axis(
+        mut out: W,
+        axis: Axis,
+        window: Window,
+        open_ended: bool,
+        [channels, trials]: [usize; 2],
+        marked: bool,
+    ) -> io::Result<Self> {
+        let dates = axis.unit().map(|_| axis);
+        let spell = |time: f64| dates.and_then(|axis| axis.date(time)).unwrap_or_else(|| format!("{time:?}"));
+        let end = if open_ended { "last".to_owned() } else { spell(window.end()) };
+        writeln!(out, "# pointproc start={} end={end} channels={channels} trials={trials}", spell(window.start()))?;
         let names = [("time", true), ("channel", channels > 1), ("trial", trials > 1), ("mark", marked)];
         writeln!(out, "{}", names.iter().filter(|name| name.1).map(|name| name.0).collect::<Vec<_>>().join(","))?;
         Ok(Self {
@@ -35,6 +54,7 @@ impl<W: Write> EventWriter<W> {
             start: window.start(),
             end: if open_ended { f64::INFINITY } else { window.end() },
             columns: [channels > 1, trials > 1],
+            dates,
         })
     }
 
@@ -42,7 +62,11 @@ impl<W: Write> EventWriter<W> {
     #[inline]
     pub fn write(&mut self, trial: usize, event: Event) -> io::Result<()> {
         let mut digits = zmij::Buffer::new();
-        self.out.write_all(digits.format((self.start + event.offset).min(self.end)).as_bytes())?;
+        let time = (self.start + event.offset).min(self.end);
+        match self.dates.as_ref().and_then(|axis| axis.date(time)) {
+            Some(date) => self.out.write_all(date.as_bytes())?,
+            None => self.out.write_all(digits.format(time).as_bytes())?,
+        }
         for (_, index) in self.columns.into_iter().zip([event.channel, trial]).filter(|column| column.0) {
             write!(self.out, ",{}", index + 1)?;
         }

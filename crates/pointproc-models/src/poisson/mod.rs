@@ -7,5 +7,6 @@ pub(crate) mod omori;
 pub(crate) mod periodic;
 pub(crate) mod piecewise;
 pub(crate) mod power_law;
+mod ramps;
 pub(crate) mod rate;
 pub(crate) mod windows;

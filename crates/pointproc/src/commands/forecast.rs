@@ -2,7 +2,7 @@
 
 use crate::TrialForecast;
 use crate::analysis::additions;
-use crate::prediction::{chances, has_marks, is_catalogue};
+use crate::prediction::{chances, has_marks, is_catalogue, shares};
 use crate::report::at_level;
 use crate::report::fleet::trial_table;
 use crate::report::labels::labelled_notes;
@@ -12,7 +12,7 @@ use pointproc_core::internal::Name;
 use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
 use pointproc_models::Model;
-use pointproc_models::internal::significant;
+use pointproc_models::internal::{listed, significant};
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
@@ -88,8 +88,9 @@ pub struct Report {
     scores: Option<Vec<Holdout>>,
 }
 
-/// The best model of an analysis that can answer the request, and a sentence on its standing.
-fn best_model(request: &Request, data: &Dataset, context: &Context) -> Result<(Fit, String), Error> {
+/// The models of an analysis that can answer the request and that the events leave open, the best first, and some
+/// sentences on their standing.
+fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<Fit>, String), Error> {
     let options = AnalyzeOptions::new().seed(context.seed).progress(context.progress.clone());
     let mut candidates = request.input.blame(analyze(data, &options))?.candidates;
     let can_answer = |candidate: &Candidate| request.above.is_none() || has_marks(candidate.fit.model());
@@ -101,7 +102,22 @@ fn best_model(request: &Request, data: &Dataset, context: &Context) -> Result<(F
         let p = p_value(check.p_value, "= ");
         standing += &format!(" Warning: it failed its check (p {p}), so the forecast may be well off.");
     }
-    Ok((best.fit, standing))
+    let is_marked = has_marks(best.fit.model());
+    let is_rival = |other: &Candidate| other.fit.converged() && has_marks(other.fit.model()) == is_marked;
+    let others = candidates.into_iter().filter(is_rival).map(|other| other.fit);
+    let all: Vec<Fit> = [best.fit].into_iter().chain(others).collect();
+    let (mut fits, mut parts) = (Vec::new(), Vec::new());
+    for (share, fit) in shares(&all).into_iter().zip(all) {
+        if fits.is_empty() || share > 0.0 {
+            parts.push(format!("{} {:.0}%", fit.model().spec().name(), 100.0 * share));
+            fits.push(fit);
+        }
+    }
+    if fits.len() > 1 {
+        let parts = listed(parts.iter().map(String::as_str));
+        standing += &format!(" The events leave others open, so the futures are shared among them: {parts}.");
+    }
+    Ok((fits, standing))
 }
 
 fn predict(
@@ -132,18 +148,19 @@ fn predict(
         })?;
         return Ok(Outlook { forecast, basis: vec![format!("This comes from the given {model} model.")], model });
     }
-    let (fit, standing) = match choice.is_made() {
-        true => (fitting.fit(choice, input, data, context)?, String::new()),
-        false => best_model(request, data, context)?,
+    let (fits, standing) = match choice.is_made() {
+        true => (vec![fitting.fit(choice, input, data, context)?], String::new()),
+        false => rivals(request, data, context)?,
     };
+    let fit = &fits[0];
     let model = fit.model().spec().name().to_owned();
     let more = additions(fit.model());
     let mut basis = vec![format!(
         "This comes from the fitted {model} model{more}, and includes the uncertainty of its parameters.{standing}"
     )];
-    basis.extend(labelled_notes(&fit, data));
+    basis.extend(labelled_notes(fit, data));
     let forecast = input.blame(match unbounded(fit.model())? {
-        true => forecast(Predictor::Fitted(&fit), &data.events, horizon, options),
+        true => forecast(Predictor::Rivals(&fits), &data.events, horizon, options),
         false => {
             basis[0] = "This comes from the fitted etas model, with its parameters taken as exact.".into();
             forecast_earthquakes(data, Some(fit.model()), horizon, options)

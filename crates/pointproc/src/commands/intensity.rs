@@ -45,6 +45,8 @@ pointproc_core::keywords! {
         bandwidth: &str => Name = Name(None); value("H").signed(),
         /// The half-width of a local bandwidth's neighbourhood. The default is three global bandwidths.
         neighbourhood: f64 => Option<f64> = None; value("E").alias("epsilon"),
+        /// Leaves local bandwidths unsmoothed, as published.
+        raw_bandwidths: bool = false,
         /// Lets the estimate sag at the window's ends.
         no_edge_correction: bool = false,
         /// The cycle's length: a number, or day, week or year.
@@ -129,6 +131,7 @@ fn smoothed(request: &Request, data: &Dataset, is_local: bool) -> Result<Curve, 
         .level(request.level)
         .smoother(request.kernel)
         .bandwidth(bandwidth)
+        .raw_bandwidths(request.raw_bandwidths)
         .edge_correction(!request.no_edge_correction);
     request.input.blame(kernel_intensity(&data.events, &given!(options; neighbourhood: request.neighbourhood)))
 }

@@ -20,6 +20,7 @@ pub mod check;
 mod command;
 mod comparison;
 mod context;
+pub mod counts;
 mod error;
 pub mod example;
 mod files;
@@ -36,6 +37,7 @@ pub mod models;
 mod render;
 pub mod residuals;
 pub mod simulate;
+pub mod spectrum;
 pub mod synchrony;
 pub mod test;
 
@@ -56,7 +58,9 @@ static COMMANDS: &[Command] = &[
     intensity::COMMAND,
     check::COMMAND,
     residuals::COMMAND,
+    spectrum::COMMAND,
     forecast::COMMAND,
+    counts::COMMAND,
     synchrony::COMMAND,
     links::COMMAND,
     magnitudes::COMMAND,

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use pointproc_core::internal::Name;
-use pointproc_core::{Events, Window, stream};
+use pointproc_core::{Events, Window};
 use pointproc_io::internal::spec_fields;
-use pointproc_io::{Dataset, EventWriter, ReadOptions, read};
+use pointproc_io::{Axis, Dataset, EventWriter, ReadOptions, read};
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, Method, Simulation};
 use serde_json::{Value, json};
@@ -18,6 +18,7 @@ use super::input::given;
 use super::model::{MODEL, apply_threshold, named_model};
 use super::render::write_whole;
 use super::{Choice, Command, Context, Error, Format, Render};
+use crate::prediction::has_marks;
 use crate::report::document::Document;
 use crate::report::{fit_figure, json};
 
@@ -53,6 +54,8 @@ pointproc_core::keywords! {
         time: &str => Name = Name(None); value("COL"),
         /// The history's column of marks.
         mark: &str => Name = Name(None); value("COL"),
+        /// Keeps the history's events with at least this mark.
+        min_mark: &str => Name = Name(None); value("M").signed(),
         /// The most events in one trial. The default is 1,000,000 for an explosive model, or else 1,000,000,000.
         max_events: usize => Option<usize> = None; value("N"),
         /// The model.
@@ -98,11 +101,12 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require(lengths.iter().filter(|&&is_given| is_given).count() == 1, "give one of --end, --horizon and --count")?;
     require(request.count != Some(0), "--count must be at least 1")?;
     require((1..=u32::MAX as usize).contains(&request.trials), "--trials must be from 1 to 4,294,967,295")?;
-    let names_columns = request.time.is_some() || request.mark.is_some();
-    require(request.history.is_some() || !names_columns, "--time and --mark need --history")?;
+    let names_columns = request.time.is_some() || request.mark.is_some() || request.min_mark.is_some();
+    require(request.history.is_some() || !names_columns, "--time, --mark and --min-mark need --history")?;
     let reading = given!(ReadOptions::new().seed(context.seed);
         time: request.time.as_deref(),
         mark: request.mark.as_deref(),
+        min_mark: request.min_mark.as_deref(),
         end: request.start.as_deref(),
     );
     let mut history = request.history.as_ref().map(|path| read(path, &reading)).transpose()?;
@@ -135,17 +139,21 @@ impl Report {
         self.history.as_ref().map_or(simulation, |data| simulation.after(&data.events, self.window.length()))
     }
 
+    fn axis(&self) -> Axis {
+        self.history.as_ref().map(|data| data.axis).unwrap_or_default()
+    }
+
     /// The events.
     pub fn events(&self) -> Result<Events, Error> {
         Ok(self.simulation().run()?)
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> Result<(), Error> {
-        let is_marked = self.model.draw_mark(&mut stream(0, 0)).is_some();
+        let is_marked = has_marks(&*self.model);
         let is_open = self.request.count.is_some();
         let mut out = BufWriter::with_capacity(1 << 16, out);
-        let mut writer =
-            EventWriter::new(&mut out, self.window, is_open, self.model.channels(), self.request.trials, is_marked)?;
+        let sizes = [self.model.channels(), self.request.trials];
+        let mut writer = EventWriter::on_axis(&mut out, self.axis(), self.window, is_open, sizes, is_marked)?;
         let mut written = Ok(());
         self.simulation().stream(|trial, batch: &Batch| {
             written = batch.events().try_for_each(|event| writer.write(trial, event));
@@ -172,6 +180,7 @@ impl Render for Report {
             for event in trial.inside() {
                 rows.push(json!({
                     "time": trial.window().start() + event.offset,
+                    "date": self.axis().unit().and_then(|_| self.axis().date(trial.window().start() + event.offset)),
                     "channel": data.channel_names[event.channel],
                     "trial": (index + 1).to_string(),
                     "mark": event.mark,

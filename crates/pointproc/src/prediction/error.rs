@@ -33,4 +33,7 @@ pub enum ForecastError {
     Model(#[from] ModelError),
     #[error(transparent)]
     Simulate(#[from] SimulateError),
+    /// The list of rival fits is empty.
+    #[error("a forecast needs at least one fit")]
+    NoModel,
 }

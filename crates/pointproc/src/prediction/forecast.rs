@@ -1,10 +1,10 @@
 //! Forecasts, by simulating futures that continue from the observed events.
 
 use pointproc_core::{Events, Trial, stream, subseed};
-use pointproc_estimate::Fit;
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, SimulateError};
 
+use super::doubt::plausible;
 use super::error::ForecastError;
 use super::options::ForecastOptions;
 use super::outcome::{Forecast, Futures, Path};
@@ -70,24 +70,6 @@ fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, Simul
     Ok(path)
 }
 
-/// Models drawn from a fit's uncertainty. Where the normal approximation overshoots the likelihood, it draws again.
-fn plausible(fit: &Fit, events: &Events, count: usize, seed: u64) -> Vec<Box<dyn Model>> {
-    let (free, vet) = (
-        fit.free_parameters() as f64,
-        events.count() <= 20_000
-            && fit.free_parameters() <= 12
-            && !matches!(fit.interval_method(), "credible" | "sandwich" | "bootstrap"),
-    );
-    let likely = |model: &dyn Model| {
-        !vet || 2.0 * (fit.log_likelihood() - model.log_likelihood(events)) < free + 5.0 * free.sqrt() + 8.0
-    };
-    let draw = |index: usize| {
-        let mut random = stream(subseed(seed, u64::MAX), index as u64);
-        (0..20).filter_map(|_| fit.draw_model(&mut random).ok()).find(|model| likely(&**model))
-    };
-    pointproc_core::internal::map_indexed(count, draw).into_iter().flatten().collect()
-}
-
 /// Whether a process gives its events marks.
 pub(crate) fn has_marks(process: &dyn pointproc_core::Process) -> bool {
     process.draw_mark(&mut stream(0, 0)).is_some()
@@ -99,6 +81,9 @@ pub(crate) fn project(
     legs: &[Leg],
     options: &ForecastOptions,
 ) -> Result<Forecast, ForecastError> {
+    if matches!(predictor, Predictor::Rivals([])) {
+        return Err(ForecastError::NoModel);
+    }
     let model = predictor.model();
     let end = events.span().end();
     let is_explosive = model.is_some_and(Model::is_explosive);
@@ -112,15 +97,17 @@ pub(crate) fn project(
         return Err(ForecastError::Unmarked);
     }
     let usual = (20.0 * events.mean_rate() * (lead + horizon)) as usize;
-    let cap = options.cap.unwrap_or(if is_explosive { usual.clamp(20_000, 2_000_000) } else { 2_000_000 }).max(1);
+    let may_explode = is_explosive || predictor.fits().len() > 1;
+    let cap = options.cap.unwrap_or(if may_explode { usual.clamp(20_000, 2_000_000) } else { 2_000_000 }).max(1);
 
     let journey = Journey { legs, lead, cap, per_trial: options.per_trial };
 
     // A few futures show what each costs. Models without a direct simulator pay more, and replay their past.
-    let direct = model.is_some_and(|model| {
+    let is_direct = |model: &dyn Model| {
         let is_exponential = model.as_hawkes().is_some_and(|hawkes| hawkes.as_exponential().is_some());
         model.as_rate().is_some() || model.as_fleet().is_some() || model.as_renewal().is_some() || is_exponential
-    });
+    };
+    let direct = model.is_some_and(is_direct) && predictor.fits().iter().all(|fit| is_direct(fit.model()));
     let pilot = (0..4)
         .map(|index| path(predictor, journey, subseed(options.seed, index)).map(|path| path.work))
         .sum::<Result<usize, _>>()?
@@ -128,11 +115,7 @@ pub(crate) fn project(
     let cost = if direct { pilot + 30 * legs.len() } else { 40 * pilot + 5 * events.count() + 500 * legs.len() };
     let count = options.paths.unwrap_or((150_000_000 / cost).clamp(100, 20_000)).max(1);
     let count = if options.per_trial { count.min(MOST_COUNTS / legs.len()) } else { count };
-    let drawn = if let Predictor::Fitted(fit) = predictor {
-        plausible(fit, events, count.min(2000), options.seed)
-    } else {
-        Vec::new()
-    };
+    let drawn = plausible(predictor.fits(), events, count.min(2000), options.seed);
     let one = |index: usize| {
         path(
             drawn.get(index % drawn.len().max(1)).map_or(predictor, |model| Predictor::Given(&**model)),

@@ -2,6 +2,7 @@
 
 mod aftershocks;
 mod cascade;
+mod doubt;
 mod error;
 mod forecast;
 mod holdout;
@@ -12,6 +13,7 @@ mod replacement;
 
 pub use aftershocks::forecast_earthquakes;
 pub(crate) use aftershocks::is_catalogue;
+pub(crate) use doubt::shares;
 pub use error::ForecastError;
 pub use forecast::forecast;
 pub(crate) use forecast::has_marks;

@@ -15,12 +15,16 @@ pub enum Predictor<'a> {
     Given(&'a dyn Model),
     /// Any process, such as your own.
     Process(&'a dyn Process),
+    /// Several fits to the same events, the best first. Each makes a share of the futures, by its Akaike weight with the
+    /// cost of its searches, so that the doubt about the model is included too.
+    Rivals(&'a [Fit]),
 }
 
 impl fmt::Debug for Predictor<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Fitted(fit) => f.debug_tuple("Fitted").field(fit).finish(),
+            Self::Rivals(fits) => f.debug_tuple("Rivals").field(fits).finish(),
             Self::Given(model) => f.debug_tuple("Given").field(model).finish(),
             Self::Process(_) => f.write_str("Process(..)"),
         }
@@ -31,14 +35,25 @@ impl<'a> Predictor<'a> {
     pub(super) fn model(self) -> Option<&'a dyn Model> {
         match self {
             Self::Fitted(fit) => Some(fit.model()),
+            Self::Rivals(fits) => fits.first().map(Fit::model),
             Self::Given(model) => Some(model),
             Self::Process(_) => None,
+        }
+    }
+
+    /// The fits whose uncertainty is to be included.
+    pub(super) fn fits(self) -> &'a [Fit] {
+        match self {
+            Self::Fitted(fit) => std::slice::from_ref(fit),
+            Self::Rivals(fits) => fits,
+            Self::Given(_) | Self::Process(_) => &[],
         }
     }
 
     pub(super) fn process(self) -> &'a dyn Process {
         match self {
             Self::Fitted(fit) => fit.model(),
+            Self::Rivals(fits) => fits[0].model(),
             Self::Given(model) => model,
             Self::Process(process) => process,
         }

@@ -26,7 +26,7 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::{self, Coordinate};
-use crate::{FitError, FitOptions};
+use crate::{Fit, FitError, FitOptions};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "hawkes",
@@ -51,7 +51,7 @@ pub(super) const FITTING: Fitting = Fitting {
 pub(super) const ETAS: Fitting = Fitting { name: "etas", methods: &[NEWTON, BFGS], trials: with_marks, ..FITTING };
 
 const NEWTON: Method =
-    newton(|request| if is_plain(request) { plain(request)?.by_newton() } else { maximize(request, &solve::newton) });
+    newton(|request| if is_plain(request) { plain(request)?.by_newton() } else { converging(request) });
 
 const BFGS: Method = bfgs(|request| match is_plain(request) {
     true => plain(request)?.by_bfgs(),
@@ -62,13 +62,29 @@ const BFGS: Method = bfgs(|request| match is_plain(request) {
 const STRENGTH: Strength =
     Strength { of: |alpha, beta| alpha / beta, alpha: |strength, beta| strength * beta, prior_mean: 1.0 };
 
+/// With few events for each weight, the likelihood can rise without end as excitation and inhibition cancel. Unless
+/// inhibition was asked for, a search that fails there is made again without it.
+fn converging(request: &Request) -> Result<Fit, FitError> {
+    let first = maximize(request, &solve::newton)?;
+    let is_scant = request.events.count() < 20 * first.free_parameters();
+    if first.converged() || !is_scant || request.options.inhibition.is_some() || request.events.channels() == 1 {
+        return Ok(first);
+    }
+    let options = request.options.clone().inhibition(false);
+    let second = maximize(&Request { options: &options, ..*request }, &solve::newton);
+    let Some(mut second) = second.ok().filter(Fit::converged) else { return Ok(first) };
+    second.notes.push("The events are too few to fit inhibition as well, so no weight is negative.".into());
+    Ok(second)
+}
+
 /// Whether this is the one-channel exponential model, which has a faster likelihood of its own.
 fn is_plain(request: &Request) -> bool {
     let Request { events, options, .. } = *request;
     let is_exponential = request.model == FITTING.name && options.kernel.as_deref().is_none_or(|name| name == "exp");
     let is_steady = options.baseline.as_deref().is_none_or(|name| name == "constant");
     let inhibits = options.inhibition == Some(true) || options.given_number("alpha").is_some_and(|alpha| alpha < 0.0);
-    let has_extras = options.marked || options.penalty.is_some() || inhibits;
+    let is_cascade = options.given_number("mu") == Some(0.0);
+    let has_extras = is_cascade || options.marked || options.penalty.is_some() || inhibits;
     is_exponential && is_steady && !has_extras && events.channels() == 1 && !events.has_ties() && !events.has_pauses()
 }
 

@@ -5,7 +5,7 @@ mod problem;
 
 use self::problem::problem;
 use crate::family::Fitting;
-use crate::methods::maximum::{bfgs, newton, random_search};
+use crate::methods::maximum::{bfgs, newton, random_draws, random_search};
 use crate::methods::mcmc::{Strength, mcmc, sample};
 use crate::options::Particular;
 
@@ -14,7 +14,8 @@ pub(super) const FITTING: Fitting = Fitting {
     methods: &[
         newton(|request| problem(request)?.by_newton()),
         bfgs(|request| problem(request)?.by_bfgs()),
-        random_search(|request| problem(request)?.by_random_search()),
+        random_search(|request| problem(request)?.by_random_search(true)),
+        random_draws(|request| problem(request)?.by_random_search(false)),
         em::METHOD,
         mcmc(|request| sample(&problem(request)?, STRENGTH)),
     ],

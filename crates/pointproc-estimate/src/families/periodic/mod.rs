@@ -2,6 +2,8 @@
 
 mod search;
 
+use pointproc_core::Trial;
+
 use self::search::{best_at, periodic_problem};
 use crate::FitOptions;
 use crate::error::needs;
@@ -13,6 +15,7 @@ use crate::period_search::search_cost;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
+use crate::uncertainty::period::PIVOT;
 use crate::{Fit, FitError};
 
 pub(super) const FITTING: Fitting = Fitting {
@@ -54,7 +57,9 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
             indices: [&[0], &given.indices[..]].concat(),
             matrix: [variance].into_iter().chain(variances).collect(),
         };
-        // Draws keep the period: with a distant origin of time, a change in it turns the coefficients far beyond linearity.
+        // The normal law stays that of the coefficients at the fitted period. A draw then moves the period about a pivot.
+        let sum_of_times = |trial: &Trial| trial.offsets().iter().map(|at| trial.window().start() + at).sum::<f64>();
+        fit.add_number(PIVOT, events.trials().iter().map(sum_of_times).sum::<f64>() / count);
         let spread = fit.spread.clone();
         fit.set_wald(&[&[Coordinate::POSITIVE], &problem.coordinates[1..]].concat(), &whole, request.level);
         (fit.spread, fit.free, fit.search_cost) = (spread, fit.free + 1, search_cost(events));

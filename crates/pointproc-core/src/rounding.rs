@@ -1,0 +1,66 @@
+//! How times were rounded, so that simulated ones can be treated alike.
+
+use crate::{Events, EventsError, Ties, Trial};
+
+/// A grid to which times were rounded up, and what was then done about ties.
+#[derive(Debug, Clone, Copy)]
+pub struct Rounding {
+    /// The distance between its points.
+    pub step: f64,
+    /// The rule for ties, if there were any.
+    pub ties: Option<Ties>,
+    /// One of its points.
+    anchor: f64,
+}
+
+/// The share of a step within which a time counts as on the grid.
+const SLACK: f64 = 1e-3;
+
+impl Rounding {
+    /// The rounding of `events`, if it is coarse enough to move an estimate by a fair share of its standard error:
+    /// many gaps are shorter than a step, or the gaps vary by only a few steps.
+    pub fn of(events: &Events) -> Option<Self> {
+        let step = events.resolution()?;
+        let mut gaps = Vec::new();
+        for trial in events.trials() {
+            let mut last = vec![None; events.channels()];
+            for event in trial.inside() {
+                let before = last[event.channel].replace(event.offset);
+                gaps.extend(before.map(|before| (event.offset - before) / step));
+            }
+        }
+        let count = gaps.len() as f64;
+        let short = gaps.iter().filter(|&&gap| gap < 1.0 - SLACK).count() as f64;
+        let mean = gaps.iter().sum::<f64>() / count;
+        let variance = gaps.iter().map(|gap| (gap - mean).powi(2)).sum::<f64>() / count;
+        if count < 10.0 || (short < 0.5 * count.sqrt() && 4.0 * variance > count.sqrt()) {
+            return None;
+        }
+        if let Some((rule, anchor)) = events.untied {
+            return Some(Self { step, ties: Some(rule), anchor });
+        }
+        let first = events.trials().iter().find(|trial| trial.count() > 0)?;
+        let anchor = first.window().start() + first.offsets()[0];
+        let is_on_grid = gaps.iter().all(|gap| (gap - gap.round()).abs() < SLACK);
+        is_on_grid.then_some(Self { step, ties: None, anchor })
+    }
+
+    /// The number of the grid's point to which an offset in `trial` was rounded.
+    pub fn point(&self, trial: &Trial, offset: f64) -> f64 {
+        let steps = (trial.window().start() - self.anchor + offset) / self.step;
+        if self.ties == Some(Ties::Dither) { steps.ceil() } else { (steps - SLACK).ceil() }
+    }
+
+    /// Exact times as they would have been recorded and read. Where the data had no ties, ties are merged.
+    pub fn apply(&self, exact: &Events, seed: u64) -> Result<Events, EventsError> {
+        let round = |trial: &Trial| {
+            let origin = self.anchor - trial.window().start();
+            let place = |offset: f64| (origin + self.step * self.point(trial, offset)).min(trial.window().length());
+            let rounded = |offset: f64| Some(place(offset)).filter(|&at| offset > 0.0 && trial.is_observed(at));
+            trial.clone().moved(|offset| rounded(offset).unwrap_or(offset))
+        };
+        let trials = exact.trials().iter().map(round).collect::<Result<_, _>>()?;
+        let rounded = Events::new(trials, exact.channels())?.with_resolution(self.step)?;
+        rounded.resolve_ties(self.ties.unwrap_or(Ties::Merge), seed)
+    }
+}

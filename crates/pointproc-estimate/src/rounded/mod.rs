@@ -1,0 +1,84 @@
+//! Fits to times that were rounded coarsely.
+//!
+//! Spreading tied times at random is right for a Poisson process, but it blurs what any other model says about short
+//! gaps. A renewal model is then fitted to the intervals themselves, and any other is corrected by simulation.
+
+mod indirect;
+mod renewal;
+
+use pointproc_core::Ties;
+use pointproc_core::internal::Rounding;
+use pointproc_models::internal::significant;
+
+use crate::fit::Spread;
+use crate::request::Request;
+use crate::solve::Coordinate;
+use crate::uncertainty::Covariance;
+use crate::{Fit, FitError};
+
+/// The detail that a corrected fit carries.
+const ROUNDED_TO: &str = "rounded_to";
+
+/// Values that allow for the rounding.
+struct Correction {
+    values: Vec<f64>,
+    covariance: Covariance,
+    /// A density of the spread times, like that of any other fit to them.
+    log_likelihood: f64,
+    how: &'static str,
+}
+
+/// The fit with the bias of rounding taken out, or else with a warning of it.
+pub(crate) fn correct(mut fit: Fit, request: &Request) -> Result<Fit, FitError> {
+    let model = fit.model.clone();
+    let is_poisson = model.as_rate().is_some() || model.as_fleet().is_some();
+    if request.is_replicate || is_poisson || request.model == "additive" {
+        return Ok(fit);
+    }
+    let Some(rounding) = Rounding::of(request.events) else { return Ok(fit) };
+    fit.options = request.options.clone();
+    let mut coordinates = vec![Coordinate::HELD; fit.estimates.len()];
+    if let Spread::Normal(normal) = &fit.spread {
+        normal.entries().iter().for_each(|&(index, coordinate)| coordinates[index] = coordinate);
+    }
+    let is_open = coordinates.iter().any(|coordinate| coordinate.free);
+    let correction = match rounding.ties {
+        Some(Ties::Keep | Ties::Merge) => None,
+        _ if !is_open => None,
+        _ if model.as_renewal().is_some() && !request.events.has_pauses() => {
+            renewal::maximize(&fit, &coordinates, request.events, rounding)
+        }
+        _ => indirect::correct(&fit, &coordinates, request, rounding),
+    };
+    let step = significant(rounding.step, 3);
+    let Some(Correction { values, covariance, log_likelihood, how }) = correction else {
+        fit.notes.push(format!(
+            "The times are rounded to {step}, which is coarse beside their gaps, and this fit could not allow for that. \
+             What it says of time scales near that step may be biased, beyond its intervals."
+        ));
+        return Ok(fit);
+    };
+    fit.model = model.spec().with_values(&values).build()?.into();
+    for (estimate, value) in fit.estimates.iter_mut().zip(values) {
+        estimate.value = value;
+        if estimate.standard_error.take().is_some() {
+            estimate.interval = None;
+        }
+    }
+    fit.set_wald(&coordinates, &covariance, request.level);
+    fit.log_likelihood = log_likelihood;
+    fit.add_number(ROUNDED_TO, rounding.step);
+    fit.notes.push(format!("The times are rounded to {step}, so {how}."));
+    Ok(fit)
+}
+
+impl Fit {
+    /// Whether its estimates and its log-likelihood allow for rounded times.
+    #[doc(hidden)]
+    pub fn allows_for_rounding(&self) -> bool {
+        match &self.spread {
+            Spread::Channels(fits) => fits.iter().any(Self::allows_for_rounding),
+            _ => self.detail(ROUNDED_TO).is_some(),
+        }
+    }
+}

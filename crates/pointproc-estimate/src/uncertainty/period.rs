@@ -1,0 +1,35 @@
+//! Draws of a period that was searched for.
+//!
+//! The events fix a cycle's phase at their middle, whatever its period. With a distant origin of time, a change of the
+//! period therefore turns the coefficients far beyond what a normal law can follow, and they are turned exactly.
+
+use std::f64::consts::TAU;
+
+use pointproc_core::Stream;
+use pointproc_models::Spec;
+use rand_distr::{Distribution, StandardNormal};
+
+use crate::Fit;
+
+/// The detail that holds that middle.
+pub(crate) const PIVOT: &str = "phase_known_at";
+
+/// `spec`, which was drawn at the fitted period, with the period drawn too if the fit searched for it.
+pub(crate) fn redrawn(fit: &Fit, spec: Spec, random: &mut Stream) -> Spec {
+    let Some(&[pivot]) = fit.detail(PIVOT) else { return spec };
+    let Some(fitted) = fit.estimate("period") else { return spec };
+    let noise: f64 = StandardNormal.sample(random);
+    let period = fitted.value * (noise * fitted.standard_error.unwrap_or(0.0) / fitted.value).exp();
+    let turn = TAU * pivot * (1.0 / period - 1.0 / fitted.value);
+    let mut values = spec.values();
+    values[spec.range("period")].fill(period);
+    for harmonic in 1.. {
+        let [cosine, sine] = ["cos", "sin"].map(|name| spec.range(&format!("{name}{harmonic}")).next());
+        let (Some(cosine), Some(sine)) = (cosine, sine) else { break };
+        let (across, along) = (f64::from(harmonic) * turn).sin_cos();
+        let (old_cosine, old_sine) = (values[cosine], values[sine]);
+        values[cosine] = old_cosine * along - old_sine * across;
+        values[sine] = old_cosine * across + old_sine * along;
+    }
+    spec.with_values(&values)
+}
