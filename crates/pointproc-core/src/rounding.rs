@@ -16,23 +16,36 @@ pub struct Rounding {
 /// The share of a step within which a time counts as on the grid.
 const SLACK: f64 = 1e-3;
 
+impl Events {
+    /// The fastest decay that the events can show. Where ties were spread, their number still tells of decays that are
+    /// somewhat faster than the resolution.
+    #[doc(hidden)]
+    pub fn fastest_decay(&self) -> f64 {
+        let is_spread = matches!(self.untied, Some((Ties::Dither, _))) && Rounding::of(self).is_some();
+        (if is_spread { 5.0 } else { 1.0 }) / self.finest_scale()
+    }
+}
+
 impl Rounding {
     /// The rounding of `events`, if it is coarse enough to move an estimate by a fair share of its standard error:
     /// many gaps are shorter than a step, or the gaps vary by only a few steps.
     pub fn of(events: &Events) -> Option<Self> {
         let step = events.resolution()?;
-        let mut gaps = Vec::new();
+        let [mut count, mut short, mut sum, mut squares] = [0.0_f64; 4];
+        let mut is_on_grid = true;
         for trial in events.trials() {
             let mut last = vec![None; events.channels()];
             for event in trial.inside() {
-                let before = last[event.channel].replace(event.offset);
-                gaps.extend(before.map(|before| (event.offset - before) / step));
+                let Some(before) = last[event.channel].replace(event.offset) else { continue };
+                let gap = (event.offset - before) / step;
+                count += 1.0;
+                short += f64::from(gap < 1.0 - SLACK);
+                sum += gap;
+                squares += gap * gap;
+                is_on_grid = is_on_grid && (gap - gap.round()).abs() < SLACK;
             }
         }
-        let count = gaps.len() as f64;
-        let short = gaps.iter().filter(|&&gap| gap < 1.0 - SLACK).count() as f64;
-        let mean = gaps.iter().sum::<f64>() / count;
-        let variance = gaps.iter().map(|gap| (gap - mean).powi(2)).sum::<f64>() / count;
+        let variance = squares / count - (sum / count).powi(2);
         if count < 10.0 || (short < 0.5 * count.sqrt() && 4.0 * variance > count.sqrt()) {
             return None;
         }
@@ -41,7 +54,6 @@ impl Rounding {
         }
         let first = events.trials().iter().find(|trial| trial.count() > 0)?;
         let anchor = first.window().start() + first.offsets()[0];
-        let is_on_grid = gaps.iter().all(|gap| (gap - gap.round()).abs() < SLACK);
         is_on_grid.then_some(Self { step, ties: None, anchor })
     }
 

@@ -1,5 +1,6 @@
 //! The binary, run as users run it.
 
+mod edges;
 mod fits;
 mod manual;
 mod refusals;

@@ -40,6 +40,6 @@ pub struct Excursion {
     pub end: f64,
     /// The lowest rate of a dip, or the highest of a burst.
     pub rate: f64,
-    /// The median rate of the whole curve.
+    /// The median rate of the whole curve, or its mean if most of it lies between events.
     pub usual: f64,
 }

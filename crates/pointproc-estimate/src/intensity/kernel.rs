@@ -60,7 +60,10 @@ fn interval(value: f64, unit: f64, z: f64) -> [f64; 2] {
 
 /// The stretches outside the pointwise band that also leave, somewhere, a band that is simultaneous at 5%.
 fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion> {
-    let usual = quantile(&sorted(cells.iter().map(|cell| cell[0]).collect()), 0.5);
+    let [median, one_event] = [0, 2].map(|part| quantile(&sorted(cells.iter().map(|cell| cell[part]).collect()), 0.5));
+    // Under a kernel so narrow that it is mostly empty, the median is no rate at all.
+    let mean = cells.iter().map(|cell| cell[0]).sum::<f64>() / cells.len() as f64;
+    let usual = if median < one_event { mean.max(median) } else { median };
     let looks: f64 = widths.iter().map(|width| 2.0 / width).sum();
     let side = |cell: &[f64; 3], z: f64| {
         // On the square-root scale a Poisson count is close to normal in both tails.

@@ -74,7 +74,7 @@ pub(crate) fn decaying_problem<'a, L: Decaying + 'a>(
 ) -> Result<Problem<'a>, FitError> {
     let (events, options) = (request.events, request.options);
     crate::error::enough(events.count(), 1)?;
-    let (rate, fastest) = (events.mean_rate(), 1.0 / events.finest_scale());
+    let (rate, fastest) = (events.mean_rate(), events.fastest_decay());
     let slowest = likelihood.slowest_decay().min(fastest / RATIO);
     let beta = Coordinate::log(slowest, fastest);
     let given = options.given_number("beta").filter(|beta| *beta > 0.0 && beta.is_finite());

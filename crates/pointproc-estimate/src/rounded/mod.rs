@@ -14,7 +14,7 @@ use crate::fit::Spread;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
-use crate::{Fit, FitError};
+use crate::{Fit, FitError, Status};
 
 /// The detail that a corrected fit carries.
 const ROUNDED_TO: &str = "rounded_to";
@@ -41,7 +41,10 @@ pub(crate) fn correct(mut fit: Fit, request: &Request) -> Result<Fit, FitError> 
     if let Spread::Normal(normal) = &fit.spread {
         normal.entries().iter().for_each(|&(index, coordinate)| coordinates[index] = coordinate);
     }
-    let is_open = coordinates.iter().any(|coordinate| coordinate.free);
+    // A time scale that is held at the resolution would bias the others all the same.
+    let is_held = |name| fit.estimate(name).is_some_and(|one| one.status == Status::Boundary);
+    let is_open =
+        coordinates.iter().any(|coordinate| coordinate.free) && !["beta", "c", "scale"].into_iter().any(is_held);
     let correction = match rounding.ties {
         Some(Ties::Keep | Ties::Merge) => None,
         _ if !is_open => None,

@@ -115,3 +115,20 @@ pub(super) fn maximize(
         how: "they are fitted as the intervals that they are",
     })
 }
+
+#[test]
+fn exponential_gaps_keep_their_density() {
+    use pointproc_core::{Ties, Window};
+
+    // Given their steps, Poisson events are even within them, so the density of the spread times is the plain one.
+    let times = (1..=400_u32).map(|index| f64::from(2 * (index + u32::from(index % 5 == 1)))).collect();
+    let events = Events::from_times(Window::new(0.0, 810.0).unwrap(), times).unwrap();
+    let events = events.with_resolution(1.0).unwrap().resolve_ties(Ties::Dither, 0).unwrap();
+    let rounding = Rounding::of(&events).unwrap();
+    let trial = &events.trials()[0];
+    let length = rounding.point(trial, trial.offsets()[399]) - rounding.point(trial, trial.offsets()[0]);
+    let law = pointproc_distributions::Mino::new(0.5, 0.0, 1.0).unwrap();
+    let found = Steps::new(&events, rounding).log_density(&law);
+    let plain = 399.0 * 0.5_f64.ln() - 0.5 * length;
+    assert!(events.tie_count() == 0 && (found - plain).abs() < 0.5, "{found} is not {plain}");
+}

@@ -1,21 +1,51 @@
 //! The doubt about the parameters, and about the model, as a list of models to simulate from.
 
 use pointproc_core::internal::map_indexed;
-use pointproc_core::{Events, stream, subseed};
+use pointproc_core::{Events, Stream, stream, subseed};
 use pointproc_estimate::Fit;
 use pointproc_models::Model;
 
 /// A rival with less than this share of the best one's weight is left out.
 const LEAST_WEIGHT: f64 = 0.02;
+/// The points of score that make a weight e times smaller. A likelihood alone would have two.
+const TEMPER: f64 = 4.0;
+/// A Hawkes process within so many points of the best takes over this share of the futures.
+const MIMIC_GAP: f64 = 25.0;
+const MIMIC_SHARE: f64 = 0.5;
+/// The draws of a Hawkes process reach 1 + this/√n times as far. These four were set by simulation.
+const WIDENING: f64 = 6.0;
 
 /// The share of the futures that each fit makes.
+///
+/// A criterion measures the fit inside the window, where a changing rate and bursts mimic each other, and overstates what
+/// is known of the time beyond. So the weights are tempered, and a Hawkes process that is not far behind takes over part
+/// of the futures of every other model.
 pub(crate) fn shares(fits: &[Fit]) -> Vec<f64> {
-    // The score charges four for a parameter, to name one model. Prediction calls for Akaike's two.
-    let criterion = |fit: &Fit| fit.score() - 2.0 * fit.effective_parameters();
-    let best = fits.iter().map(criterion).fold(f64::INFINITY, f64::min);
-    let weight = |fit: &Fit| Some((0.5 * (best - criterion(fit))).exp()).filter(|&weight| weight >= LEAST_WEIGHT);
+    let best = fits.iter().map(Fit::score).fold(f64::INFINITY, f64::min);
+    let weight = |fit: &Fit| Some(((best - fit.score()) / TEMPER).exp()).filter(|&weight| weight >= LEAST_WEIGHT);
     let total: f64 = fits.iter().filter_map(weight).sum();
-    fits.iter().map(|fit| weight(fit).unwrap_or(0.0) / total).collect()
+    let mut shares: Vec<f64> = fits.iter().map(|fit| weight(fit).unwrap_or(0.0) / total).collect();
+    let is_mimic = |fit: &Fit| fit.model().as_hawkes().is_some() && fit.score() < best + MIMIC_GAP;
+    if let Some(bursts) = fits.iter().position(is_mimic) {
+        shares.iter_mut().for_each(|share| *share *= 1.0 - MIMIC_SHARE);
+        shares[bursts] += MIMIC_SHARE;
+    }
+    shares
+}
+
+/// A draw of parameters. Few events understate how far a Hawkes process wanders, so its draws are spread further.
+fn draw(fit: &Fit, events: &Events, random: &mut Stream) -> Option<Box<dyn Model>> {
+    let near = fit.draw_model(random).ok().filter(|model| is_likely(fit, &**model, events))?;
+    if fit.model().as_hawkes().is_none_or(|hawkes| hawkes.as_exponential().is_none()) {
+        return Some(near);
+    }
+    let stretch = 1.0 + WIDENING / (events.count() as f64).sqrt();
+    let further = |(drawn, fitted): (f64, f64)| match drawn > 0.0 && fitted > 0.0 {
+        true => fitted * (drawn / fitted).powf(stretch),
+        false => drawn,
+    };
+    let values: Vec<f64> = near.spec().values().into_iter().zip(fit.model().spec().values()).map(further).collect();
+    near.spec().with_values(&values).build().ok().filter(|far| !far.is_explosive()).or(Some(near))
 }
 
 /// Whether a draw is one that the events allow. The normal approximation can overshoot the likelihood.
@@ -32,7 +62,7 @@ fn is_likely(fit: &Fit, model: &dyn Model, events: &Events) -> bool {
 /// Up to `count` models drawn from the fits' uncertainty.
 pub(super) fn plausible(fits: &[Fit], events: &Events, count: usize, seed: u64) -> Vec<Box<dyn Model>> {
     let shares = shares(fits);
-    let draw = |index: usize| {
+    let one = |index: usize| {
         let mut rest = (index as f64 + 0.5) / count as f64;
         let chosen = shares.iter().position(|share| {
             rest -= share;
@@ -40,7 +70,7 @@ pub(super) fn plausible(fits: &[Fit], events: &Events, count: usize, seed: u64) 
         });
         let fit = &fits[chosen?];
         let mut random = stream(subseed(seed, u64::MAX), index as u64);
-        (0..20).filter_map(|_| fit.draw_model(&mut random).ok()).find(|model| is_likely(fit, &**model, events))
+        (0..20).find_map(|_| draw(fit, events, &mut random))
     };
-    map_indexed(count, draw).into_iter().flatten().collect()
+    map_indexed(count, one).into_iter().flatten().collect()
 }

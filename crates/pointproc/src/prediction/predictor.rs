@@ -15,8 +15,8 @@ pub enum Predictor<'a> {
     Given(&'a dyn Model),
     /// Any process, such as your own.
     Process(&'a dyn Process),
-    /// Several fits to the same events, the best first. Each makes a share of the futures, by its Akaike weight with the
-    /// cost of its searches, so that the doubt about the model is included too.
+    /// Several fits to the same events, the best first. Each makes a share of the futures, by its score,
+    /// so that the doubt about the model is included too.
     Rivals(&'a [Fit]),
 }
 

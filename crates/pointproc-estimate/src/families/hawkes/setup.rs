@@ -177,7 +177,7 @@ impl<'a> HawkesProblem<'a> {
             upper: reach * unit,
             ..Coordinate::linear(unit)
         };
-        set("beta", Coordinate::log((0.1 / longest).min(0.5 / finest), 1.0 / finest));
+        set("beta", Coordinate::log((0.1 / longest).min(0.5 / finest), events.fastest_decay()));
         set("shape", Coordinate::log(0.25, 30.0));
         set("scale", Coordinate::log(finest, 10.0 * longest.max(finest)));
         set("c", Coordinate::log(finest, 10.0 * longest.max(finest)));
