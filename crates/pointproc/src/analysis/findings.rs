@@ -68,9 +68,14 @@ fn of_channel(effects: &[&Effect], data: &Dataset) -> Vec<Finding> {
     findings
 }
 
+/// Whether an effect's band leaves 1 anywhere. One that the smoothing has flattened has no size to report.
+fn shows(effect: &Effect) -> bool {
+    effect.lower.iter().any(|&edge| edge > 1.0) || effect.upper.iter().any(|&edge| edge < 1.0)
+}
+
 fn of_effects(fit: &Fit, data: &Dataset) -> Vec<Finding> {
     let clear: Vec<&Effect> =
-        fit.effects().iter().filter(|effect| effect.is_clear && effect.source.is_none()).collect();
+        fit.effects().iter().filter(|effect| effect.is_clear && effect.source.is_none() && shows(effect)).collect();
     clear.chunk_by(|a, b| a.channel == b.channel).flat_map(|own| of_channel(own, data)).collect()
 }
 
