@@ -230,7 +230,11 @@ impl Fit {
         match &self.spread {
             Spread::None => spec,
             Spread::Normal(normal) => {
-                period::redrawn(self, spec.with_values(&normal.draw(spec.values(), random)), random)
+                let drawn = spec.with_values(&normal.draw(spec.values(), random));
+                match (self.detail(period::PIVOT), self.estimate("period")) {
+                    (Some(&[pivot]), Some(fitted)) => period::redrawn(&drawn, fitted, pivot, random),
+                    _ => drawn,
+                }
             }
             Spread::Draws(draws) => spec.with_values(&draws[random.random_range(0..draws.len())]),
             Spread::Channels(fits) => {

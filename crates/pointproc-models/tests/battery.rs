@@ -209,7 +209,8 @@ fn check_derivatives(likelihood: &dyn Likelihood, model: &dyn Model, events: &Ev
     let at = likelihood.evaluate(&values);
     close(at.value, log_likelihood(model, events), 1e-11);
     close(likelihood.value(&values), at.value, 1e-12);
-    for index in skip..values.len() {
+    // The time of a mainshock is never estimated, and has no derivative.
+    for index in (skip..values.len()).filter(|index| !model.spec().range("t0").contains(index)) {
         let step = 1e-5 * values[index].abs();
         let moved = |sign: f64| {
             likelihood.evaluate(

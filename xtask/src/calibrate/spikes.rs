@@ -98,8 +98,11 @@ fn unlinked(shared: Shared, trials: usize, bursts: f64, seed: u64) -> Result<Eve
     Ok(Events::new(all, NEURONS)?)
 }
 
+/// Its two ends and its weight.
+type TrueLink = (usize, usize, f64);
+
 /// Ten neurons with a shared slow gain and bursts, and each link's source, target and weight on the log rate.
-fn network(seed: u64) -> Result<(Events, Vec<(usize, usize, f64)>)> {
+fn network(seed: u64) -> Result<(Events, Vec<TrueLink>)> {
     const SIZE: usize = 10;
     const TOP: f64 = 200.0;
     let length = 600.0;

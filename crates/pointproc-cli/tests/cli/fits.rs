@@ -66,10 +66,10 @@ fn a_saved_fit_gives_the_same_likelihood() {
 }
 
 #[test]
-fn an_infinite_branching_ratio_is_explained() {
+fn a_catalogue_s_branching_ratio_is_finite_and_explained() {
     let desk = Desk::new();
     let words = |line: &str| desk.text(line).split_whitespace().collect::<Vec<_>>().join(" ");
-    assert!(words("fit ridgecrest.csv --mark M --model etas").contains("The ratio is infinite"));
+    assert!(words("fit ridgecrest.csv --mark M --model etas").contains("Within the window's length"));
     let steep = words("fit ridgecrest.csv --mark M --model etas --fix alpha=2.3");
     assert!(steep.contains("at the lowest magnitude") && !steep.contains("about inf"), "{steep}");
 }

@@ -6,7 +6,7 @@ use pointproc_core::{Events, subseed};
 use pointproc_simulate::Simulation;
 use pointproc_special::internal::dot;
 
-use super::Correction;
+use super::correction::Correction;
 use crate::request::Request;
 use crate::solve::{Coordinate, linear};
 use crate::uncertainty::Covariance;

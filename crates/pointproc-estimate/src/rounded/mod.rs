@@ -3,6 +3,7 @@
 //! Spreading tied times at random is right for a Poisson process, but it blurs what any other model says about short
 //! gaps. A renewal model is then fitted to the intervals themselves, and any other is corrected by simulation.
 
+mod correction;
 mod indirect;
 mod renewal;
 
@@ -10,23 +11,14 @@ use pointproc_core::Ties;
 use pointproc_core::internal::Rounding;
 use pointproc_models::internal::significant;
 
+use self::correction::Correction;
 use crate::fit::Spread;
 use crate::request::Request;
 use crate::solve::Coordinate;
-use crate::uncertainty::Covariance;
 use crate::{Fit, FitError, Status};
 
 /// The detail that a corrected fit carries.
 const ROUNDED_TO: &str = "rounded_to";
-
-/// Values that allow for the rounding.
-struct Correction {
-    values: Vec<f64>,
-    covariance: Covariance,
-    /// A density of the spread times, like that of any other fit to them.
-    log_likelihood: f64,
-    how: &'static str,
-}
 
 /// The fit with the bias of rounding taken out, or else with a warning of it.
 pub(crate) fn correct(mut fit: Fit, request: &Request) -> Result<Fit, FitError> {

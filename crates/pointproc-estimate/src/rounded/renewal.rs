@@ -10,7 +10,7 @@ use pointproc_core::internal::Rounding;
 use pointproc_distributions::GapLaw;
 use pointproc_special::internal::{dot, integrate};
 
-use super::Correction;
+use super::correction::Correction;
 use crate::solve::{Coordinate, differenced, newton_within};
 use crate::uncertainty::Covariance;
 use crate::{Fit, Stop};

@@ -9,15 +9,13 @@ use pointproc_core::Stream;
 use pointproc_models::Spec;
 use rand_distr::{Distribution, StandardNormal};
 
-use crate::Fit;
+use crate::Estimate;
 
 /// The detail that holds that middle.
 pub(crate) const PIVOT: &str = "phase_known_at";
 
-/// `spec`, which was drawn at the fitted period, with the period drawn too if the fit searched for it.
-pub(crate) fn redrawn(fit: &Fit, spec: Spec, random: &mut Stream) -> Spec {
-    let Some(&[pivot]) = fit.detail(PIVOT) else { return spec };
-    let Some(fitted) = fit.estimate("period") else { return spec };
+/// `spec`, which was drawn at the `fitted` period, with the period drawn too.
+pub(crate) fn redrawn(spec: &Spec, fitted: &Estimate, pivot: f64, random: &mut Stream) -> Spec {
     let noise: f64 = StandardNormal.sample(random);
     let period = fitted.value * (noise * fitted.standard_error.unwrap_or(0.0) / fitted.value).exp();
     let turn = TAU * pivot * (1.0 / period - 1.0 / fitted.value);

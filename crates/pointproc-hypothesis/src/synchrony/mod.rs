@@ -79,7 +79,7 @@ pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Res
     let (mut results, mut skipped) = (Vec::with_capacity(p_values.len()), std::collections::BTreeMap::new());
     let mut found = Vec::new();
     // The latest subset by ranks and by channels, which its windows share.
-    let mut last: Option<(Arc<[usize]>, Arc<[usize]>)> = None;
+    let mut last: Option<(Arc<[usize]>, _)> = None;
     for (index, verdict) in verdicts.into_iter().enumerate() {
         let (channels, [from, to]) = plan.task(index);
         match verdict {

@@ -47,8 +47,8 @@ fn text(folder: &Path, name: &str) -> Option<String> {
 
 /// The number that `params.py` assigns to `sample_rate`. The file is only read as text.
 fn sample_rate(parameters: &str) -> Option<f64> {
-    let assignments = parameters.lines().filter_map(|line| line.split('#').next()?.split_once('='));
-    let value = assignments.filter(|(name, _)| name.trim() == "sample_rate").next_back()?.1.trim();
+    let mut assignments = parameters.lines().filter_map(|line| line.split('#').next()?.split_once('='));
+    let value = assignments.rfind(|(name, _)| name.trim() == "sample_rate")?.1.trim();
     let bare = value.strip_suffix(')').and_then(|call| call.split_once('(')).filter(|call| call.0.contains("float"));
     bare.map_or(value, |call| call.1).replace('_', "").parse().ok().filter(|rate: &f64| rate.is_finite() && *rate > 0.0)
 }

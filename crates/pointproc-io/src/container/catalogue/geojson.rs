@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::Quakes;
+use super::rows::Quakes;
 use crate::Cause;
 
 pub(super) fn is_catalogue(head: &str) -> bool {

@@ -1,6 +1,6 @@
 //! Catalogues with a line for each event, and fields that go by their place.
 
-use super::Quakes;
+use super::rows::Quakes;
 use crate::Cause;
 use crate::error::quoted;
 

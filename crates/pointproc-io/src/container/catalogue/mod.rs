@@ -3,28 +3,12 @@
 mod geojson;
 mod lines;
 mod quakeml;
+mod rows;
 
+use self::rows::{COLUMNS, Quakes};
 use super::source::{Input, whole};
 use crate::Cause;
-use crate::table::{Held, Hints, Row, Table};
-
-const COLUMNS: [&str; 6] = ["time", "magnitude", "longitude", "latitude", "depth", "event_type"];
-
-/// The rows of a catalogue.
-#[derive(Default)]
-struct Quakes {
-    held: Held,
-    row: Row,
-}
-
-impl Quakes {
-    /// Adds the cells of the [`COLUMNS`], as the row that errors call `number`.
-    fn add(&mut self, number: usize, cells: [&str; COLUMNS.len()]) -> Result<(), Cause> {
-        self.row.reset(number as u64);
-        cells.iter().try_for_each(|cell| self.row.push(cell.as_bytes()))?;
-        self.held.add(&self.row)
-    }
-}
+use crate::table::{Hints, Table};
 
 type Reader = fn(&str, &mut Quakes) -> Result<(), Cause>;
 

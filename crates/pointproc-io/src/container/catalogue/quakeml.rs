@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use super::Quakes;
+use super::rows::Quakes;
 use crate::Cause;
 
 /// The texts inside an element, by their paths within it.
