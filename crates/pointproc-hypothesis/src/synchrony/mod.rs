@@ -22,6 +22,9 @@ pub use results::{Explanation, Synchrony, SynchronyTest};
 use self::plan::Plan;
 use crate::{TestError, benjamini_hochberg};
 
+/// Some channels, shared by all the tests of them.
+type Group = Arc<[usize]>;
+
 /// Jitters the tests that permutation rejected. `found` holds each one's index in the plan and its place in `results`.
 fn explain(plan: &Plan, found: &[(usize, usize)], results: &mut [SynchronyTest]) -> Result<(), TestError> {
     let jitter = jitter::Jitter::new(plan)?;
@@ -79,7 +82,7 @@ pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Res
     let (mut results, mut skipped) = (Vec::with_capacity(p_values.len()), std::collections::BTreeMap::new());
     let mut found = Vec::new();
     // The latest subset by ranks and by channels, which its windows share.
-    let mut last: Option<(Arc<[usize]>, _)> = None;
+    let mut last: Option<(Group, Group)> = None;
     for (index, verdict) in verdicts.into_iter().enumerate() {
         let (channels, [from, to]) = plan.task(index);
         match verdict {
