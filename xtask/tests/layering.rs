@@ -59,9 +59,10 @@ fn tests_without_fits_pull_in_nothing_heavy() {
 }
 
 #[test]
-fn the_command_uses_only_what_any_program_can() {
-    let source = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/pointproc-cli/src");
-    for path in source.read_dir().unwrap().map(|entry| entry.unwrap().path()) {
+fn the_front_ends_use_only_what_any_program_can() {
+    let crates = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates");
+    let sources = ["pointproc-cli/src", "pointproc-python/src"].map(|folder| crates.join(folder).read_dir().unwrap());
+    for path in sources.into_iter().flatten().map(|entry| entry.unwrap().path()) {
         assert!(!std::fs::read_to_string(&path).unwrap().contains("::internal"), "{path:?}");
     }
 }

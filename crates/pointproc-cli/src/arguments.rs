@@ -2,8 +2,9 @@
 
 use clap::builder::PossibleValuesParser;
 use clap::parser::ValueSource;
-use clap::{Arg, ArgAction, ArgMatches, Args, value_parser};
-use pointproc::commands::{self, Command, Form, Keyword};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use pointproc::commands::{self, Command, Error, Everywhere, Form, Keyword, Keywords};
+use std::ffi::OsString;
 
 const ABOUT: &str = "Trends, seasons, self-excitation, synchrony and forecasts from the times at which things happened";
 
@@ -14,23 +15,6 @@ const EXAMPLES: &str = "Examples:
   pointproc simulate --model hawkes --param mu=1,alpha=1.5,beta=3 --end 1000 | pointproc fit - --model hawkes
 
 Exit status: 0 done, 1 a fault in the data or no fit, 2 a fault in the command.";
-
-#[derive(Args)]
-#[command(next_help_heading = "Everywhere")]
-pub struct Global {
-    /// Prints one JSON object instead of text
-    #[arg(long, global = true)]
-    pub json: bool,
-    /// The seed of everything random [default: 0]
-    #[arg(long, global = true, value_name = "N")]
-    pub seed: Option<u64>,
-    /// The number of threads; results do not depend on it [default: all cores]
-    #[arg(long, global = true, value_name = "N", value_parser = value_parser!(u16).range(1..=1024))]
-    pub threads: Option<u16>,
-    /// Shows no progress
-    #[arg(long, short, global = true)]
-    pub quiet: bool,
-}
 
 fn argument(keyword: Keyword) -> Arg {
     let mut arg =
@@ -62,7 +46,10 @@ fn subcommand(command: &Command) -> clap::Command {
 
 pub fn parser() -> clap::Command {
     let shell = Arg::new("shell").help("The shell").required(true).value_parser(value_parser!(clap_complete::Shell));
-    Global::augment_args(clap::Command::new("pointproc"))
+    let json = Arg::new("json").long("json").help("Prints one JSON object instead of text").action(ArgAction::SetTrue);
+    let shared = [json].into_iter().chain(Everywhere::new().keywords().into_iter().map(argument));
+    clap::Command::new("pointproc")
+        .args(shared.map(|arg| arg.global(true).help_heading("Everywhere")))
         .version(env!("CARGO_PKG_VERSION"))
         .about(ABOUT)
         .after_help(EXAMPLES)
@@ -74,9 +61,9 @@ pub fn parser() -> clap::Command {
 }
 
 /// The options that were typed, as names and values.
-pub fn settings<'a>(command: &Command, matches: &'a ArgMatches) -> Vec<(&'static str, &'a str)> {
+pub fn settings(keywords: Vec<Keyword>, matches: &ArgMatches) -> Vec<(&'static str, &str)> {
     let mut settings = Vec::new();
-    for Keyword { name, form, .. } in command.keywords() {
+    for Keyword { name, form, .. } in keywords {
         if matches.value_source(name) != Some(ValueSource::CommandLine) {
             continue;
         }
@@ -89,8 +76,17 @@ pub fn settings<'a>(command: &Command, matches: &'a ArgMatches) -> Vec<(&'static
     settings
 }
 
+/// The options that every command takes.
+pub fn everywhere(matches: &ArgMatches) -> Result<Everywhere, Error> {
+    let mut shared = Everywhere::new();
+    for (name, text) in settings(shared.keywords(), matches) {
+        shared.set(name, text).map_err(Error::Usage)?;
+    }
+    Ok(shared)
+}
+
 /// The command as it was typed, quoted for a shell.
-pub fn command_line() -> String {
+pub fn command_line(words: &[OsString]) -> String {
     let quote = |word: String| {
         if word.chars().all(|letter| letter.is_alphanumeric() || "-_./=,:+".contains(letter)) {
             word
@@ -100,7 +96,7 @@ pub fn command_line() -> String {
     };
     ["pointproc".to_owned()]
         .into_iter()
-        .chain(std::env::args_os().skip(1).map(|word| quote(word.to_string_lossy().into_owned())))
+        .chain(words.iter().skip(1).map(|word| quote(word.to_string_lossy().into_owned())))
         .collect::<Vec<_>>()
         .join(" ")
 }

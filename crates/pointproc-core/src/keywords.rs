@@ -239,6 +239,7 @@ macro_rules! parsed {
 parsed! {
     f64: "a number",
     usize: "a whole number of at least 0",
+    u64: "a whole number of at least 0",
     String: "text",
 }
 

@@ -3,6 +3,7 @@
 mod covariates;
 mod error;
 mod events;
+mod interrupt;
 mod keywords;
 mod masked;
 mod options;
@@ -23,6 +24,7 @@ mod work;
 pub use covariates::Covariates;
 pub use error::EventsError;
 pub use events::Events;
+pub use interrupt::Interrupt;
 pub use keywords::{Form, Keyword, Keywords};
 pub use process::{Bound, Process, State};
 pub use random::{Stream, stream, subseed};
@@ -35,6 +37,7 @@ pub use work::Progress;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::interrupt::checkpoint;
     pub use crate::keywords::{Field, Slot, Visit, Word};
     pub use crate::masked::Masked;
     pub use crate::options::Name;

@@ -1,5 +1,6 @@
 //! Long work: spreading it over threads and reporting how far it has come.
 
+use crate::interrupt::checkpoint;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -37,16 +38,30 @@ impl fmt::Debug for Progress {
 
 /// The results of `task` for `0..count`, in index order.
 pub fn map_indexed<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+    let task = |index| {
+        checkpoint();
+        task(index)
+    };
     #[cfg(feature = "parallel")]
     if count > 1 {
         use rayon::prelude::*;
-        return (0..count).into_par_iter().with_max_len(1 + count / 256).map(task).collect();
+        // Without a least length, an interrupt would unwind once for each task.
+        return (0..count)
+            .into_par_iter()
+            .with_min_len(1 + count / 4096)
+            .with_max_len(1 + count / 256)
+            .map(task)
+            .collect();
     }
     (0..count).map(task).collect()
 }
 
 /// The results of `task` for each item, in order.
 pub fn map_each<I: Send, T: Send>(items: Vec<I>, task: impl Fn(I) -> T + Sync + Send) -> Vec<T> {
+    let task = |item| {
+        checkpoint();
+        task(item)
+    };
     #[cfg(feature = "parallel")]
     if items.len() > 1 {
         use rayon::prelude::*;

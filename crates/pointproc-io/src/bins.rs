@@ -1,3 +1,4 @@
+use crate::container::Wanted;
 use std::path::Path;
 
 use crate::cells::numbers;
@@ -9,9 +10,7 @@ use crate::{Cause, ReadError, ReadOptions, container};
 /// The columns are `lower`, `upper` and `count`, by name or in that order. An `upper` that is empty or `inf` is open.
 /// With two columns, each bin runs to the next one's lower edge, and the last is open.
 pub fn read_bins(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Vec<f64>, Vec<f64>), ReadError> {
-    let (input, name) = container::open(path.as_ref())?;
-    let read = || {
-        let mut table = container::table(input, options)?;
+    container::with_table(path.as_ref(), options, Wanted::Events, |mut table| {
         let columns: Vec<usize> =
             (0..table.width()).filter(|&column| table.name(column).is_none_or(|name| !name.is_empty())).collect();
         let (&[first, second] | &[first, second, _]) = &columns[..] else {
@@ -41,6 +40,5 @@ pub fn read_bins(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Vec<f
         }
         edges.push(top.unwrap_or(f64::INFINITY));
         Ok((edges, counts))
-    };
-    read().map_err(|cause| ReadError::new(&name, cause))
+    })
 }

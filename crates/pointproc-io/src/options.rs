@@ -3,7 +3,7 @@ use std::path::PathBuf;
 use pointproc_core::Ties;
 use pointproc_core::internal::Name;
 
-use crate::Unit;
+use crate::{StandIn, Unit};
 
 /// Which of the first two numbers of a date such as 03/04/2020 is the day.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -135,6 +135,8 @@ pointproc_core::keywords! {
     unlisted {
         /// Pairs of a column and a value. A row must match each column, by any of the values given for it.
         filters: Vec<(String, String)> = Vec::new(),
+        /// Tables in memory, each with the name of the file that it stands in for.
+        stand_ins: Vec<(String, StandIn)> = Vec::new(),
         /// The seed for dithering.
         seed: u64 = 0,
     }

@@ -1,4 +1,4 @@
-use pointproc_core::internal::{Masked, map_indexed};
+use pointproc_core::internal::{Masked, checkpoint, map_indexed};
 use pointproc_core::{Events, EventsError, Process, Trial, Window, subseed};
 use pointproc_models::Model;
 
@@ -145,6 +145,7 @@ impl<'a> Simulation<'a> {
         let (mut found, mut last, wanted) = (0, 0.0, self.count.unwrap_or(usize::MAX));
         let length = job.to - job.from;
         loop {
+            checkpoint();
             let first = batch.offsets.len();
             let more = source.fill(batch)?;
             let fresh = &mut batch.offsets[first..];

@@ -1,5 +1,6 @@
 //! Newton-Raphson (Damaj 2015, II.3) with bounds, made safe far from the maximum.
 
+use pointproc_core::internal::checkpoint;
 use pointproc_models::internal::Derivatives;
 
 use super::{Coordinate, Objective, Solution, Stop, linear, moved};
@@ -18,6 +19,7 @@ pub(crate) struct Ascent {
 
 /// The step on the coordinates' own scales, holding those that press against a bound.
 pub(crate) fn ascent(at: &Derivatives, coordinates: &[Coordinate], values: &[f64]) -> Ascent {
+    checkpoint();
     let size = values.len();
     let stretch = |index: usize| coordinates[index].stretch(values[index]);
     let slope = |index: usize| at.gradient[index] * stretch(index);

@@ -57,18 +57,11 @@ pub(crate) fn full_year(year: i64) -> i64 {
 }
 
 impl Stamp {
-    /// The moment so many nanoseconds after the start of 1970, UTC.
-    pub(crate) fn of_epoch(nanos: i128) -> Option<Self> {
+    /// The moment so many nanoseconds after the start of 1970, on a clock that is `ahead` of UTC.
+    pub(crate) fn of_clock(nanos: i128, ahead: Option<i16>) -> Option<Self> {
         let date = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_nanosecond(nanos).ok()?).date();
         let nanos = nanos.rem_euclid(DAY_NANOS) as i64;
-        Some(Self {
-            year: date.year(),
-            month: date.month(),
-            day: date.day(),
-            form: Form::Settled,
-            ahead: Some(0),
-            nanos,
-        })
+        Some(Self { year: date.year(), month: date.month(), day: date.day(), form: Form::Settled, ahead, nanos })
     }
 
     /// The date, if there is such a one in that order.

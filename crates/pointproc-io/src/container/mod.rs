@@ -2,6 +2,7 @@
 
 mod archive;
 mod catalogue;
+mod columns;
 mod hdf5;
 mod json;
 mod lines;
@@ -36,7 +37,7 @@ use crate::cells::dates;
 use crate::cells::text::decode;
 use crate::error::limit;
 use crate::table::Table;
-use crate::{Cause, ReadError, ReadOptions};
+use crate::{Cause, ReadError, ReadOptions, StandIn};
 
 /// A reader that reports how much each read gave, and can refuse to go on.
 struct Watched<R, F>(R, F);
@@ -93,6 +94,13 @@ pub(crate) fn with_table<T>(
     wanted: Wanted,
     read: impl FnOnce(Table) -> Result<T, Cause>,
 ) -> Result<T, ReadError> {
+    if let Some((name, stand_in)) = options.stand_ins.iter().find(|held| Path::new(&held.0) == path) {
+        let table = match stand_in {
+            StandIn::Frame(frame) => columns::table(frame),
+            StandIn::Bytes(bytes) => find(Box::new(&bytes[..]), options, wanted),
+        };
+        return table.and_then(read).map_err(|cause| ReadError::new(name, cause));
+    }
     if path.is_dir() {
         return phy::table(path, options)
             .and_then(read)

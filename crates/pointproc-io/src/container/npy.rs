@@ -68,7 +68,7 @@ impl Field {
             TypeChar::Float => row.push_number(f64::from_bits(self.bits(bytes))),
             TypeChar::Int => row.push_whole(signed().into()),
             TypeChar::DateTime | TypeChar::TimeDelta if signed() == i64::MIN => row.push(b"NaT"),
-            TypeChar::DateTime => row.push_moment(i128::from(signed()) * self.tick),
+            TypeChar::DateTime => row.push_moment(i128::from(signed()) * self.tick, None),
             TypeChar::TimeDelta => row.push_number((i128::from(signed()) * self.tick) as f64 / 1e9),
             TypeChar::ByteStr => row.push(bytes.split(|&byte| byte == 0).next().unwrap_or_default()),
             TypeChar::UnicodeStr => {

@@ -50,10 +50,7 @@ fn push(row: &mut Row, field: &Field, moments: Moments) -> Result<(), Cause> {
         Field::Str(ref text) => return row.push(text.as_bytes()),
         ref other => return row.push(other.to_string().as_bytes()),
     };
-    match jiff::Timestamp::from_nanosecond(nanos) {
-        Ok(moment) if moments.is_utc => row.push(moment.to_string().as_bytes()),
-        _ => row.push_moment(nanos),
-    }
+    row.push_moment(nanos, moments.is_utc.then_some(0))
 }
 
 pub(super) fn table(bytes: Vec<u8>) -> Result<Table<'static>, Cause> {

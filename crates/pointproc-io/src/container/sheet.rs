@@ -48,7 +48,7 @@ fn push(row: &mut Row, cell: &Data, serials: Option<&Serials>) -> Result<(), Cau
         // Days before 1900 count back from 30 December 1899, which is 25,569 days before 1970.
         Data::DateTime(moment) if moment.as_f64() < 0.0 => {
             let millis = ((moment.as_f64() - 25_569.0) * 86_400_000.0).round() as i64;
-            return row.push_moment(i128::from(millis) * 1_000_000);
+            return row.push_moment(i128::from(millis) * 1_000_000, None);
         }
         Data::DateTime(moment) => {
             let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();

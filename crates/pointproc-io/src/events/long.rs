@@ -1,6 +1,7 @@
 //! The long layout: a row for each event.
 
 use super::magnitudes::BLANK;
+use pointproc_core::internal::checkpoint;
 use std::borrow::Cow;
 
 use super::bulk;
@@ -153,6 +154,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
         lines += 1;
         // After a line that is not plain, single rows go on for a while, so that a file of such lines loses little.
         if lines % 8192 == 0 {
+            checkpoint();
             bulk::read(table, &mut records, &roles, reader.mark_decimal, reader.width)?;
         }
     }

@@ -12,7 +12,7 @@ use crate::{Cause, ReadError, ReadOptions, container};
 
 /// The onsets on the events' axis. They are read like the events, from the column of times or of starts.
 fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<f64>, ReadError> {
-    let mut own = ReadOptions::new();
+    let mut own = ReadOptions::new().stand_ins(options.stand_ins.clone());
     own.unit = records.clock.axis.unit;
     own.zone = options.zone.clone();
     own.date_order = records.clock.axis.order;

@@ -54,7 +54,7 @@ fn rows(mut table: Table, records: &Records) -> Result<Vec<Stretch>, Cause> {
 }
 
 pub(super) fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<Stretch>, Cause> {
-    let mut plain = ReadOptions::new();
+    let mut plain = ReadOptions::new().stand_ins(options.stand_ins.clone());
     plain.decimal = options.decimal;
     // Naming a column says that a line like 1,5 is two numbers.
     let stretches = container::with_table(path, &plain.time("1"), Wanted::Trials, |table| rows(table, records));

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use crate::Cause;
 use crate::cells::content::is_value;
-use crate::cells::text::{BINARY, decode};
+use crate::cells::text::{BINARY, Moment, decode};
 use crate::error::{limit, within};
 
 /// One row, with its cells trimmed and those empty at its end left off.
@@ -63,10 +63,10 @@ impl Row {
         self.push_number(fast_float2::parse(zmij::Buffer::new().format(value)).unwrap_or(value.into()))
     }
 
-    /// Adds the moment so many nanoseconds after the start of 1970, with no zone.
-    pub(crate) fn push_moment(&mut self, nanos: i128) -> Result<(), Cause> {
-        let civil = jiff::Timestamp::from_nanosecond(nanos).map(|moment| jiff::tz::Offset::UTC.to_datetime(moment));
-        self.push(civil.map_or("NaT".into(), |civil| civil.to_string()).as_bytes())
+    /// Adds the moment so many nanoseconds after the start of 1970, UTC, as a clock `ahead` by so many minutes shows it.
+    pub(crate) fn push_moment(&mut self, nanos: i128, ahead: Option<i16>) -> Result<(), Cause> {
+        let nanos = nanos + i128::from(ahead.unwrap_or(0)) * 60_000_000_000;
+        self.push_as_is(&Moment { nanos, ahead }.cell())
     }
 
     /// Adds a cell of another row.

@@ -8,8 +8,8 @@ use pointproc_core::Window;
 use pointproc_models::Units;
 use pointproc_models::internal::significant;
 
-use crate::DateOrder;
 use crate::cells::dates;
+use crate::{DateOrder, Values};
 
 /// A cycle of the calendar, on the file's own clock. Weeks start on Monday.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -105,6 +105,14 @@ impl Axis {
     pub fn date(&self, time: f64) -> Option<String> {
         let text = self.civil(Some(time).filter(|time| time.is_finite())?)?.to_string();
         Some(text.strip_suffix("T00:00:00").unwrap_or(&text).to_owned())
+    }
+
+    /// A column of times: moments to the microsecond if times are dates, or else numbers.
+    #[doc(hidden)]
+    pub fn column(&self, times: Vec<f64>) -> Values {
+        let Some(unit) = self.unit else { return Values::Numbers(times) };
+        let ticks = times.iter().map(|time| (time * unit.seconds() * 1e6).round() as i64).collect();
+        Values::Moments { ticks, tick: 1000, ahead: Vec::new() }
     }
 
     /// The time that `text` spells: a date if times are dates, or else a number.

@@ -4,8 +4,8 @@ use super::order::OrderEvidence;
 use super::resolution::gcd;
 use super::spelling::{Spelling, epoch_tick};
 use super::zone::Zone;
-use crate::cells::dates::{self, DAY_NANOS, ORDERS, Stamp};
-use crate::cells::text::decode;
+use crate::cells::dates::{self, DAY_NANOS, Form, ORDERS, Stamp};
+use crate::cells::text::{Moment, decode};
 use crate::cells::{durations, numbers};
 use crate::error::quoted;
 use crate::table::Table;
@@ -97,9 +97,12 @@ impl Clock {
                 let tick = epoch_tick(value)?;
                 let (whole, fraction) =
                     numbers::split(&numbers::plain(cell, self.decimal)?).unwrap_or((value as i128, 0.0));
-                Stamp::of_epoch(whole * tick + (fraction * tick as f64).round() as i128)
+                Stamp::of_clock(whole * tick + (fraction * tick as f64).round() as i128, Some(0))
             }
-            _ => dates::parse(&decode(cell)),
+            _ => match Moment::of(cell) {
+                Some(moment) => Stamp::of_clock(moment.nanos, moment.ahead),
+                None => dates::parse(&decode(cell)),
+            },
         }
     }
 
@@ -121,7 +124,9 @@ impl Clock {
         if self.axis.order.is_some_and(|order| stamp.date(order).is_none()) {
             return Err("is not a date in the order that --date-order gives");
         }
-        self.evidence.see(&stamp, &decode(cell), row);
+        if stamp.form != Form::Settled {
+            self.evidence.see(&stamp, &decode(cell), row);
+        }
         self.stamps.push(stamp);
         Ok(())
     }

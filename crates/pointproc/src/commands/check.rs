@@ -62,6 +62,7 @@ pub struct Report {
 /// Checks the given model, or fits the named one and checks that.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { choice, fitting, input } = request;
+    let choice = &choice.open(context)?;
     let mut data = input.read(context)?;
     let mut notes = Vec::new();
     let periods = calendar_periods(&data.events, &data.axis);

@@ -1,5 +1,6 @@
 //! A command as a front end sees it: options by name in, a report out.
 
+use pointproc_core::internal::checkpoint;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
@@ -136,6 +137,7 @@ impl Command {
         let files = self.files(settings);
         protect(&inputs, &files.iter().map(|file| file.1).collect::<Vec<_>>())?;
         let report = request.report(context)?;
+        checkpoint();
         for (format, path) in files.into_iter().filter(|file| !is_standard_output(file.1)) {
             write_file(path, |out| report.write(format, out))
                 .map_err(|error| error.in_file(&path.display().to_string()))?;

@@ -94,7 +94,15 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         require(is_bare, "--grouped cannot be used with --model-file, --param or --fix")?;
         let method = fitting.options.clone().get("method");
         Outcome::Bins(
-            BinnedFit::new(input, choice.model.as_deref(), method.as_deref(), request.initial, fitting.level())?.into(),
+            BinnedFit::new(
+                input,
+                choice.model.as_deref(),
+                method.as_deref(),
+                request.initial,
+                fitting.level(),
+                context,
+            )?
+            .into(),
         )
     } else {
         require(request.initial.is_none(), "--initial needs --grouped")?;
@@ -102,6 +110,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
             choice.param.is_empty(),
             "fit needs no starting values; to hold a parameter, use --fix in place of --param",
         )?;
+        let choice = &choice.open(context)?;
         let mut data = input.read(context)?;
         let fit = fitting.fit(choice, input, &mut data, context)?;
         let tested = OnceCell::new();

@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 use super::command::{Output, job};
 use super::error::require;
 use super::input::{Subject, given, length};
-use super::model::{MODEL, apply_threshold, named_model};
+use super::model::{Chosen, MODEL, apply_threshold, named_model};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
@@ -122,12 +122,13 @@ fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<F
 
 fn predict(
     request: &Request,
+    choice: &Chosen,
     data: &mut Dataset,
     horizon: f64,
     options: &ForecastOptions,
     context: &Context,
 ) -> Result<Outlook, Error> {
-    let Request { choice, fitting, input, .. } = request;
+    let Request { fitting, input, .. } = request;
     let is_etas = choice.model.as_deref() == Some("etas") && choice.baseline.is_none();
     let is_open = choice.param.is_empty() && choice.model_file.is_none() && fitting.fix.is_empty();
     if is_open && is_catalogue(&data.events) && (is_etas || (!choice.is_made() && data.has_magnitudes())) {
@@ -177,6 +178,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         "--paths must be from 20 to 10,000,000",
     )?;
     let input = &request.input;
+    let choice = &request.choice.open(context)?;
     let mut data = input.read(context)?;
     let time = |text: &str| {
         let fault = || Error::Usage(format!("--from is '{text}', but it must be a time like the file's"));
@@ -192,7 +194,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         per_trial: Some(request.per_trial),
     );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
-    let outlook = horizon.map(|horizon| predict(request, &mut data, horizon, &options, context)).transpose()?;
+    let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
     let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
     Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores })
 }

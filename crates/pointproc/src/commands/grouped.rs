@@ -6,8 +6,8 @@ use pointproc_io::read_bins;
 use pointproc_models::internal::significant;
 use serde_json::{Value, json};
 
-use super::Input;
 use super::error::{Error, require};
+use super::{Context, Input};
 use crate::report::document::Document;
 use crate::report::{at_level, table};
 
@@ -30,6 +30,7 @@ impl BinnedFit {
         method: Option<&str>,
         initial: Option<f64>,
         level: Option<f64>,
+        context: &Context,
     ) -> Result<Self, Error> {
         let model = model.unwrap_or("exponential");
         let method = method.unwrap_or("newton");
@@ -38,7 +39,7 @@ impl BinnedFit {
             "grouped data take the model exponential or truncated-exponential, and the method newton or em",
         )?;
         let name = input.name();
-        let (edges, counts) = read_bins(input.path()?, &input.reading)?;
+        let (edges, counts) = read_bins(input.path()?, &context.reading(input.reading.clone()))?;
         let total = counts.iter().sum();
         let last = edges[edges.len() - 1];
         let mut bins = Grouped::new(edges.clone(), counts).map_err(|error| Error::Data(format!("{name}: {error}")))?;

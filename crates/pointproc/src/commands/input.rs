@@ -35,7 +35,7 @@ impl Input {
     pub(super) fn read(&self, context: &Context) -> Result<Dataset, Error> {
         match &self.data {
             Some((_, data)) => Ok(data.clone()),
-            None => Ok(read(self.path()?, &self.reading.clone().seed(context.seed))?),
+            None => Ok(read(self.path()?, &context.reading(self.reading.clone()))?),
         }
     }
 

@@ -42,7 +42,7 @@ pub mod synchrony;
 pub mod test;
 
 pub use command::Command;
-pub use context::Context;
+pub use context::{Context, Everywhere};
 pub use error::Error;
 pub use input::Input;
 pub use model::{Choice, Fitting};

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pointproc_core::internal::Name;
 use pointproc_core::{Keywords, Ties};
 use pointproc_estimate::{Fit, FitError, FitOptions, fit};
-use pointproc_io::{Dataset, ReadOptions, read, read_model};
+use pointproc_io::{Dataset, ModelFile, ReadOptions, model_from_json, read, read_model};
 use pointproc_models::{Model, Spec, family};
 
 use super::error::{Error, require, usage};
@@ -36,8 +36,22 @@ pointproc_core::keywords! {
     }
 }
 
-fn saved_spec(path: &Path, data: Option<&Dataset>) -> Result<Spec, Error> {
-    let file = read_model(path)?;
+/// A choice whose model file has been read.
+pub(super) struct Chosen<'a> {
+    choice: &'a Choice,
+    file: Option<ModelFile>,
+    context: &'a Context,
+}
+
+impl std::ops::Deref for Chosen<'_> {
+    type Target = Choice;
+
+    fn deref(&self) -> &Choice {
+        self.choice
+    }
+}
+
+fn saved_spec(path: &Path, file: &ModelFile, data: Option<&Dataset>) -> Result<Spec, Error> {
     let units = file.unit.zip(data.and_then(|data| data.axis.unit()));
     if let Some((saved, now)) = units.filter(|(saved, now)| saved != now) {
         return usage(format!(
@@ -55,11 +69,24 @@ impl Choice {
         self.model.is_some() || self.model_file.is_some()
     }
 
+    pub(super) fn open<'a>(&'a self, context: &'a Context) -> Result<Chosen<'a>, Error> {
+        let read = |path: &PathBuf| match context.bytes(path) {
+            Some(bytes) => model_from_json(&String::from_utf8_lossy(bytes))
+                .map_err(|cause| Error::Data(format!("{}: {cause}", path.display()))),
+            None => Ok(read_model(path)?),
+        };
+        Ok(Chosen { choice: self, file: self.model_file.as_ref().map(read).transpose()?, context })
+    }
+}
+
+impl Chosen<'_> {
     /// The exogenous impulses, as the parameters that hold them.
     fn impulses(&self, data: Option<&Dataset>) -> Result<Vec<(&'static str, Vec<f64>)>, Error> {
         let Some(path) = &self.input else { return Ok(Vec::new()) };
         let unit = data.and_then(|data| data.axis.unit());
-        let series = read(path, &given!(ReadOptions::new().ties(Ties::Keep).pool(true); unit: unit))?.events;
+        let series =
+            read(path, &given!(self.context.reading(ReadOptions::new()).ties(Ties::Keep).pool(true); unit: unit))?
+                .events;
         let trial = &series.trials()[0];
         let times = trial.iter().map(|event| trial.window().start() + event.offset).collect();
         let sizes = trial.iter().map(|event| event.mark.unwrap_or(1.0)).collect();
@@ -69,12 +96,12 @@ impl Choice {
     /// The model, if its parameters were given.
     pub(super) fn given(&self, data: Option<&Dataset>) -> Result<Option<Box<dyn Model>>, Error> {
         let options = [("kernel", self.kernel.as_deref()), ("baseline", self.baseline.as_deref())];
-        let mut spec = match (&self.model_file, self.model.as_deref()) {
-            (Some(path), name) => {
+        let mut spec = match (self.model_file.as_ref().zip(self.file.as_ref()), self.model.as_deref()) {
+            (Some((path, file)), name) => {
                 let is_alone =
                     name.is_none() && self.param.is_empty() && options.iter().all(|option| option.1.is_none());
                 require(is_alone, "--model-file cannot be used with --model, --param, --kernel or --baseline")?;
-                saved_spec(path, data)?
+                saved_spec(path, file, data)?
             }
             (None, _) if self.param.is_empty() => return Ok(None),
             (None, None) => return usage("--param needs --model"),
@@ -124,7 +151,7 @@ impl Fitting {
     /// The name of the model to fit, and the options to fit it by. A model file gives its structure.
     pub(super) fn request(
         &self,
-        choice: &Choice,
+        choice: &Chosen,
         data: &mut Dataset,
         context: &Context,
     ) -> Result<(&'static str, FitOptions), Error> {
@@ -166,7 +193,7 @@ impl Fitting {
 
     pub(super) fn fit(
         &self,
-        choice: &Choice,
+        choice: &Chosen,
         input: &Input,
         data: &mut Dataset,
         context: &Context,

@@ -1,3 +1,4 @@
+use pointproc_io::Frame;
 use std::io::{BufWriter, Write};
 
 use serde_json::Value;
@@ -21,7 +22,7 @@ pub enum Format {
 }
 
 /// What every report can be turned into.
-pub trait Render {
+pub trait Render: Send + Sync {
     /// The result for a terminal.
     fn text(&self) -> String;
 
@@ -34,6 +35,16 @@ pub trait Render {
     /// The main figure as SVG, if there is one.
     fn figure(&self) -> Option<String> {
         None
+    }
+
+    /// For a result with a row for each event: those rows, as typed columns.
+    fn columns(&self) -> Result<Option<Frame>, Error> {
+        Ok(None)
+    }
+
+    /// The JSON, less what [`columns`](Self::columns) gives.
+    fn summary(&self) -> Value {
+        self.json()
     }
 
     /// Writes one form. A report that can be very long does so without holding it whole.

@@ -4,15 +4,17 @@ use crate::report::field;
 use std::fmt::Write;
 use std::sync::Arc;
 
+use crate::report::labels::labelled_notes;
 use pointproc_core::internal::walk;
 use pointproc_core::{Events, Trial};
-use pointproc_io::Dataset;
 use pointproc_io::internal::spec_fields;
+use pointproc_io::{Dataset, Frame, Values};
 use pointproc_models::Model;
+use pointproc_special::internal::sorted;
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
-use super::error::require;
+use super::error::{require, usage};
 use super::input::Subject;
 use super::model::{MODEL, apply_threshold, named_model};
 use super::{Choice, Command, Context, Error, Fitting, Input, Render};
@@ -35,6 +37,8 @@ pointproc_core::keywords! {
     pub struct Request {
         /// Gives the intensity at so many even times in each trial instead.
         grid: usize => Option<usize> = None; value("N"),
+        /// Gives the intensity at these times instead, in each trial. Dates count units since 1970.
+        at: Vec<f64> = Vec::new(); value("T,…").list().signed(),
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
@@ -75,6 +79,7 @@ pub struct Report {
     model: Arc<dyn Model>,
     rows: Vec<Row>,
     is_grid: bool,
+    notes: Vec<String>,
 }
 
 fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
@@ -108,13 +113,12 @@ fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
     rows
 }
 
-/// The intensities at the middles of `points` equal parts of a trial, where it was observed.
-fn on_grid(model: &dyn Model, trial: &Trial, index: usize, points: usize, rows: &mut Vec<Row>) {
+/// The intensities of a trial at some offsets, which rise.
+fn at_offsets(model: &dyn Model, trial: &Trial, index: usize, offsets: &[f64], rows: &mut Vec<Row>) {
     let mut state = model.begin_trial(trial);
     let mut events = trial.iter().peekable();
     let mut rates = vec![0.0; model.channels()];
-    let offsets = (0..points).map(|point| trial.window().length() * (point as f64 + 0.5) / points as f64);
-    for offset in offsets.filter(|&offset| trial.is_observed(offset)) {
+    for &offset in offsets {
         while let Some(event) = events.next_if(|event| event.offset < offset) {
             state.advance(event.offset);
             state.record(event.channel, event.mark);
@@ -134,26 +138,49 @@ fn on_grid(model: &dyn Model, trial: &Trial, index: usize, points: usize, rows: 
     }
 }
 
+/// The middles of `points` equal parts of a trial, where it was observed.
+fn middles(trial: &Trial, points: usize) -> Vec<f64> {
+    let offsets = (0..points).map(|point| trial.window().length() * (point as f64 + 0.5) / points as f64);
+    offsets.filter(|&offset| trial.is_observed(offset)).collect()
+}
+
 /// Evaluates the given model along the events, or fits the named one first.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
-    let Request { grid, choice, fitting, input } = request;
+    let Request { grid, at, choice, fitting, input } = request;
+    require(grid.is_none() || at.is_empty(), "give --grid or --at, and not both")?;
+    let choice = &choice.open(context)?;
     let mut data = input.read(context)?;
+    let mut notes = Vec::new();
     let model = match choice.given(Some(&data))? {
         Some(model) => model,
-        None => fitting.fit(choice, input, &mut data, context)?.model().spec().build()?,
+        None => {
+            let fit = fitting.fit(choice, input, &mut data, context)?;
+            notes = labelled_notes(&fit, &data);
+            fit.model().spec().build()?
+        }
     };
     apply_threshold(&mut data, &model.spec());
     input.blame(model.accepts(&data.events))?;
     let trials = data.events.trials();
+    let is_grid = grid.is_some() || !at.is_empty();
     let mut rows = Vec::new();
-    if let Some(points) = *grid {
-        let size = points.saturating_mul(trials.len() * model.channels());
+    if is_grid {
+        let size = grid.unwrap_or(at.len()).saturating_mul(trials.len() * model.channels());
         require((1..=MOST_ROWS).contains(&size), "--grid must be at least 1, and give at most 50,000,000 rows")?;
-        trials.iter().enumerate().for_each(|(index, trial)| on_grid(&*model, trial, index, points, &mut rows));
+        let times = sorted(at.clone());
+        for (index, trial) in trials.iter().enumerate() {
+            let start = trial.window().start();
+            if let Some(time) = times.iter().find(|&&time| !(time >= start && time.is_finite())) {
+                return usage(format!("the time {time} does not lie at or after the window's start, {start}"));
+            }
+            let offsets =
+                grid.map_or_else(|| times.iter().map(|time| time - start).collect(), |points| middles(trial, points));
+            at_offsets(&*model, trial, index, &offsets, &mut rows);
+        }
     } else {
         rows = at_events(&*model, &data.events);
     }
-    Ok(Report { subject: input.subject(data, context), model: model.into(), rows, is_grid: grid.is_some() })
+    Ok(Report { subject: input.subject(data, context), model: model.into(), rows, is_grid, notes })
 }
 
 impl Report {
@@ -207,7 +234,30 @@ impl Render for Report {
             })
         };
         let rows = json!({ "residuals": self.rows.iter().map(row).collect::<Value>() });
-        json::document(data, &[], json::merged([spec_fields(&self.model.spec()).into(), rows]))
+        json::merged([self.summary(), rows])
+    }
+
+    fn summary(&self) -> Value {
+        json::document(self.data(), &self.notes, spec_fields(&self.model.spec()).into())
+    }
+
+    fn columns(&self) -> Result<Option<Frame>, Error> {
+        let data = self.data();
+        let numbers = |of: fn(&Row) -> Option<f64>| self.rows.iter().map(|row| of(row).unwrap_or(f64::NAN)).collect();
+        let labels = |of: fn(&Row) -> usize, labels: &[String]| Values::Labels {
+            codes: self.rows.iter().map(|row| of(row) as i64).collect(),
+            labels: labels.to_vec(),
+        };
+        let mut frame = Frame::new()
+            .column("time", data.axis.column(numbers(|row| Some(row.time))))
+            .column("channel", labels(|row| row.channel, &data.channel_names))
+            .column("trial", labels(|row| row.trial, &data.trial_names))
+            .column("intensity", Values::Numbers(numbers(|row| Some(row.intensity))));
+        if !self.is_grid {
+            frame = frame.column("rescaled_gap", Values::Numbers(numbers(|row| row.rescaled_gap)));
+            frame = frame.column("background", Values::Numbers(numbers(|row| row.background)));
+        }
+        Ok(Some(frame))
     }
 
     fn html(&self) -> String {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use pointproc_core::internal::Name;
 use pointproc_core::{Events, Window};
 use pointproc_io::internal::spec_fields;
-use pointproc_io::{Axis, Dataset, EventWriter, ReadOptions, read};
+use pointproc_io::{Axis, Dataset, EventWriter, Frame, ReadOptions, Values, read};
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, Method, Simulation};
 use serde_json::{Value, json};
@@ -103,14 +103,15 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require((1..=u32::MAX as usize).contains(&request.trials), "--trials must be from 1 to 4,294,967,295")?;
     let names_columns = request.time.is_some() || request.mark.is_some() || request.min_mark.is_some();
     require(request.history.is_some() || !names_columns, "--time, --mark and --min-mark need --history")?;
-    let reading = given!(ReadOptions::new().seed(context.seed);
+    let choice = request.choice.open(context)?;
+    let reading = given!(context.reading(ReadOptions::new());
         time: request.time.as_deref(),
         mark: request.mark.as_deref(),
         min_mark: request.min_mark.as_deref(),
         end: request.start.as_deref(),
     );
     let mut history = request.history.as_ref().map(|path| read(path, &reading)).transpose()?;
-    let Some(model) = request.choice.given(history.as_ref())? else {
+    let Some(model) = choice.given(history.as_ref())? else {
         return usage("give --model with --param, or --model-file; `pointproc models` lists the parameters");
     };
     if let Some(data) = &mut history {
@@ -202,6 +203,36 @@ impl Render for Report {
 
     fn figure(&self) -> Option<String> {
         Some(fit_figure(&self.events().ok()?.into(), &*self.model))
+    }
+
+    fn columns(&self) -> Result<Option<Frame>, Error> {
+        let events = self.events()?;
+        let axis = self.axis();
+        let rows = || {
+            events.trials().iter().zip(1..).flat_map(|(trial, number)| trial.inside().map(move |event| (number, event)))
+        };
+        let is_open = self.request.count.is_some();
+        let end = if is_open { f64::INFINITY } else { self.window.end() };
+        let times = rows().map(|row| (self.window.start() + row.1.offset).min(end));
+        let mut frame = Frame::new().column("time", axis.column(times.collect()));
+        if events.channels() > 1 {
+            frame = frame.column("channel", Values::Integers(rows().map(|row| row.1.channel as i64 + 1).collect()));
+        }
+        if events.trials().len() > 1 {
+            frame = frame.column("trial", Values::Integers(rows().map(|row| row.0).collect()));
+        }
+        if has_marks(&*self.model) {
+            frame = frame.column("mark", Values::Numbers(rows().filter_map(|row| row.1.mark).collect()));
+        }
+        let spell = |time: f64| axis.unit().and_then(|_| axis.date(time)).unwrap_or_else(|| format!("{time:?}"));
+        frame = frame.stating("start", &spell(self.window.start()));
+        frame = frame.stating("end", &if is_open { "last".into() } else { spell(end) });
+        frame = frame.stating("channels", &events.channels().to_string());
+        Ok(Some(frame.stating("trials", &events.trials().len().to_string())))
+    }
+
+    fn summary(&self) -> Value {
+        json::merged([json!({ "format": 1 }), spec_fields(&self.model.spec()).into()])
     }
 
     fn write(&self, format: Format, out: &mut dyn Write) -> Result<(), Error> {

@@ -101,6 +101,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { max_lag, bins, choice, fitting, input } = request;
     require((2..=2000).contains(bins), "--bins must be from 2 to 2,000")?;
     let level = input.blame(Level::new(fitting.level()))?;
+    let choice = &choice.open(context)?;
     let mut data = input.read(context)?;
     require(data.events.channels() == 1, "a spectrum needs one channel; select one with --where, or use --pool")?;
     let model = match choice.given(Some(&data))? {

@@ -1,0 +1,151 @@
+"""A call of a command: keywords and data in, what the library takes out."""
+
+import errno
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from . import _native
+from ._catalogue import COMMANDS, find, in_python
+from ._columns import Table, of_array, of_frame, of_matrix
+from ._errors import ConvergenceWarning, DataWarning, Error, UsageError
+from ._progress import Progress
+from ._spelling import spelled, word
+from ._trains import intervals, is_series, is_train, of_trains
+
+_T = TypeVar("_T")
+
+# These compare channels, so that a list of arrays can be nothing else.
+_OF_CHANNELS = ("links", "synchrony")
+
+
+@dataclass
+class Source:
+    """What is read for a keyword that names a file: a path, a file's content, or a table."""
+
+    name: str
+    content: bytes | Table | None = None
+    windows: Table | None = None
+
+
+def _of_path(data: str | os.PathLike[str]) -> Source:
+    path = os.fspath(data)
+    if path != "-" and not os.path.exists(path):
+        raise FileNotFoundError(errno.ENOENT, os.strerror(errno.ENOENT), path)
+    return Source(path)
+
+
+def source(data: Any, role: str, layout: str | None = None, has_windows: bool = False) -> Source:
+    """Takes in what was given for the keyword ``role``."""
+    name = "<data>" if role == "file" else f"<{role}>"
+    if isinstance(data, Source):
+        return data
+    if isinstance(data, str | os.PathLike):
+        return _of_path(data)
+    if hasattr(data, "_content"):
+        return Source(name, data._content())
+    if hasattr(data, "read"):
+        content = data.read()
+        return Source(name, content.encode() if isinstance(content, str) else content)
+    if hasattr(data, "tot_length"):
+        rows = intervals(data)
+        return Source(name, Table([of_array("start", rows[:, 0]), of_array("end", rows[:, 1])]))
+    is_group = hasattr(data, "spiketrains") or hasattr(data, "segments") or isinstance(data, Mapping)
+    if role not in ("file", "history") and is_train(data):
+        data = data.t if hasattr(data, "time_support") else np.asarray(data.rescale("s"))
+    if not is_group and not is_train(data):
+        table = of_frame(data)
+        if table is not None:
+            return Source(name, table)
+        if not is_series(data):
+            raise TypeError(
+                f"{name.strip('<>')} must be a path, an array, a data frame or spike trains, not {type(data).__name__}"
+            )
+        is_matrix = isinstance(data, np.ndarray) and data.dtype != object
+        is_nested = not is_matrix and any(is_series(item) or hasattr(item, "spiketrains") for item in data[:1])
+        if not is_nested or role not in ("file", "history") or getattr(data, "ndim", 1) > 1:
+            return Source(name, of_matrix(np.asanyarray(data)))
+    if isinstance(data, Mapping) and not hasattr(data, "time_support") and (role != "file" or "time" in data):
+        return Source(name, Table([of_array(str(key), values) for key, values in data.items()]))
+    return Source(name, *of_trains(data, layout, has_windows))
+
+
+def events(command: str, data: Any, keywords: Mapping[str, Any]) -> Source:
+    """Takes in a command's main data."""
+    layout = keywords.get("layout") or ("channel-rows" if command in _OF_CHANNELS else None)
+    return source(data, "file", layout, keywords.get("windows") is not None)
+
+
+@dataclass
+class Call:
+    settings: list[tuple[str, str]] = field(default_factory=list)
+    stand_ins: list[tuple[str, bytes | Table]] = field(default_factory=list)
+    typed: str = ""
+
+    def supply(self, role: str, given: Source) -> None:
+        self.settings.append((role, given.name))
+        if given.content is not None:
+            self.stand_ins.append((given.name, given.content))
+        if given.windows is not None and role == "file":
+            self.supply("windows", Source("<windows>", given.windows))
+
+
+def prepare(command: str, first: Any, keywords: Mapping[str, Any]) -> Call:
+    """The call of ``command`` with its positional argument and its keywords."""
+    given = [(find(command, name), value) for name, value in keywords.items()]
+    call = Call()
+    shown = []
+    for keyword in COMMANDS[command]:
+        if keyword.is_required and not keyword.is_positional and keywords.get(keyword.spelling) is None:
+            raise TypeError(f"{command}() needs the keyword '{keyword.spelling}'")
+        if keyword.is_positional and keyword.is_input:
+            call.supply(keyword.name, events(command, first, keywords))
+        elif keyword.is_positional and first is not None:
+            call.settings.append((keyword.name, word(first)))
+    shown += [text.strip("<>") if call.stand_ins else repr(text) for _, text in call.settings[:1]]
+    for keyword, value in given:
+        if value is None:
+            continue
+        if keyword.is_input:
+            call.supply(keyword.name, source(value, keyword.name))
+        else:
+            call.settings += [(keyword.name, text) for text in spelled(keyword, value)]
+        is_long = keyword.is_input and not isinstance(value, str)
+        shown.append(f"{keyword.spelling}={'...' if is_long else repr(value)}")
+    call.typed = f"pointproc.{command}({', '.join(shown)})"
+    return call
+
+
+def perform(work: Callable[[Progress], _T]) -> _T:
+    """Does the library's work with a display of progress, and has its errors name keywords."""
+    progress = Progress()
+    try:
+        return work(progress)
+    except Error as error:
+        raise type(error)(in_python(str(error))) from None
+    finally:
+        progress.clear()
+
+
+def run(command: str, first: Any, keywords: Mapping[str, Any]) -> _native.Report:
+    call = prepare(command, first, keywords)
+    for name, text in call.settings:
+        if text == "-" and name in ("html", "plot", "output"):
+            raise UsageError(f"`{name}` must name a file; the result itself can be printed")
+    return perform(lambda progress: _native.run(command, call, progress))
+
+
+def warn(summary: Mapping[str, Any], depth: int) -> None:
+    """Warns of a fit that did not converge, and of notes that put the result in doubt."""
+    fitted = (summary.get("fits") or [summary])[0]
+    notes = summary.get("notes", [])
+    failures = [note for note in [*notes, *fitted.get("notes", [])] if "did not converge" in note]
+    if failures or fitted.get("converged") is False:
+        warnings.warn(in_python(failures[0]) if failures else "The fit did not converge.", ConvergenceWarning, depth)
+    for note in notes:
+        if note.startswith("Warning"):
+            warnings.warn(in_python(note.removeprefix("Warning: ")), DataWarning, depth)

@@ -1,0 +1,149 @@
+"""Whatever holds the events, they are read as the same file would be."""
+
+import io
+
+import neo
+import numpy as np
+import pandas as pd
+import polars as pl
+import pynapple
+import pytest
+import quantities as pq
+
+import pointproc
+
+
+def written(folder, lines):
+    (folder / "times.txt").write_text("\n".join(lines))
+    return folder / "times.txt"
+
+
+def seen(data, **keywords):
+    """The events that were read, and their windows."""
+    rows = pointproc.residuals(data, model="poisson", **keywords).to_dict()["residuals"]
+    return [(row["time"], row["channel"], row["trial"]) for row in rows], pointproc.inspect(data, **keywords).to_dict()[
+        "trials"
+    ]
+
+
+def test_arrays_of_any_strides(hawkes, tmp_path):
+    wide = np.asfortranarray(np.column_stack([hawkes, hawkes]))
+    forms = [
+        np.repeat(hawkes, 3)[::3],
+        hawkes[::-1],
+        hawkes.astype(">f8"),
+        wide[:, :1],
+        list(hawkes),
+        pd.Series(hawkes),
+        pl.Series(hawkes),
+    ]
+    expected = seen(written(tmp_path, map(repr, hawkes.tolist())))
+    assert all(seen(form) == expected for form in forms)
+
+
+def test_a_long_array_keeps_every_digit_and_every_fault():
+    times = np.cumsum(np.random.default_rng(0).exponential(size=30_000))
+    np.testing.assert_array_equal(pointproc.residuals(times, model="poisson").time, times)
+    times[20_000] = np.nan
+    with pytest.raises(pointproc.DataError, match="row 20001"):
+        pointproc.inspect(times)
+
+
+@pytest.mark.parametrize("unit", ["D", "h", "s", "ms", "ns"])
+def test_datetime64(unit, tmp_path):
+    texts = ["1969-12-30", "2001-02-03", "2001-02-07", "2020-05-06"]
+    assert seen(np.array(texts, dtype=f"M8[{unit}]")) == seen(written(tmp_path, texts))
+
+
+def test_zones_categories_and_missing_values():
+    random = np.random.default_rng(1)
+    moments = pd.to_datetime(np.sort(random.integers(1.6e9, 1.65e9, 400)), unit="s", utc=True).tz_convert(
+        "Europe/Berlin"
+    )
+    frame = pd.DataFrame(
+        {
+            "when": moments,
+            "channel": pd.Categorical(random.choice(["b", "a"], 400)),
+            "size": pd.array(range(400), dtype="Int64"),
+        }
+    )
+    frame.loc[7, "when"] = pd.NaT
+    frame.loc[9, "size"] = pd.NA
+    polar = pl.DataFrame(
+        {"when": frame["when"].dt.tz_convert(None).to_numpy().astype("M8[us]"), "channel": list(frame["channel"])}
+    )
+    polar = polar.with_columns(
+        pl.col("when").dt.replace_time_zone("UTC").dt.convert_time_zone("Europe/Berlin"),
+        pl.col("channel").cast(pl.Categorical),
+    )
+
+    def folded(data):
+        return pointproc.intensity(
+            data, period="day", method="binned", where={"channel": "a"}, skip_bad_rows=True
+        ).counts
+
+    expected = frame[frame["channel"] == "a"]["when"].dt.hour.value_counts().sort_index().to_numpy()
+    for form in [frame, frame.set_index("when"), frame.astype(object), polar, polar.lazy()]:
+        assert np.abs(folded(form) - expected).sum() <= 1, "only the first event, which is history, may be missing"
+        with pytest.raises(pointproc.DataError, match="row 8, column 'when'"):
+            pointproc.inspect(form)
+    text = frame.to_csv(index=False)
+    assert (
+        pointproc.inspect(frame, skip_bad_rows=True).data
+        == pointproc.inspect(io.StringIO(text), skip_bad_rows=True).data
+    )
+
+
+@pytest.mark.parametrize("library", ["pandas", "polars"])
+def test_a_fleet_s_roles_are_the_file_s(library):
+    pumps = pointproc.example("pumps")
+    keywords = {"model": "power-law", "covariates": ["site", "load"]}
+    assert pointproc.fit(pumps.to_frame(library), **keywords).to_dict() == pointproc.fit(pumps, **keywords).to_dict()
+
+
+def test_numbered_columns_go_by_their_names():
+    frame = pd.DataFrame([[5, 0.5], [5, 1.5], [6, 2.25]])
+    assert [row[0] for row in seen(frame, time=1, channel=0)[0]] == [0.5, 1.5, 2.25]
+
+
+def test_lists_of_arrays():
+    first, second = np.array([0.5, 1.5]), np.array([0.25, 0.75, 2.0])
+    with pytest.warns(pointproc.DataWarning, match="channel-rows"):
+        assert pointproc.inspect([first, [], second]).data.trials == 3
+    assert pointproc.inspect([first, second], layout="channel-rows").data.channels == 2
+    assert pointproc.inspect({"x": first, "y": second}).data.channel_names == ["x", "y"]
+    data = pointproc.inspect([[first, []], [second, []], [[], []]]).data
+    assert (data.trials, data.channels, data.events) == (3, 2, 5)
+
+
+def test_neo():
+    trains = [neo.SpikeTrain([600, 1500] * pq.ms, t_start=500 * pq.ms, t_stop=4 * pq.s, name=name) for name in "ab"]
+    data = pointproc.inspect(trains).data
+    assert (data.channel_names, data.start, data.end) == (["a", "b"], 0.5, 4.0)
+    assert seen(trains[0])[0] == [(0.6, "a", "1"), (1.5, "a", "1")]
+    block = neo.Block()
+    for end in (2, 3):
+        block.segments.append(neo.Segment())
+        block.segments[-1].spiketrains.append(neo.SpikeTrain([0.5, 1.25] * pq.s, t_stop=end * pq.s))
+    assert pointproc.inspect(block).data.exposure == 5
+
+
+def test_pynapple():
+    support = pynapple.IntervalSet([0, 10], [4, 12])
+    group = pynapple.TsGroup({3: pynapple.Ts([1.0, 2.5, 11.0]), 8: pynapple.Ts([0.5, 10.5])}, time_support=support)
+    assert list(pointproc.fit(group, model="poisson").parameters.rate) == pytest.approx([3 / 6, 2 / 6])
+    assert pointproc.inspect(group).data.channel_names == ["3", "8"]
+    assert (
+        pointproc.inspect(group[3]).data.exposure == pointproc.inspect([1.0, 11.0], windows=support).data.exposure == 6
+    )
+
+
+def test_windows_and_onsets_from_arrays(hawkes):
+    assert pointproc.inspect(hawkes, windows=[[0, 10], [20, 25]]).data.exposure == 15
+    assert pointproc.inspect(hawkes, onsets=np.array([10.0, 50.0, 90.0]), after=5).data.trials == 3
+
+
+@pytest.mark.parametrize("data", [[], np.zeros((2, 2, 2)), np.array([1j]), pd.DataFrame(), [[[1.0]], [[1.0], [2.0]]]])
+def test_what_holds_no_events_is_refused(data):
+    with pytest.raises(pointproc.DataError):
+        pointproc.inspect(data)
