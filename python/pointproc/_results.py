@@ -110,6 +110,7 @@ class Forecast(OfData):
     trials: list[Record]
     magnitudes: list[Record]
     holdout: list[Record] | None
+    grid: Record
 
     def _table(self) -> dict[str, Any]:
         if self._summary.get("grid"):

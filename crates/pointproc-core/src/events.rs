@@ -114,6 +114,12 @@ impl Events {
         self.trials.iter().any(Trial::has_marks)
     }
 
+    /// Whether there are events, and each carries a place.
+    pub fn has_places(&self) -> bool {
+        self.trials.iter().any(Trial::has_places)
+            && self.trials.iter().all(|trial| trial.has_places() || trial.iter().len() == 0)
+    }
+
     /// The names of the covariates, which all trials share. It is empty if there are none.
     pub fn covariate_names(&self) -> &[String] {
         names_of(&self.trials[0])

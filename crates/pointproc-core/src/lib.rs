@@ -2,6 +2,7 @@
 
 mod covariates;
 mod error;
+mod event;
 mod events;
 mod interrupt;
 mod keywords;
@@ -23,13 +24,14 @@ mod work;
 
 pub use covariates::Covariates;
 pub use error::EventsError;
+pub use event::Event;
 pub use events::Events;
 pub use interrupt::Interrupt;
 pub use keywords::{Form, Keyword, Keywords};
 pub use process::{Bound, Process, State};
 pub use random::{Stream, stream, subseed};
 pub use tie_rule::Ties;
-pub use trial::{Event, Trial};
+pub use trial::Trial;
 pub use walk::{log_likelihood, replay, residuals};
 pub use window::Window;
 pub use work::Progress;
@@ -37,6 +39,7 @@ pub use work::Progress;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::event::Columns;
     pub use crate::interrupt::checkpoint;
     pub use crate::keywords::{Field, Slot, Visit, Word};
     pub use crate::masked::Masked;

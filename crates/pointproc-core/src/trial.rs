@@ -1,26 +1,8 @@
+use crate::event::{Columns, Event};
 use std::sync::Arc;
 
 use crate::watch::Watch;
 use crate::{Covariates, EventsError, Window};
-
-/// One event of a [`Trial`].
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[non_exhaustive]
-pub struct Event {
-    /// Time since the start of the window; zero or negative for history.
-    pub offset: f64,
-    /// Which source it came from, counted from 0.
-    pub channel: usize,
-    /// Its size, such as a magnitude.
-    pub mark: Option<f64>,
-}
-
-impl Event {
-    /// An event at `offset` after the start of its window.
-    pub fn new(offset: f64, channel: usize, mark: Option<f64>) -> Self {
-        Self { offset, channel, mark }
-    }
-}
 
 /// One recording: a window and its events, finite and sorted by construction.
 ///
@@ -36,6 +18,7 @@ pub struct Trial {
     offsets: Vec<f64>,
     channels: Vec<u32>,
     marks: Vec<f64>,
+    places: Vec<[f64; 2]>,
     history: usize,
     smallest_gap: f64,
     tied: bool,
@@ -83,6 +66,7 @@ impl Trial {
             offsets,
             channels: Vec::new(),
             marks: Vec::new(),
+            places: Vec::new(),
             history,
             smallest_gap,
             tied,
@@ -106,6 +90,14 @@ impl Trial {
         Ok(self)
     }
 
+    /// Gives each event a finite longitude and latitude, in degrees.
+    pub fn with_places(mut self, places: Vec<[f64; 2]>) -> Result<Self, EventsError> {
+        self.check_length("places", places.len())?;
+        check_finite("place", places.as_flattened())?;
+        self.places = places;
+        Ok(self)
+    }
+
     /// Says what else is known of the trial.
     #[must_use]
     pub fn with_covariates(self, covariates: Covariates) -> Self {
@@ -126,16 +118,25 @@ impl Trial {
 
     /// A trial from events in any order.
     pub fn from_events(window: Window, events: impl IntoIterator<Item = Event>) -> Result<Self, EventsError> {
-        let mut events: Vec<Event> = events.into_iter().collect();
-        events.sort_by(|a, b| a.offset.total_cmp(&b.offset));
-        let mut trial = Self::from_offsets(window, events.iter().map(|event| event.offset).collect())?;
-        if events.iter().any(|event| event.channel > 0) {
-            trial.channels = events.iter().map(|event| u32::try_from(event.channel).unwrap_or(u32::MAX)).collect();
+        let mut columns = Columns::default();
+        events.into_iter().for_each(|event| columns.push(event));
+        Self::from_columns(window, columns, false)
+    }
+
+    /// The same from columns, which may be known to be in order.
+    #[doc(hidden)]
+    pub fn from_columns(window: Window, mut columns: Columns, is_sorted: bool) -> Result<Self, EventsError> {
+        if !is_sorted {
+            columns.sort();
         }
-        if events.iter().any(|event| event.mark.is_some()) {
-            trial = trial.with_marks(events.iter().filter_map(|event| event.mark).collect())?;
+        let mut trial = Self::from_offsets(window, columns.offsets)?;
+        if columns.channels.iter().any(|&channel| channel > 0) {
+            trial = trial.with_channels(columns.channels)?;
         }
-        Ok(trial)
+        if !columns.marks.is_empty() {
+            trial = trial.with_marks(columns.marks)?;
+        }
+        if columns.places.is_empty() { Ok(trial) } else { trial.with_places(columns.places) }
     }
 
     /// Says that observation was on only in these stretches `(from, to]` of offsets. They may overlap, and are cut to
@@ -242,7 +243,12 @@ impl Trial {
     #[inline]
     pub(crate) fn event(&self, index: usize) -> Event {
         let channel = self.channels.get(index).map_or(0, |&channel| channel as usize);
-        Event { offset: self.offsets[index], channel, mark: self.marks.get(index).copied() }
+        Event {
+            offset: self.offsets[index],
+            channel,
+            mark: self.marks.get(index).copied(),
+            place: self.places.get(index).copied(),
+        }
     }
 
     /// The number of events inside the window.
@@ -273,6 +279,10 @@ impl Trial {
         !self.marks.is_empty()
     }
 
+    pub(crate) fn has_places(&self) -> bool {
+        !self.places.is_empty()
+    }
+
     pub(crate) fn highest_channel(&self) -> usize {
         self.channels.iter().fold(0, |highest, &channel| channel.max(highest)) as usize
     }
@@ -282,6 +292,7 @@ impl Trial {
             offsets: self.offsets.clone(),
             channels: Vec::new(),
             marks: self.marks.clone(),
+            places: self.places.clone(),
             watch: self.watch.clone(),
             covariates: self.covariates.clone(),
             ..*self
@@ -295,7 +306,7 @@ impl Trial {
 
     /// Moves every event to `place(offset)`, which must keep it finite and inside the window's end.
     pub(crate) fn moved(self, mut place: impl FnMut(f64) -> f64) -> Result<Self, EventsError> {
-        if self.channels.is_empty() && self.marks.is_empty() {
+        if self.channels.is_empty() && self.marks.is_empty() && self.places.is_empty() {
             let mut offsets = self.offsets;
             offsets.iter_mut().for_each(|offset| *offset = place(*offset));
             offsets.sort_unstable_by(f64::total_cmp);

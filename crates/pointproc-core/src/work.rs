@@ -17,6 +17,12 @@ impl Progress {
         Self(Some(Arc::new(callback)))
     }
 
+    /// Reports that `done` of `total` steps of a stage are done.
+    #[doc(hidden)]
+    pub fn report(&self, stage: &str, done: usize, total: usize) {
+        self.0.iter().for_each(|callback| callback(stage, done, total));
+    }
+
     /// Computes `task(0)` to `task(count − 1)`, on threads when the `parallel` feature is on, and reports each.
     #[doc(hidden)]
     pub fn map<T: Send>(&self, stage: &str, count: usize, task: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {

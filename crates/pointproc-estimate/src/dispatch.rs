@@ -60,6 +60,11 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     let unused: Vec<Particular> = options.particulars().filter(|option| !fitting.options.contains(option)).collect();
     let is_other_model = unused.iter().any(|option| option.changes_the_model());
     needs(!is_other_model, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
+    needs(
+        !unused.contains(&Particular::Space),
+        "a background, distance, taper or whole plane",
+        "the etas-space model",
+    )?;
     check_fleet(request, fitting, method)?;
     enough(events.count(), 2)?;
     let mut fit = if events.channels() > 1 && family.is_per_channel() {

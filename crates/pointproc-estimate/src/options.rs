@@ -34,6 +34,7 @@ pub(crate) enum Particular {
     Effects,
     Frailty,
     Covariates,
+    Space,
 }
 
 impl Particular {
@@ -58,6 +59,7 @@ impl Particular {
             Self::Effects => "effects",
             Self::Frailty => "frailty",
             Self::Covariates => "covariates",
+            Self::Space => "background, distance, taper and whole-plane",
         }
     }
 }
@@ -103,6 +105,14 @@ pointproc_core::keywords! {
         kernel: &str => Name = Name(None),
         /// The Hawkes or ETAS baseline: `constant` (the default), `log-linear`, `piecewise` or `periodic`.
         baseline: &str => Name = Name(None),
+        /// The background in space: `kernel` (the default) or `uniform`.
+        background: &str => Name = Name(None),
+        /// How distances are measured: `degrees` (the default), `km` or `sphere`.
+        distance: &str => Name = Name(None),
+        /// Tapers a space-time model's delays exponentially, with the time scale `tau`.
+        taper: bool = false,
+        /// Counts a space-time model's aftershocks over the whole plane, and not over the region.
+        whole_plane: bool = false,
         /// The periods that the calendar suggests, for a model that holds several cycles.
         calendar: Vec<f64> = Vec::new(),
         /// From which times the local clock is ahead of the events' own, and by how much. Those cycles follow it.
@@ -160,6 +170,7 @@ impl FitOptions {
             (Particular::Penalty, self.penalty.is_some()),
             (Particular::ShapePrior, self.shape_prior.is_some()),
             (Particular::Effects, !self.effects.is_empty()),
+            (Particular::Space, self.background.is_some() || self.distance.is_some() || self.taper || self.whole_plane),
             (Particular::Draws, self.draws != defaults.draws),
         ];
         all.into_iter().filter_map(|(option, is_set)| is_set.then_some(option))

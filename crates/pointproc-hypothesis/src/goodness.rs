@@ -9,6 +9,7 @@ use pointproc_core::{Events, Process};
 use pointproc_models::Model;
 use pointproc_special::internal::{dot, exp_in_place, kolmogorov_sf, mean_variance, normal_quantile, normal_sf};
 use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 
 use crate::error::{enough, needs};
 use crate::{TestError, TestOptions, grouping};
@@ -59,6 +60,16 @@ pub(crate) fn uniforms(model: &dyn Model, events: &Events) -> Vec<f64> {
     to_uniforms(model.residuals(events))
 }
 
+/// The events that have residuals: for a model with a region, those in it.
+pub(crate) fn scored<'a>(model: &dyn Model, events: &'a Events) -> Cow<'a, Events> {
+    match model.as_spatial() {
+        Some(spatial) => {
+            Cow::Owned(events.filtered(|event| event.place.is_none_or(|place| spatial.region().contains(place))))
+        }
+        None => Cow::Borrowed(events),
+    }
+}
+
 fn to_uniforms(mut channels: Vec<Vec<f64>>) -> Vec<f64> {
     let mut values = if channels.len() == 1 { channels.remove(0) } else { channels.concat() };
     values.iter_mut().for_each(|value| *value = -*value);
@@ -69,7 +80,7 @@ fn to_uniforms(mut channels: Vec<Vec<f64>>) -> Vec<f64> {
 
 /// The Kolmogorov-Smirnov distance without sorting: only the extremes of each of n cells can attain it (Gonzalez,
 /// Sahni and Franta 1977). Past a million values the cells are shared, which changes √n times it by under 0.002.
-fn distance(values: &[f64]) -> f64 {
+pub(crate) fn distance(values: &[f64]) -> f64 {
     let (count, size) = (values.len() as f64, values.len().min(1 << 20));
     let mut cells = vec![(0u32, 1f64, 0f64); size + 1];
     for &value in values {
@@ -136,7 +147,7 @@ pub fn check_model(model: &dyn Model, events: &Events) -> Result<Check, TestErro
 /// The same, looking along the [periods](TestOptions::periods) of the options too.
 pub fn check_model_with(model: &dyn Model, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     model.accepts(events)?;
-    Ok(asymptotic(uniforms(model, events), events, &options.periods, GIVEN)?.0)
+    Ok(asymptotic(uniforms(model, events), &scored(model, events), &options.periods, GIVEN)?.0)
 }
 
 /// The same check of any process, such as your own.

@@ -19,6 +19,7 @@ mod refitted;
 mod registry;
 mod scatter;
 mod serial;
+mod space;
 pub mod synchrony;
 mod test;
 mod trend;
@@ -35,3 +36,9 @@ pub use outcome::TestResult;
 pub use refitted::check_fit;
 pub use registry::{test, tests};
 pub use test::Test;
+
+/// Shared by the pointproc crates. Not part of the released interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::space::{SpaceCheck, check_space, jointly};
+}

@@ -1,5 +1,5 @@
 use pointproc_core::Events;
-use pointproc_models::internal::listed;
+use pointproc_models::internal::{Region, listed};
 
 use crate::error::quoted;
 use crate::{Axis, Layout};
@@ -43,6 +43,8 @@ pub struct Dataset {
     /// The least mark that was kept, if smaller ones were left out or one was asked for.
     pub min_mark: Option<f64>,
     pub(crate) are_magnitudes: bool,
+    pub(crate) region: Option<Region>,
+    pub(crate) offers_places: bool,
     /// The events before they were dithered, if that was for a few ties only.
     pub(crate) undithered: Option<Events>,
     /// How the file was read, in one sentence. It is empty if there was no file.
@@ -57,6 +59,16 @@ impl Dataset {
     /// Whether the marks are the magnitudes of earthquakes, as their column's name says.
     pub fn has_magnitudes(&self) -> bool {
         self.are_magnitudes && self.events.has_marks()
+    }
+
+    /// Whether the events have places, or the file has columns for them that were not asked for.
+    pub fn offers_places(&self) -> bool {
+        self.offers_places || self.events.has_places()
+    }
+
+    /// The corners of the [region](crate::ReadOptions::region), if one was given.
+    pub fn region(&self) -> Option<&[[f64; 2]]> {
+        self.region.as_ref().map(Region::corners)
     }
 
     /// Goes back to the times as recorded, if they had only a few ties. That suits a model in which tied events do not act
@@ -80,6 +92,8 @@ impl From<Events> for Dataset {
             trial_names: (1..=events.trials().len()).map(|number| number.to_string()).collect(),
             min_mark: None,
             are_magnitudes: false,
+            region: None,
+            offers_places: false,
             undithered: None,
             groups: None,
             reading: String::new(),
@@ -93,7 +107,7 @@ impl From<Events> for Dataset {
 
 /// How a file was read, in one sentence.
 pub(crate) fn describe(layout: Layout, columns: &[Column]) -> String {
-    const ROLES: [(&str, &str); 9] = [
+    const ROLES: [(&str, &str); 11] = [
         ("time", "times"),
         ("entry", "starts"),
         ("trial", "trials or units"),
@@ -101,6 +115,8 @@ pub(crate) fn describe(layout: Layout, columns: &[Column]) -> String {
         ("observed", "status"),
         ("count", "counts"),
         ("mark", "marks"),
+        ("lon", "longitudes"),
+        ("lat", "latitudes"),
         ("by", "groups"),
         ("covariates", "covariates"),
     ];

@@ -68,6 +68,12 @@ pointproc_core::keywords! {
         mark: &str => Name = Name(None); value("COL"),
         /// The least magnitude that is used: a number, auto for the completeness, or none.
         min_mark: &str => Name = Name(None); value("M").signed(),
+        /// The column of longitudes. One named lon or longitude needs no flag.
+        lon: &str => Name = Name(None); value("COL"),
+        /// The column of latitudes. One named lat or latitude needs no flag.
+        lat: &str => Name = Name(None); value("COL"),
+        /// A polygon, as rows of longitude and latitude. Events outside it are left out; in etas-space they only excite.
+        region: PathBuf => Option<PathBuf> = None; value("FILE").input(),
         /// The column that is 1 for an event and 0 where observation ends. With values, the rows that hold one of them
         /// are the events.
         observed: &str => Name = Name(None); value("COL[=VALUE,…]"),
@@ -137,6 +143,8 @@ pointproc_core::keywords! {
         filters: Vec<(String, String)> = Vec::new(),
         /// Tables in memory, each with the name of the file that it stands in for.
         stand_ins: Vec<(String, StandIn)> = Vec::new(),
+        /// Reads the places for a model in space: they must be there, and events outside the region are kept.
+        places: bool = false,
         /// The seed for dithering.
         seed: u64 = 0,
     }

@@ -32,4 +32,11 @@ pub enum ModelError {
     Covariates { model: String, events: String },
     #[error("tied times give gaps of zero, for which a renewal likelihood is unbounded; use --ties dither or merge")]
     Ties,
+    #[error(
+        "the model needs a place for each event, and a window without pauses; name the columns with --lon and --lat"
+    )]
+    NeedsPlaces,
+    #[error("the region {fault}")]
+    #[non_exhaustive]
+    Region { fault: String },
 }

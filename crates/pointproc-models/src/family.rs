@@ -69,6 +69,11 @@ impl Family {
         self.per_channel
     }
 
+    /// Whether its events have places.
+    pub fn needs_places(&self) -> bool {
+        self.example(1).0.get("region").is_some()
+    }
+
     /// A typical member, and a window in which it has about `events` events.
     pub fn example(&self, events: usize) -> (Spec, Window) {
         let (parameters, length) = (self.example)(events.max(1) as f64);

@@ -19,6 +19,7 @@ mod poisson;
 mod power_hazard;
 mod registry;
 mod renewal;
+mod space;
 mod spec;
 mod superposition;
 mod words;
@@ -65,5 +66,8 @@ pub mod internal {
     pub use crate::poisson::periodic::PeriodicLikelihood;
     pub use crate::renewal::gaps::Gaps;
     pub use crate::renewal::mino::MinoLikelihood;
+    pub use crate::space::{
+        Bump, Bumps, Cells, EtasSpace, NUMBERS, Quake, Region, SpaceLikelihood, SpaceScores, Triggering, bandwidths,
+    };
     pub use crate::words::{listed, significant};
 }

@@ -1,3 +1,4 @@
+use crate::space::process::EtasSpace;
 use std::fmt::Debug;
 
 use pointproc_core::{Events, Process, Window};
@@ -75,6 +76,12 @@ pub trait Model: Process + Debug {
 
     /// The model as a Hawkes process, if it is one.
     fn as_hawkes(&self) -> Option<&Hawkes> {
+        None
+    }
+
+    /// The model in space and time, if it gives its events places.
+    #[doc(hidden)]
+    fn as_spatial(&self) -> Option<&EtasSpace> {
         None
     }
 

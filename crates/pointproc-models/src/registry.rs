@@ -32,6 +32,7 @@ static FAMILIES: &[Family] = &[
     damage::FAMILY,
     hawkes::FAMILY,
     hawkes::ETAS,
+    crate::space::FAMILY,
     bidependent::FAMILY,
     additive::FAMILY,
 ];

@@ -148,6 +148,7 @@ fn sort(points: &[Point], from: f64, to: f64, channels: usize) -> Batch {
     }
     let marked = points.first().is_some_and(|point| point.mark().is_some());
     Batch {
+        places: Vec::new(),
         offsets,
         channels: if channels > 1 { order.iter().map(|index| point(index).channel).collect() } else { Vec::new() },
         marks: if marked { order.iter().map(|index| point(index).mark).collect() } else { Vec::new() },

@@ -16,6 +16,7 @@ mod renewal;
 mod schemes;
 mod simulation;
 mod source;
+mod space;
 mod thinning;
 
 pub use error::SimulateError;
@@ -23,3 +24,9 @@ pub use method::Method;
 pub use schemes::{cox, daily};
 pub use simulation::Simulation;
 pub use source::Batch;
+
+/// Shared by the pointproc crates. Not part of the released interface.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::space::{SpaceCascade, capped_count};
+}

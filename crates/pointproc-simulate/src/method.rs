@@ -52,6 +52,10 @@ impl Method {
         if let Some(units) = model.and_then(Model::as_fleet).filter(|_| self == Self::Auto) {
             return Ok(Box::new(fleet::Drawn::new(units, job)));
         }
+        if let Some(spatial) = model.and_then(Model::as_spatial).filter(|_| matches!(self, Self::Auto | Self::Cluster))
+        {
+            return Ok(Box::new(crate::space::Catalogue::new(spatial, job)?));
+        }
         let unsuited = |method, needs| SimulateError::Unsuited { method, needs };
         let (rate, hawkes) = (model.and_then(Model::as_rate), model.and_then(Model::as_hawkes));
         let exponential = hawkes.and_then(|hawkes| hawkes.as_exponential()).filter(|values| values[0] > 0.0);

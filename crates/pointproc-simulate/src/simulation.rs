@@ -194,6 +194,9 @@ impl<'a> Simulation<'a> {
             if !batch.channels.is_empty() {
                 trial = trial.with_channels(batch.channels)?;
             }
+            if batch.places.len() == trial.iter().len() {
+                trial = trial.with_places(batch.places)?;
+            }
             Ok(if batch.marks.len() == trial.iter().len() { trial.with_marks(batch.marks)? } else { trial })
         };
         // In groups, so that an exploding process fails once and not once for each trial.

@@ -13,6 +13,8 @@ pub struct Batch {
     pub(crate) channels: Vec<u32>,
     /// Empty without marks.
     pub(crate) marks: Vec<f64>,
+    /// Empty without places.
+    pub(crate) places: Vec<[f64; 2]>,
 }
 
 impl Batch {
@@ -20,7 +22,12 @@ impl Batch {
     pub fn events(&self) -> impl ExactSizeIterator<Item = Event> + '_ {
         (0..self.offsets.len()).map(|index| {
             let channel = self.channels.get(index).map_or(0, |&channel| channel as usize);
-            Event::new(self.offsets[index], channel, self.marks.get(index).copied())
+            self.places
+                .get(index)
+                .into_iter()
+                .fold(Event::new(self.offsets[index], channel, self.marks.get(index).copied()), |event, &place| {
+                    event.at(place)
+                })
         })
     }
 
@@ -28,6 +35,7 @@ impl Batch {
         self.offsets.push(event.offset);
         self.channels.extend((channels > 1).then_some(event.channel as u32));
         self.marks.extend(event.mark);
+        self.places.extend(event.place);
     }
 
     /// Copies some events of another batch.
@@ -52,6 +60,7 @@ impl Batch {
         self.offsets.truncate(length);
         self.channels.truncate(length);
         self.marks.truncate(length);
+        self.places.truncate(length);
     }
 }
 

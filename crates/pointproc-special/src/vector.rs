@@ -35,11 +35,22 @@ fn polynomial<const F: bool, const N: usize>(x: f64, coefficients: [f64; N]) -> 
 /// Below −150 the first is 0, so that products of it never become subnormal numbers, which are slow.
 #[inline(always)]
 pub fn exp_pair<const F: bool>(x: f64) -> (f64, f64) {
+    exp_series::<F, 12>(x)
+}
+
+/// `eˣ` to 3e-10 of itself, for less work.
+#[inline(always)]
+pub fn short_exp<const F: bool>(x: f64) -> f64 {
+    exp_series::<F, 8>(x).0
+}
+
+#[inline(always)]
+fn exp_series<const F: bool, const N: usize>(x: f64) -> (f64, f64) {
     // Adding this rounds to an integer and leaves it, with the exponent's bias, in the low bits.
     const ROUND: f64 = 6_755_399_441_055_744.0 + 1023.0;
-    const TAYLOR: [f64; 12] = {
-        let (mut terms, mut index) = ([1.0; 12], 1);
-        while index < 12 {
+    let taylor = const {
+        let (mut terms, mut index) = ([1.0; N], 1);
+        while index < N {
             terms[index] = terms[index - 1] / (index + 1) as f64;
             index += 1;
         }
@@ -49,7 +60,7 @@ pub fn exp_pair<const F: bool>(x: f64) -> (f64, f64) {
     let shifted = fma::<F>(bounded, LOG2_E, ROUND);
     let k = shifted - ROUND;
     let r = fma::<F>(k, -LN_2_LOW, fma::<F>(k, -LN_2_HIGH, bounded));
-    let excess = r * polynomial::<F, 12>(r, TAYLOR);
+    let excess = r * polynomial::<F, N>(r, taylor);
     let scale = f64::from_bits(if x > -150.0 { shifted.to_bits() << 52 } else { 0 });
     (fma::<F>(scale, excess, scale), fma::<F>(-scale, excess, 1.0 - scale))
 }
@@ -63,10 +74,21 @@ pub fn exp<const F: bool>(x: f64) -> f64 {
 /// `ln x` for a positive, normal `x`, to a few units in the last place.
 #[inline(always)]
 pub fn ln<const F: bool>(x: f64) -> f64 {
+    ln_series::<F, 10>(x)
+}
+
+/// The same to within 2e-11, for less work.
+#[inline(always)]
+pub fn short_ln<const F: bool>(x: f64) -> f64 {
+    ln_series::<F, 6>(x)
+}
+
+#[inline(always)]
+fn ln_series<const F: bool, const N: usize>(x: f64) -> f64 {
     const TWO_52: f64 = 4_503_599_627_370_496.0;
-    const ARTANH: [f64; 10] = {
-        let (mut terms, mut index) = ([0.0; 10], 0);
-        while index < 10 {
+    let artanh = const {
+        let (mut terms, mut index) = ([0.0; N], 0);
+        while index < N {
             terms[index] = 2.0 / (2 * index + 1) as f64;
             index += 1;
         }
@@ -77,7 +99,7 @@ pub fn ln<const F: bool>(x: f64) -> f64 {
     let k = f64::from_bits(TWO_52.to_bits() | (bits >> 52)) - (TWO_52 + 1023.0);
     let m = f64::from_bits((bits & ((1 << 52) - 1)) + FRAC_1_SQRT_2.to_bits());
     let s = (m - 1.0) / (m + 1.0);
-    fma::<F>(k, std::f64::consts::LN_2, s * polynomial::<F, 10>(s * s, ARTANH))
+    fma::<F>(k, std::f64::consts::LN_2, s * polynomial::<F, N>(s * s, artanh))
 }
 
 /// Eight numbers worked on together. Sums over lanes come out the same at any vector width.

@@ -9,8 +9,8 @@ pub mod report;
 pub use analysis::{Analysis, AnalyzeOptions, Candidate, Finding, FindingKind, analyze, fold_by_calendar};
 pub use pointproc_core::{Event, Events, Progress, Ties, Trial, Window};
 pub use prediction::{
-    Forecast, ForecastError, ForecastOptions, Holdout, MagnitudeForecast, Predictor, Replacement, TrialForecast,
-    forecast, forecast_earthquakes, holdout, replacement_age,
+    Forecast, ForecastError, ForecastGrid, ForecastOptions, Holdout, MagnitudeForecast, Predictor, Replacement,
+    TrialForecast, forecast, forecast_earthquakes, holdout, replacement_age,
 };
 pub use {
     pointproc_core as core, pointproc_distributions as distributions, pointproc_estimate as estimate,

@@ -5,6 +5,7 @@ mod andersen_gill;
 mod autoregressive;
 mod birth;
 mod damage;
+mod etas_space;
 mod gamma;
 mod hawkes;
 mod inverse_gaussian;
@@ -45,6 +46,7 @@ pub(crate) static FITTINGS: &[Fitting] = &[
     jump::FITTING,
     damage::FITTING,
     andersen_gill::FITTING,
+    etas_space::FITTING,
 ];
 
 pub(crate) fn fitting(name: &str) -> Option<&'static Fitting> {

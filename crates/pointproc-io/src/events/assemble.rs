@@ -12,7 +12,7 @@ use super::records::Records;
 use super::ties::untie;
 use super::windows::{Frame, windowed};
 use super::windows_file::Stretch;
-use super::{magnitudes, onsets, windows_file};
+use super::{magnitudes, onsets, places, windows_file};
 use crate::dataset::describe;
 use crate::roles::Meaning;
 use crate::time::resolution::{decimal_step, extent};
@@ -189,6 +189,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     stretches.iter().for_each(|stretches| apply_windows(stretches, &mut trials, &records));
 
     let (mut events, mut trial_names) = windowed(trials, &frame, &mut records, options)?;
+    let region = places::select(&mut events, options, &mut records.notes)?;
     let min_mark = magnitudes::select(&mut events, records.are_magnitudes, options, &mut records.notes)?;
     records.notes.extend(records.traits.notes(records.entries.len() > 0));
     records.notes.extend(channels_as_groups(&events, &records.columns).filter(|_| !options.pool));
@@ -203,7 +204,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     }
     let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&events.tie_count());
     let undithered =
-        (has_rare_ties && options.ties == Ties::Dither && options.onsets.is_none()).then(|| events.clone());
+        (has_rare_ties && !options.places && options.ties == Ties::Dither && options.onsets.is_none()).then(|| events.clone());
     events = untie(events, &mut records, options)?;
     if let Some(path) = &options.onsets {
         events = onsets::cut(path, &events, &mut records, options)?;
@@ -216,6 +217,8 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         min_mark,
         are_magnitudes: records.are_magnitudes,
         undithered,
+        region,
+        offers_places: records.offers_places,
         groups: records.traits.groups()?,
         events,
         axis,

@@ -105,7 +105,11 @@ pub(crate) fn read(
     marks: Decimal,
     width: usize,
 ) -> Result<(), Cause> {
-    let is_special = roles.time.is_joined() || !roles.is_plain() || !roles.filters.is_empty() || roles.trial.len() > 1;
+    let is_special = roles.time.is_joined()
+        || !roles.is_plain()
+        || !roles.filters.is_empty()
+        || roles.trial.len() > 1
+        || roles.place.is_some();
     let Some(source) = table.source().filter(|_| !is_special && records.clock.spelling == Spelling::Numbers) else {
         return Ok(());
     };

@@ -1,6 +1,7 @@
 //! Records, gathered by trial.
 
-use pointproc_core::{Event, Ties, Trial, Window, stream};
+use pointproc_core::internal::Columns;
+use pointproc_core::{Ties, Trial, Window, stream};
 use pointproc_models::Units;
 use rand::RngExt;
 
@@ -18,6 +19,7 @@ pub(super) struct Raw {
     pub(super) times: Vec<f64>,
     channels: Vec<u32>,
     marks: Vec<f64>,
+    places: Vec<[f64; 2]>,
     /// Its earliest and latest event.
     pub(super) extent: Option<[f64; 2]>,
     /// Where a row ends its observation.
@@ -66,6 +68,7 @@ impl Raw {
             self.marks.try_reserve(count).map_err(|_| Cause::Memory)?;
             self.marks.resize(self.times.len(), mark);
         }
+        self.places.extend(records.places.get(record).into_iter().flat_map(|&place| std::iter::repeat_n(place, count)));
         Ok(())
     }
 
@@ -99,6 +102,8 @@ impl Raw {
         self.channels.retain(|_| kept.next().unwrap_or(false));
         let mut kept = self.times.iter().map(|&time| keep(time));
         self.marks.retain(|_| kept.next().unwrap_or(false));
+        let mut kept = self.times.iter().map(|&time| keep(time));
+        self.places.retain(|_| kept.next().unwrap_or(false));
         self.times.retain(|&time| keep(time));
         before - self.times.len()
     }
@@ -108,22 +113,11 @@ impl Raw {
         if start != 0.0 {
             self.times.iter_mut().for_each(|time| *time -= start);
         }
-        if !is_sorted && self.channels.is_empty() && self.marks.is_empty() {
+        if !is_sorted && self.channels.is_empty() && self.marks.is_empty() && self.places.is_empty() {
             self.times.sort_unstable_by(f64::total_cmp);
-        } else if !is_sorted && !self.times.is_sorted() {
-            let mut events = Vec::new();
-            events.try_reserve_exact(self.times.len()).map_err(|_| Cause::Memory)?;
-            let channel = |at: usize| self.channels.get(at).map_or(0, |&channel| channel as usize);
-            events.extend(
-                (0..self.times.len()).map(|at| Event::new(self.times[at], channel(at), self.marks.get(at).copied())),
-            );
-            return Ok(Trial::from_events(window, events)?);
         }
-        let mut trial = Trial::from_offsets(window, self.times)?;
-        if self.channels.iter().any(|&channel| channel > 0) {
-            trial = trial.with_channels(self.channels)?;
-        }
-        Ok(if self.marks.is_empty() { trial } else { trial.with_marks(self.marks)? })
+        let Self { times: offsets, channels, marks, places, .. } = self;
+        Ok(Trial::from_columns(window, Columns { offsets, channels, marks, places }, is_sorted)?)
     }
 }
 
@@ -141,6 +135,7 @@ pub(super) fn gather(
         trials[0].times = times;
         trials[0].channels = std::mem::take(&mut records.channels.of_record);
         trials[0].marks = std::mem::take(&mut records.marks);
+        trials[0].places = std::mem::take(&mut records.places);
     } else {
         let mut sightings = vec![Sightings::default(); trials.len()];
         // An index of its own, so that no simulation from the same seed shares these draws.

@@ -4,9 +4,9 @@ use super::magnitudes::BLANK;
 use pointproc_core::internal::checkpoint;
 use std::borrow::Cow;
 
-use super::bulk;
 use super::faults::BadRows;
 use super::records::Records;
+use super::{bulk, places};
 use crate::cells::numbers;
 use crate::cells::text::{decode, is_missing, is_unknown};
 use crate::error::{limit, quoted, within};
@@ -19,6 +19,7 @@ struct Reader<'a> {
     roles: &'a Roles,
     mark_decimal: Decimal,
     count_decimal: Decimal,
+    place_decimal: Decimal,
     /// The cells that a row may have.
     width: usize,
     counted: usize,
@@ -86,6 +87,9 @@ impl Reader<'_> {
                 .ok_or_else(|| table.fault(row, column, "is not a finite number, as a mark must be"))
         };
         let mark = roles.mark.map(mark).transpose()?;
+        let place =
+            |columns| if count == 0 { Ok([0.0; 2]) } else { places::place(table, row, columns, self.place_decimal) };
+        let place = roles.place.map(place).transpose()?;
         if let Some(&column) = roles.covariates.iter().find(|&&column| is_missing(row.cell(column))) {
             return Err(table.fault(row, column, "is blank, where a covariate needs a value"));
         }
@@ -104,6 +108,7 @@ impl Reader<'_> {
         }
         trial.map_or(Ok(()), |label| records.trials.assign(&label, total))?;
         records.marks.extend(mark);
+        records.places.extend(place);
         if !roles.is_plain() {
             self.counted += count;
             within(self.counted, limit::COUNTED_EVENTS, "events from counts")?;
@@ -131,6 +136,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
     let mut records = Records::new(clock(table, &roles, options)?, Layout::Long, roles.columns(table));
     records.are_counts = roles.count.is_some() && !roles.zero_closes && roles.status.is_none();
     records.is_fleet = roles.is_fleet;
+    records.offers_places = roles.offers_places;
     records.are_magnitudes = roles.has_magnitudes;
     let decimal = |column: Option<usize>| {
         column.map_or(Ok(Decimal::Point), |column| table.decimal(table.column(column), options))
@@ -141,6 +147,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
         roles: &roles,
         mark_decimal: decimal(roles.mark)?,
         count_decimal: decimal(roles.count)?,
+        place_decimal: decimal(roles.place.map(|place| place[0]))?,
         width: table.hints.header.as_ref().map_or(usual, Vec::len),
         counted: 0,
         filtered: 0,

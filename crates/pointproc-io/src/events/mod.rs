@@ -12,6 +12,7 @@ pub(crate) mod layouts;
 mod long;
 mod magnitudes;
 mod onsets;
+pub(crate) mod places;
 mod records;
 mod ties;
 mod traits;

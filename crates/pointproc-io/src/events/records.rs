@@ -13,6 +13,8 @@ pub(crate) struct Records {
     pub(crate) channels: Labels,
     pub(crate) trials: Labels,
     pub(crate) marks: Vec<f64>,
+    pub(crate) places: Vec<[f64; 2]>,
+    pub(crate) offers_places: bool,
     /// What each record says, and its row. It is empty if each is one event.
     pub(crate) meanings: Vec<(Meaning, u64)>,
     /// Each record's start as written, if there is a column of them.
@@ -40,6 +42,8 @@ impl Records {
             channels: Labels::new(limit::CHANNELS, "channels"),
             trials: Labels::new(limit::TRIALS, "trials"),
             marks: Vec::new(),
+            places: Vec::new(),
+            offers_places: false,
             meanings: Vec::new(),
             entries: Held::default(),
             traits: Traits::default(),

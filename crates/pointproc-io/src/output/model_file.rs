@@ -1,4 +1,4 @@
-//! Model files: JSON with `format`, `model`, `parameters` and, for Hawkes models, `kernel` and `baseline`.
+//! Model files: JSON with `format`, `model`, `parameters` and the family's options, such as `kernel`.
 
 use std::path::Path;
 
@@ -31,6 +31,9 @@ struct Stored {
     model: String,
     kernel: Option<String>,
     baseline: Option<String>,
+    background: Option<String>,
+    distance: Option<String>,
+    integral: Option<String>,
     parameters: Map<String, Value>,
     #[serde(default)]
     data: Value,
@@ -80,9 +83,15 @@ pub fn model_from_json(text: &str) -> Result<ModelFile, Cause> {
         )));
     }
     let stored: Stored = serde_json::from_str(text).map_err(|error| broken(&error))?;
-    let options = [("kernel", stored.kernel), ("baseline", stored.baseline)]
-        .into_iter()
-        .filter_map(|(key, value)| Some((key, value?)));
+    let options = [
+        ("kernel", stored.kernel),
+        ("baseline", stored.baseline),
+        ("background", stored.background),
+        ("distance", stored.distance),
+        ("integral", stored.integral),
+    ]
+    .into_iter()
+    .filter_map(|(key, value)| Some((key, value?)));
     let mut spec = options.fold(Spec::new(&stored.model), |spec, (key, value)| spec.with_option(key, &value));
     for (name, value) in &stored.parameters {
         spec = spec.with(

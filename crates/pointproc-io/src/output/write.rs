@@ -30,10 +30,18 @@ impl<W: Write> EventWriter<W> {
         trials: usize,
         marked: bool,
     ) -> io::Result<Self> {
-        Self::on_axis(out, Axis::default(), window, open_ended, [channels, trials], marked)
+        Self::on_axis(
+            out,
+            Axis::default(),
+            window,
+            open_ended,
+            [channels, trials],
+            if marked { &["mark"] } else { &[] },
+        )
     }
 
-    /// The same, but on a dated axis the times are written as dates, to the millisecond.
+    /// The same, but on a dated axis the times are written as dates, to the millisecond. `extras` names the
+    /// columns of the mark and the place.
     #[doc(hidden)]
     pub fn on_axis(
         mut out: W,
@@ -41,14 +49,24 @@ impl<W: Write> EventWriter<W> {
         window: Window,
         open_ended: bool,
         [channels, trials]: [usize; 2],
-        marked: bool,
+        extras: &[&str],
     ) -> io::Result<Self> {
         let dates = axis.unit().map(|_| axis);
         let spell = |time: f64| dates.and_then(|axis| axis.date(time)).unwrap_or_else(|| format!("{time:?}"));
         let end = if open_ended { "last".to_owned() } else { spell(window.end()) };
         writeln!(out, "# pointproc start={} end={end} channels={channels} trials={trials}", spell(window.start()))?;
-        let names = [("time", true), ("channel", channels > 1), ("trial", trials > 1), ("mark", marked)];
-        writeln!(out, "{}", names.iter().filter(|name| name.1).map(|name| name.0).collect::<Vec<_>>().join(","))?;
+        let names = [("time", true), ("channel", channels > 1), ("trial", trials > 1)];
+        writeln!(
+            out,
+            "{}",
+            names
+                .iter()
+                .filter(|name| name.1)
+                .map(|name| name.0)
+                .chain(extras.iter().copied())
+                .collect::<Vec<_>>()
+                .join(",")
+        )?;
         Ok(Self {
             out,
             start: window.start(),
@@ -70,8 +88,8 @@ impl<W: Write> EventWriter<W> {
         for (_, index) in self.columns.into_iter().zip([event.channel, trial]).filter(|column| column.0) {
             write!(self.out, ",{}", index + 1)?;
         }
-        if let Some(mark) = event.mark {
-            write!(self.out, ",{}", digits.format(mark))?;
+        for value in event.mark.into_iter().chain(event.place.into_iter().flatten()) {
+            write!(self.out, ",{}", digits.format(value))?;
         }
         self.out.write_all(b"\n")
     }

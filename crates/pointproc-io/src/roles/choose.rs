@@ -8,7 +8,7 @@ use super::joined::{TimeColumns, holds_dates};
 use super::names::{Free, Hint};
 use super::status::{self, Case, Meaning, Status};
 use super::time::{self, Search};
-use super::{counts, magnitudes, units};
+use super::{counts, magnitudes, places, units};
 use crate::cells::content::Content;
 use crate::table::Table;
 use crate::{Cause, Column, ReadOptions};
@@ -22,6 +22,10 @@ pub(crate) struct Roles {
     pub(crate) mark: Option<usize>,
     /// Whether the marks are magnitudes.
     pub(crate) has_magnitudes: bool,
+    /// The longitude and the latitude, if they are asked for.
+    pub(crate) place: Option<[usize; 2]>,
+    /// Whether columns have their names.
+    pub(crate) offers_places: bool,
     pub(crate) status: Option<Status>,
     pub(crate) entry: Option<usize>,
     pub(crate) count: Option<usize>,
@@ -50,6 +54,8 @@ impl Roles {
             ("channel", Vec::from_iter(self.channel)),
             ("trial", self.trial.clone()),
             ("mark", Vec::from_iter(self.mark)),
+            ("lon", Vec::from_iter(self.place.map(|place| place[0]))),
+            ("lat", Vec::from_iter(self.place.map(|place| place[1]))),
             ("observed", Vec::from_iter(self.status.as_ref().map(|status| status.column))),
             ("entry", Vec::from_iter(self.entry)),
             ("count", Vec::from_iter(self.count)),
@@ -163,11 +169,14 @@ fn given(table: &Table, options: &ReadOptions) -> Result<(Roles, Free), Cause> {
         mark: one(&options.mark)?,
         entry: one(&options.entry)?,
         count: one(&options.count)?,
+        place: places::find(table, options)?,
+        offers_places: places::are_offered(table),
         filters: filters::parse(table, options)?,
         ..Roles::default()
     };
     let mut free = Free::new(table.width());
     free.take([roles.channel, roles.mark, roles.entry, roles.count].into_iter().flatten().chain(roles.trial.clone()));
+    free.take(roles.place.into_iter().flatten());
     free.take(roles.covariates.clone());
     for names in &options.ignore {
         free.take(table.find_all(names)?);

@@ -58,6 +58,8 @@ pub(crate) fn recognise(table: &Table, options: &ReadOptions) -> Result<Layout, 
         &options.observed,
         &options.count,
         &options.entry,
+        &options.lon,
+        &options.lat,
     ];
     if by_column.iter().any(|option| option.is_some()) || !options.filters.is_empty() || !options.conditions.is_empty()
     {

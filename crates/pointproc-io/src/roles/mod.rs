@@ -11,6 +11,7 @@ mod joined;
 mod layout;
 mod magnitudes;
 mod names;
+pub(crate) mod places;
 mod status;
 mod time;
 mod units;

@@ -13,6 +13,9 @@ use super::readings::reconcile;
 use super::verdict::verdict;
 use super::{Analysis, Candidate};
 
+const PLACES: &str = "The file also says where the events were, which these models ignore. The model etas-space uses that, \
+    and maps the background and the forecast.";
+
 pointproc_core::keywords! {
     /// The settings of [`analyze`].
     pub struct AnalyzeOptions {
@@ -80,6 +83,7 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
     let grounds = Grounds { data, candidates: &candidates, covariates: &covariates, links: links.as_ref() };
     let findings = findings(&grounds);
     reconcile(&mut results, &findings);
-    let verdict = verdict(&grounds, &findings);
+    let mut verdict = verdict(&grounds, &findings);
+    verdict.extend((data.offers_places() && events.has_marks()).then(|| PLACES.to_owned()));
     Ok(Analysis { verdict, findings, candidates, covariates, links, tests: results, skipped, rate })
 }

@@ -1,5 +1,8 @@
 //! The log-likelihood and goodness of fit of a model.
 
+use super::error::require;
+use super::space_check::Space;
+use pointproc_hypothesis::internal::check_space;
 use std::sync::Arc;
 
 use pointproc_hypothesis::{Check, TestOptions, check_fit, check_model_with};
@@ -56,6 +59,7 @@ pub struct Report {
     model: Arc<dyn Model>,
     log_likelihood: f64,
     check: Option<Check>,
+    space: Option<Space>,
     notes: Vec<String>,
 }
 
@@ -63,7 +67,7 @@ pub struct Report {
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { choice, fitting, input } = request;
     let choice = &choice.open(context)?;
-    let mut data = input.read(context)?;
+    let mut data = choice.read(input)?;
     let mut notes = Vec::new();
     let periods = calendar_periods(&data.events, &data.axis);
     let options = TestOptions::new().periods(periods).seed(context.seed).progress(context.progress.clone());
@@ -78,12 +82,23 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         notes.extend_from_slice(fit.notes());
         (fit.model().spec().build()?, check_fit(&fit, &data.events, &options))
     };
-    let log_likelihood = model.log_likelihood(&data.events);
+    let trials = data.events.trials();
+    require(
+        model.as_spatial().is_none() || trials.len() == 1,
+        "a model in space is checked on one catalogue; give --where",
+    )?;
+    let space = model.as_spatial().map(|model| {
+        let scores = model.scores(&trials[0]);
+        Space { check: check_space(model, &trials[0], &scores, context.seed), scores }
+    });
+    let log_likelihood = space
+        .as_ref()
+        .map_or_else(|| model.log_likelihood(&data.events), |own| own.scores.in_time + own.scores.in_space);
     let check = check.inspect_err(|reason| notes.push(format!("There is no check: {reason}."))).ok();
     if !log_likelihood.is_finite() {
         notes.push("The model cannot have produced these events: its likelihood is zero.".into());
     }
-    Ok(Report { subject: input.subject(data, context), model: model.into(), log_likelihood, check, notes })
+    Ok(Report { subject: input.subject(data, context), model: model.into(), log_likelihood, check, space, notes })
 }
 
 impl Report {
@@ -100,7 +115,9 @@ impl Report {
     fn document(&self) -> Document {
         let mut document = self.subject.document();
         document.heading(format!("{}: log-likelihood {:.3}", self.model.spec().name(), self.log_likelihood));
-        if let Some(check) = &self.check {
+        if let Some(space) = &self.space {
+            space.describe(self.check(), &mut document);
+        } else if let Some(check) = &self.check {
             let p = p_value(check.p_value, "= ");
             document.line(match check.p_value > 0.05 && self.log_likelihood.is_finite() {
                 true => format!("The model passes its check: p {p} ({}).", check.method),
@@ -136,6 +153,7 @@ impl Render for Report {
             spec_fields(&self.model.spec()).into(),
             json!({ "log_likelihood": self.log_likelihood, "events": self.data().events.count() }),
             json::check(self.check()),
+            self.space.as_ref().map(|space| space.json(self.check())).into(),
         ];
         json::document(self.data(), &self.notes, json::merged(parts))
     }

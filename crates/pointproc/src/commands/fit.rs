@@ -111,7 +111,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
             "fit needs no starting values; to hold a parameter, use --fix in place of --param",
         )?;
         let choice = &choice.open(context)?;
-        let mut data = input.read(context)?;
+        let mut data = choice.read(input)?;
         let fit = fitting.fit(choice, input, &mut data, context)?;
         let tested = OnceCell::new();
         let test = || {
@@ -150,8 +150,10 @@ fn advice(best: &Replacement, fit: &Fit, data: &Dataset) -> String {
 fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> Document {
     let data = &subject.data;
     let spec = fit.model().spec();
-    let unusual = spec.options().filter(|option| !matches!(option.1, "exp" | "constant"));
-    let variant: String = unusual.map(|(key, value)| format!(", {value} {key}")).collect();
+    let unusual = spec.options().filter(|option| !matches!(option.1, "exp" | "constant" | "region"));
+    let variant: String = unusual
+        .map(|(key, value)| if key == "distance" { format!(", in {value}") } else { format!(", {value} {key}") })
+        .collect();
     let mut document = subject.document();
     document.heading(format!("{}{}{variant}, by {}", spec.name(), additions(fit.model()), fit.method()));
     document.line(fit.model().describe(data.events.span(), &Wording(data)));

@@ -1,11 +1,15 @@
 //! How many events come next, and how soon.
 
+use super::Format;
+use super::render::write_whole;
+use crate::ForecastGrid;
 use crate::TrialForecast;
 use crate::analysis::additions;
-use crate::prediction::{chances, has_marks, is_catalogue, shares};
+use crate::prediction::{chances, forecast_places, has_marks, is_catalogue, shares};
 use crate::report::at_level;
 use crate::report::fleet::trial_table;
 use crate::report::labels::labelled_notes;
+use crate::report::maps::{busiest_cells, forecast_map, write_csep};
 use crate::report::quakes::outlook_table;
 use crate::{MagnitudeForecast, forecast_earthquakes};
 use pointproc_core::internal::Name;
@@ -14,6 +18,7 @@ use pointproc_io::Dataset;
 use pointproc_models::Model;
 use pointproc_models::internal::{listed, significant};
 use serde_json::{Value, json};
+use std::io::Write;
 
 use super::command::{Output, job};
 use super::error::require;
@@ -26,6 +31,13 @@ use crate::report::json;
 use crate::report::{forecast_figure, forecast_page, forecast_verdict, p_value, table};
 use crate::{AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast, holdout};
 
+const CSEP: Output = Output {
+    name: "csep",
+    format: Format::Csv,
+    placeholder: "OUT.dat",
+    help: "Writes the grid of etas-space in the gridded format of CSEP.",
+};
+
 pub(super) const COMMAND: Command = Command {
     name: "forecast",
     about: "How many events come next, and how soon",
@@ -33,10 +45,11 @@ pub(super) const COMMAND: Command = Command {
 
 Examples:
   pointproc forecast quakes.csv --min-mark 3 --horizon 7 --above 5
+  pointproc forecast quakes.csv --model etas-space --horizon 30 --csep month.dat --plot map.svg
   pointproc forecast storms.csv --from 2023-09-01 --horizon 14
   pointproc forecast fleet.csv --model power-law --frailty --horizon 100 --per-trial
   pointproc forecast coal.csv --holdout",
-    outputs: &[Output::PLOT, Output::HTML],
+    outputs: &[Output::PLOT, Output::HTML, CSEP],
     request: || Box::new(Request::new()),
 };
 
@@ -51,6 +64,8 @@ pointproc_core::keywords! {
         above: f64 => Option<f64> = None; value("M"),
         /// The largest magnitude that may be drawn. The default is 8.5, or half a unit above the largest so far.
         max_mark: f64 => Option<f64> = None; value("M").signed(),
+        /// The size in degrees of the cells of etas-space. The default is 0.1, unless the region is very small or large.
+        cell: f64 => Option<f64> = None; value("DEG"),
         /// Also forecasts each trial or unit, from its own age and record.
         per_trial: bool = false,
         /// Scores each model on this last share of the window, after fitting it to the rest.
@@ -143,9 +158,10 @@ fn predict(
     if let Some(given) = choice.given(Some(data))? {
         apply_threshold(data, &given.spec());
         let model = given.spec().name().to_owned();
-        let forecast = input.blame(match unbounded(&*given)? {
-            true => forecast(Predictor::Given(&*given), &data.events, horizon, options),
-            false => forecast_earthquakes(data, Some(&*given), horizon, options),
+        let forecast = input.blame(match given.as_spatial() {
+            Some(spatial) => forecast_places(data, spatial, None, horizon, options),
+            None if unbounded(&*given)? => forecast(Predictor::Given(&*given), &data.events, horizon, options),
+            None => forecast_earthquakes(data, Some(&*given), horizon, options),
         })?;
         return Ok(Outlook { forecast, basis: vec![format!("This comes from the given {model} model.")], model });
     }
@@ -160,9 +176,10 @@ fn predict(
         "This comes from the fitted {model} model{more}, and includes the uncertainty of its parameters.{standing}"
     )];
     basis.extend(labelled_notes(fit, data));
-    let forecast = input.blame(match unbounded(fit.model())? {
-        true => forecast(Predictor::Rivals(&fits), &data.events, horizon, options),
-        false => {
+    let forecast = input.blame(match fit.model().as_spatial() {
+        Some(spatial) => forecast_places(data, spatial, Some(fit), horizon, options),
+        None if unbounded(fit.model())? => forecast(Predictor::Rivals(&fits), &data.events, horizon, options),
+        None => {
             basis[0] = "This comes from the fitted etas model, with its parameters taken as exact.".into();
             forecast_earthquakes(data, Some(fit.model()), horizon, options)
         }
@@ -179,20 +196,26 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     )?;
     let input = &request.input;
     let choice = &request.choice.open(context)?;
-    let mut data = input.read(context)?;
+    require(choice.is_spatial() || request.cell.is_none(), "--cell goes with the etas-space model")?;
+    require(
+        !choice.is_spatial() || request.holdout.is_none(),
+        "to score etas-space, fit it with --end, and check its model file with --start",
+    )?;
+    let mut data = choice.read(input)?;
     let time = |text: &str| {
         let fault = || Error::Usage(format!("--from is '{text}', but it must be a time like the file's"));
         data.axis.parse_time(text).ok_or_else(fault)
     };
     let options = given!(ForecastOptions::new().seed(context.seed).progress(context.progress.clone());
-        from: request.from.as_deref().map(time).transpose()?,
-        above: request.above,
-        paths: request.paths,
-        max_mark: request.max_mark,
-        cap: request.max_events,
-        level: request.fitting.level(),
-        per_trial: Some(request.per_trial),
-    );
+            from: request.from.as_deref().map(time).transpose()?,
+            above: request.above,
+            paths: request.paths,
+            max_mark: request.max_mark,
+    cell: request.cell,
+            cap: request.max_events,
+            level: request.fitting.level(),
+            per_trial: Some(request.per_trial),
+        );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
     let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
     let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
@@ -223,6 +246,11 @@ fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
             "probability_at_least_one": own.probability_at_least_one,
         })
     };
+    let grid = |grid: &ForecastGrid| {
+        let [longitude, latitude] =
+            [0, 1].map(|axis| grid.middles.iter().map(|middle| middle[axis]).collect::<Vec<_>>());
+        json!({ "cell": grid.cell, "longitude": longitude, "latitude": latitude, "expected": grid.expected })
+    };
     json!({
         "model": outlook.model,
         "start": result.start,
@@ -239,6 +267,7 @@ fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
         "capped": result.capped,
         "level": result.level,
         "branching_ratio": result.branching_ratio,
+    "grid": result.grid.as_ref().map(grid),
         "magnitudes": result.magnitudes.iter().map(cell).collect::<Value>(),
         "trials": data.trial_names.iter().zip(&result.trials).map(trial).collect::<Value>(),
     })
@@ -287,6 +316,10 @@ impl Report {
                 ));
                 document.table(rows);
             }
+            if let Some(grid) = &result.grid {
+                document.heading(format!("The busiest cells of {}° (--csep and --json give all)", grid.cell));
+                document.table(busiest_cells(grid));
+            }
             if let Some(trials) = trial_table(result, self.data()) {
                 document.heading("Each trial or unit, busiest first (--json gives all)");
                 document.table(trials);
@@ -334,6 +367,15 @@ impl Render for Report {
     }
 
     fn figure(&self) -> Option<String> {
-        self.forecast().map(|result| forecast_figure(self.data(), result))
+        let result = self.forecast()?;
+        Some(result.grid.as_ref().map_or_else(|| forecast_figure(self.data(), result), forecast_map))
+    }
+
+    fn write(&self, format: Format, out: &mut dyn Write) -> Result<(), Error> {
+        match self.forecast().and_then(|result| result.grid.as_ref()) {
+            Some(grid) if format == Format::Csv => Ok(write_csep(grid, out)?),
+            None if format == Format::Csv => Err(Error::Usage("--csep goes with the etas-space model".into())),
+            _ => write_whole(self, format, out),
+        }
     }
 }

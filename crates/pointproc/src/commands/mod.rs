@@ -37,6 +37,7 @@ pub mod models;
 mod render;
 pub mod residuals;
 pub mod simulate;
+mod space_check;
 pub mod spectrum;
 pub mod synchrony;
 pub mod test;

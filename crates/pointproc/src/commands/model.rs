@@ -1,13 +1,13 @@
 //! The options that name a model, give its parameters, or say how to fit it.
 
-use pointproc_models::internal::{Magnitudes, THETA};
+use pointproc_models::internal::{Magnitudes, Region, THETA};
 use std::path::{Path, PathBuf};
 
 use pointproc_core::internal::Name;
 use pointproc_core::{Keywords, Ties};
 use pointproc_estimate::{Fit, FitError, FitOptions, fit};
 use pointproc_io::{Dataset, ModelFile, ReadOptions, model_from_json, read, read_model};
-use pointproc_models::{Model, Spec, family};
+use pointproc_models::{Family, Model, Spec, family};
 
 use super::error::{Error, require, usage};
 use super::input::{given, length};
@@ -29,6 +29,15 @@ pointproc_core::keywords! {
         kernel: &str => Name = Name(None); among(&["exp", "sum-exp", "laguerre", "weibull", "power", "step"]),
         /// The Hawkes or ETAS baseline. The default is constant.
         baseline: &str => Name = Name(None); among(&["constant", "log-linear", "piecewise", "periodic"]),
+        /// The background of etas-space. The default is kernel, which is smoothed from the events.
+        background: &str => Name = Name(None); among(&["kernel", "uniform"]),
+        /// How etas-space measures distances. The default is degrees; km is the map of the R package ETAS, and sphere
+        /// gives true km.
+        distance: &str => Name = Name(None); among(&["degrees", "km", "sphere"]),
+        /// Tapers the delays of etas-space exponentially, with the time scale tau. It allows p below 1.
+        taper: bool = false,
+        /// Counts the aftershocks of etas-space over the whole plane, and not over the region.
+        whole_plane: bool = false,
         /// Gives each unit of a Poisson model a rate of its own, as a gamma factor of variance theta.
         frailty: bool = false,
         /// A file of the times, and perhaps marks, of an exogenous input to the Laguerre kernel.
@@ -80,6 +89,48 @@ impl Choice {
 }
 
 impl Chosen<'_> {
+    /// Whether the model gives its events places.
+    pub(super) fn is_spatial(&self) -> bool {
+        let name = self.file.as_ref().map(|file| file.spec.name()).or(self.model.as_deref());
+        name.and_then(|name| family(name).ok()).is_some_and(Family::needs_places)
+    }
+
+    /// The events, with their places if the model needs them.
+    pub(super) fn read(&self, input: &Input) -> Result<Dataset, Error> {
+        match self.is_spatial() {
+            true => input.clone().reading(input.reading.clone().places(true)).read(self.context),
+            false => input.read(self.context),
+        }
+    }
+
+    /// A model in space, with the region and the threshold that the events give it unless it has its own.
+    fn placed(&self, mut spec: Spec, data: Option<&Dataset>, region: Option<&[[f64; 2]]>) -> Result<Spec, Error> {
+        require(!self.taper || spec.get("tau").is_some(), "--taper needs tau among the parameters")?;
+        let is_smoothed = self.background.as_deref() == Some("kernel");
+        require(
+            !is_smoothed || spec.get("sources").is_some(),
+            "a kernel background comes from a fit; hold its numbers with --fix",
+        )?;
+        if let Some(corners) = region {
+            spec = spec.with_list("region", corners.as_flattened());
+        }
+        let Some(data) = data else {
+            require(spec.get("region").is_some(), "this model needs a region; give --region, or region=[[lon,lat],…]")?;
+            return Ok(spec);
+        };
+        if spec.get("region").is_none() {
+            let events = data.events.trials().iter().flat_map(|trial| trial.iter());
+            let places: Vec<[f64; 2]> = events.filter_map(|event| event.place).collect();
+            spec = spec.with_list("region", Region::around(&places)?.corners().as_flattened());
+        }
+        if spec.get("m0").is_none() && data.events.has_marks() {
+            let magnitudes = Magnitudes::of(&data.events);
+            spec =
+                spec.with_number("m0", data.min_mark.map_or(magnitudes.lowest(), |least| magnitudes.threshold(least)));
+        }
+        Ok(spec)
+    }
+
     /// The exogenous impulses, as the parameters that hold them.
     fn impulses(&self, data: Option<&Dataset>) -> Result<Vec<(&'static str, Vec<f64>)>, Error> {
         let Some(path) = &self.input else { return Ok(Vec::new()) };
@@ -95,12 +146,29 @@ impl Chosen<'_> {
 
     /// The model, if its parameters were given.
     pub(super) fn given(&self, data: Option<&Dataset>) -> Result<Option<Box<dyn Model>>, Error> {
-        let options = [("kernel", self.kernel.as_deref()), ("baseline", self.baseline.as_deref())];
+        self.given_in(data, data.and_then(Dataset::region))
+    }
+
+    /// The same, in a region that may differ from that of the events.
+    pub(super) fn given_in(
+        &self,
+        data: Option<&Dataset>,
+        region: Option<&[[f64; 2]]>,
+    ) -> Result<Option<Box<dyn Model>>, Error> {
+        let options = [
+            ("kernel", self.kernel.as_deref()),
+            ("baseline", self.baseline.as_deref()),
+            ("background", self.background.as_deref()),
+            ("distance", self.distance.as_deref()),
+        ];
         let mut spec = match (self.model_file.as_ref().zip(self.file.as_ref()), self.model.as_deref()) {
             (Some((path, file)), name) => {
                 let is_alone =
                     name.is_none() && self.param.is_empty() && options.iter().all(|option| option.1.is_none());
-                require(is_alone, "--model-file cannot be used with --model, --param, --kernel or --baseline")?;
+                require(
+                    is_alone,
+                    "--model-file cannot be used with --model, --param, --kernel, --baseline, --background or --distance",
+                )?;
                 saved_spec(path, file, data)?
             }
             (None, _) if self.param.is_empty() => return Ok(None),
@@ -112,6 +180,12 @@ impl Chosen<'_> {
         }
         for (name, values) in self.impulses(data)? {
             spec = spec.with_list(name, &values);
+        }
+        if self.whole_plane {
+            spec = spec.with_option("integral", "plane");
+        }
+        if self.is_spatial() {
+            spec = self.placed(spec, data, region)?;
         }
         require(!self.frailty || spec.get(THETA).is_some(), "--frailty needs theta among the parameters")?;
         Ok(Some(spec.build()?))
@@ -173,13 +247,22 @@ impl Fitting {
         }
         let fixed = self.fix.join(",");
         options = given!(options.fix(&fixed)?; kernel: choice.kernel.as_deref(), baseline: choice.baseline.as_deref());
+        options = given!(options;
+            background: choice.background.as_deref(),
+            distance: choice.distance.as_deref(),
+            taper: choice.taper.then_some(true),
+            whole_plane: choice.whole_plane.then_some(true),
+        );
+        if let Some(corners) = data.region().filter(|_| choice.is_spatial()) {
+            options = options.fix_values("region", corners.as_flattened());
+        }
         for (name, values) in choice.impulses(Some(data))? {
             options = options.fix_values(name, &values);
         }
         if let Some(text) = self.period.as_deref() {
             options = options.fix_values("period", &[length(data, "--period", text)?]);
         }
-        let has_law = name == "etas" || options.get("marked").as_deref() == Some("yes");
+        let has_law = name == "etas" || choice.is_spatial() || options.get("marked").as_deref() == Some("yes");
         let is_unset = saved.is_none() && Spec::new("").parse(&fixed)?.get("m0").is_none();
         if let Some(least) = data.min_mark.filter(|_| has_law && is_unset) {
             options = options.fix_values("m0", &[Magnitudes::of(&data.events).threshold(least)]);

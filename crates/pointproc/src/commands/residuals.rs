@@ -6,10 +6,11 @@ use std::sync::Arc;
 
 use crate::report::labels::labelled_notes;
 use pointproc_core::internal::walk;
-use pointproc_core::{Events, Trial};
+use pointproc_core::{Event, Events, Trial};
 use pointproc_io::internal::spec_fields;
 use pointproc_io::{Dataset, Frame, Values};
 use pointproc_models::Model;
+use pointproc_models::internal::EtasSpace;
 use pointproc_special::internal::sorted;
 use serde_json::{Value, json};
 
@@ -70,6 +71,8 @@ pub struct Row {
     pub rescaled_gap: Option<f64>,
     /// For an event: the chance that nothing triggered it, where the model tells.
     pub background: Option<f64>,
+    /// For an event of a model in space: its longitude and latitude.
+    pub place: Option<[f64; 2]>,
 }
 
 /// The result of `residuals`.
@@ -82,7 +85,31 @@ pub struct Report {
     notes: Vec<String>,
 }
 
+/// The rows of the events in a model's region. The intensity is that of the whole region.
+fn in_region(model: &EtasSpace, trial: &Trial, index: usize) -> Vec<Row> {
+    let scores = model.scores(trial);
+    let inside = trial.inside().filter(|event| event.place.is_some_and(|place| model.region().contains(place)));
+    let row = |(number, event): (usize, Event)| Row {
+        time: trial.window().start() + event.offset,
+        channel: 0,
+        trial: index,
+        intensity: scores.rates[number],
+        rescaled_gap: Some(scores.gaps[number]),
+        background: Some(scores.background[number]),
+        place: event.place,
+    };
+    inside.enumerate().map(row).collect()
+}
+
 fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
+    if let Some(spatial) = model.as_spatial() {
+        return events
+            .trials()
+            .iter()
+            .enumerate()
+            .flat_map(|(index, trial)| in_region(spatial, trial, index))
+            .collect();
+    }
     let mut rows = Vec::with_capacity(events.count());
     let mut rates = vec![0.0; events.channels()];
     for (index, trial) in events.trials().iter().enumerate() {
@@ -101,6 +128,7 @@ fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
                     intensity: rates[channel],
                     rescaled_gap,
                     background: None,
+                    place: None,
                 });
             }
         });
@@ -115,6 +143,19 @@ fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
 
 /// The intensities of a trial at some offsets, which rise.
 fn at_offsets(model: &dyn Model, trial: &Trial, index: usize, offsets: &[f64], rows: &mut Vec<Row>) {
+    let row = |offset: f64, channel: usize, intensity: f64| Row {
+        time: trial.window().start() + offset,
+        channel,
+        trial: index,
+        intensity,
+        rescaled_gap: None,
+        background: None,
+        place: None,
+    };
+    if let Some(spatial) = model.as_spatial() {
+        let course = spatial.in_time(&spatial.quakes(trial), offsets);
+        return rows.extend(offsets.iter().zip(course).map(|(&offset, [rate, _])| row(offset, 0, rate)));
+    }
     let mut state = model.begin_trial(trial);
     let mut events = trial.iter().peekable();
     let mut rates = vec![0.0; model.channels()];
@@ -125,16 +166,7 @@ fn at_offsets(model: &dyn Model, trial: &Trial, index: usize, offsets: &[f64], r
         }
         state.advance(offset);
         state.intensities(&mut rates);
-        let time = trial.window().start() + offset;
-        let row = |(channel, &intensity)| Row {
-            time,
-            channel,
-            trial: index,
-            intensity,
-            rescaled_gap: None,
-            background: None,
-        };
-        rows.extend(rates.iter().enumerate().map(row));
+        rows.extend(rates.iter().enumerate().map(|(channel, &rate)| row(offset, channel, rate)));
     }
 }
 
@@ -149,7 +181,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { grid, at, choice, fitting, input } = request;
     require(grid.is_none() || at.is_empty(), "give --grid or --at, and not both")?;
     let choice = &choice.open(context)?;
-    let mut data = input.read(context)?;
+    let mut data = choice.read(input)?;
     let mut notes = Vec::new();
     let model = match choice.given(Some(&data))? {
         Some(model) => model,
@@ -194,6 +226,10 @@ impl Report {
         &self.rows
     }
 
+    fn has_places(&self) -> bool {
+        !self.is_grid && self.model.as_spatial().is_some()
+    }
+
     /// A row's date, for a dated file.
     fn date(&self, row: &Row) -> Option<String> {
         self.data().axis.unit().and_then(|_| self.data().axis.date(row.time))
@@ -206,7 +242,9 @@ impl Render for Report {
         let [channels, trials] = [&data.channel_names, &data.trial_names]
             .map(|names| names.iter().map(|name| field(name)).collect::<Vec<_>>());
         let of_events = if self.is_grid { "" } else { ",rescaled_gap,background" };
-        let mut text = format!("time,channel,trial,intensity{of_events}{}\n", data.axis.unit().map_or("", |_| ",date"));
+        let places = if self.has_places() { ",longitude,latitude" } else { "" };
+        let mut text =
+            format!("time,channel,trial,intensity{of_events}{places}{}\n", data.axis.unit().map_or("", |_| ",date"));
         for row in &self.rows {
             // Writing to a string cannot fail.
             let _ = write!(text, "{:?},{},{},{:?}", row.time, channels[row.channel], trials[row.trial], row.intensity);
@@ -214,6 +252,7 @@ impl Render for Report {
                 let _ =
                     write!(text, ",{gap:?},{}", row.background.map_or(String::new(), |chance| format!("{chance:?}")));
             }
+            text.extend(row.place.map(|[longitude, latitude]| format!(",{longitude:?},{latitude:?}")));
             text.extend(self.date(row).map(|date| format!(",{date}")));
             text.push('\n');
         }
@@ -230,6 +269,8 @@ impl Render for Report {
                 "intensity": row.intensity,
                 "rescaled_gap": row.rescaled_gap,
                 "background": row.background,
+            "longitude": row.place.map(|place| place[0]),
+            "latitude": row.place.map(|place| place[1]),
                 "date": self.date(row),
             })
         };
@@ -256,6 +297,10 @@ impl Render for Report {
         if !self.is_grid {
             frame = frame.column("rescaled_gap", Values::Numbers(numbers(|row| row.rescaled_gap)));
             frame = frame.column("background", Values::Numbers(numbers(|row| row.background)));
+        }
+        if self.has_places() {
+            frame = frame.column("longitude", Values::Numbers(numbers(|row| Some(row.place?[0]))));
+            frame = frame.column("latitude", Values::Numbers(numbers(|row| Some(row.place?[1]))));
         }
         Ok(Some(frame))
     }

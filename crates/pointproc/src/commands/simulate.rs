@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use pointproc_core::internal::Name;
 use pointproc_core::{Events, Window};
-use pointproc_io::internal::spec_fields;
+use pointproc_io::internal::{read_region, spec_fields};
 use pointproc_io::{Axis, Dataset, EventWriter, Frame, ReadOptions, Values, read};
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, Method, Simulation};
@@ -56,6 +56,12 @@ pointproc_core::keywords! {
         mark: &str => Name = Name(None); value("COL"),
         /// Keeps the history's events with at least this mark.
         min_mark: &str => Name = Name(None); value("M").signed(),
+        /// The history's column of longitudes.
+        lon: &str => Name = Name(None); value("COL"),
+        /// The history's column of latitudes.
+        lat: &str => Name = Name(None); value("COL"),
+        /// The region of a model in space, as rows of longitude and latitude.
+        region: PathBuf => Option<PathBuf> = None; value("FILE").input(),
         /// The most events in one trial. The default is 1,000,000 for an explosive model, or else 1,000,000,000.
         max_events: usize => Option<usize> = None; value("N"),
         /// The model.
@@ -104,14 +110,20 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let names_columns = request.time.is_some() || request.mark.is_some() || request.min_mark.is_some();
     require(request.history.is_some() || !names_columns, "--time, --mark and --min-mark need --history")?;
     let choice = request.choice.open(context)?;
-    let reading = given!(context.reading(ReadOptions::new());
-        time: request.time.as_deref(),
-        mark: request.mark.as_deref(),
-        min_mark: request.min_mark.as_deref(),
-        end: request.start.as_deref(),
-    );
+    let reading = given!(context.reading(ReadOptions::new()).places(choice.is_spatial());
+    lon: request.lon.as_deref(),
+    lat: request.lat.as_deref(),
+            time: request.time.as_deref(),
+            mark: request.mark.as_deref(),
+            min_mark: request.min_mark.as_deref(),
+            end: request.start.as_deref(),
+        );
     let mut history = request.history.as_ref().map(|path| read(path, &reading)).transpose()?;
-    let Some(model) = choice.given(history.as_ref())? else {
+    require(choice.is_spatial() || request.region.is_none(), "--region goes with the etas-space model")?;
+    let is_by_clusters = matches!(&*request.method, "auto" | "cluster") && request.count.is_none();
+    require(is_by_clusters || !choice.is_spatial(), "a model in space is drawn by clusters, up to --end or --horizon")?;
+    let region = request.region.as_ref().map(|path| read_region(path, &reading)).transpose()?;
+    let Some(model) = choice.given_in(history.as_ref(), region.as_ref().map(|region| region.corners()))? else {
         return usage("give --model with --param, or --model-file; `pointproc models` lists the parameters");
     };
     if let Some(data) = &mut history {
@@ -150,11 +162,12 @@ impl Report {
     }
 
     fn write_csv(&self, out: &mut dyn Write) -> Result<(), Error> {
-        let is_marked = has_marks(&*self.model);
+        let extras = &["mark", "longitude", "latitude"]
+            [..if self.model.as_spatial().is_some() { 3 } else { usize::from(has_marks(&*self.model)) }];
         let is_open = self.request.count.is_some();
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let sizes = [self.model.channels(), self.request.trials];
-        let mut writer = EventWriter::on_axis(&mut out, self.axis(), self.window, is_open, sizes, is_marked)?;
+        let mut writer = EventWriter::on_axis(&mut out, self.axis(), self.window, is_open, sizes, extras)?;
         let mut written = Ok(());
         self.simulation().stream(|trial, batch: &Batch| {
             written = batch.events().try_for_each(|event| writer.write(trial, event));
@@ -185,6 +198,8 @@ impl Render for Report {
                     "channel": data.channel_names[event.channel],
                     "trial": (index + 1).to_string(),
                     "mark": event.mark,
+                "longitude": event.place.map(|place| place[0]),
+                "latitude": event.place.map(|place| place[1]),
                 }));
             }
         }
@@ -223,6 +238,11 @@ impl Render for Report {
         }
         if has_marks(&*self.model) {
             frame = frame.column("mark", Values::Numbers(rows().filter_map(|row| row.1.mark).collect()));
+        }
+        for (axis, name) in
+            ["longitude", "latitude"].into_iter().enumerate().filter(|_| self.model.as_spatial().is_some())
+        {
+            frame = frame.column(name, Values::Numbers(rows().filter_map(|row| Some(row.1.place?[axis])).collect()));
         }
         let spell = |time: f64| axis.unit().and_then(|_| axis.date(time)).unwrap_or_else(|| format!("{time:?}"));
         frame = frame.stating("start", &spell(self.window.start()));

@@ -102,6 +102,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require((2..=2000).contains(bins), "--bins must be from 2 to 2,000")?;
     let level = input.blame(Level::new(fitting.level()))?;
     let choice = &choice.open(context)?;
+    require(!choice.is_spatial(), "a spectrum is of times alone; use etas as the model")?;
     let mut data = input.read(context)?;
     require(data.events.channels() == 1, "a spectrum needs one channel; select one with --where, or use --pool")?;
     let model = match choice.given(Some(&data))? {

@@ -101,7 +101,9 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let options = request.options.clone().seed(context.seed).progress(context.progress.clone());
     let mut entries = Vec::new();
     if request.choice.is_made() {
-        let (name, larger) = request.fitting.request(&request.choice.open(context)?, &mut data, context)?;
+        let choice = request.choice.open(context)?;
+        require(!choice.is_spatial(), "a likelihood ratio compares models of times alone; use etas as the model")?;
+        let (name, larger) = request.fitting.request(&choice, &mut data, context)?;
         let smaller = if name == request.null { larger.clone() } else { FitOptions::new() }.fix(&request.null_fix)?;
         let result =
             input.blame(likelihood_ratio(&data.events, (&request.null, &smaller), (name, &larger), &options))?;

@@ -6,16 +6,14 @@ use pointproc_core::{Events, stream, subseed};
 use pointproc_estimate::internal::{Catalogue, Draw, posterior};
 use pointproc_io::{Cycle, Dataset};
 use pointproc_models::Model;
-use pointproc_models::internal::{HAIR, Magnitudes, significant};
+use pointproc_models::internal::{Magnitudes, significant};
 use pointproc_special::internal::{extent, quantile, sorted};
 
 use super::cascade::Cascade;
 use super::error::ForecastError;
 use super::options::ForecastOptions;
-use super::outcome::{Forecast, Futures, MagnitudeForecast, Path};
-
-/// The lengths of time in the table, in days.
-const SPANS: [f64; 3] = [1.0, 7.0, 30.0];
+use super::outcome::{Forecast, Futures};
+use super::tally::Tally;
 
 /// The latest events that are fitted, and the largest earlier ones that are kept as their history.
 const FITTED: usize = 25_000;
@@ -107,30 +105,13 @@ pub fn forecast_earthquakes(
         None => posterior(&catalogue, subseed(options.seed, u64::MAX)),
     };
 
-    let wholes = ((threshold + HAIR).floor() as i32 + 1..)
-        .map(f64::from)
-        .take_while(|&whole| whole <= largest.min(highest + 1.5));
-    let rows: Vec<f64> = [threshold].into_iter().chain(wholes.take(12)).collect();
+    let tally = Tally::new(threshold, largest.min(highest + 1.5), day, horizon);
     let cap = options.cap.unwrap_or(2_000_000).max(1);
-    let reach = lead + days.max(SPANS[2]);
+    let reach = lead + tally.reach() / day;
     let future = |cascade: &Cascade, index: usize| {
-        let mut path = Path::new(SPANS.len() * rows.len());
-        path.capped = cascade.run(cap, &mut stream(options.seed, index as u64), |time, excess| {
-            let elapsed = time - lead;
-            let magnitude = threshold + excess;
-            path.work += 1;
-            if elapsed <= 0.0 {
-                return;
-            }
-            path.wait = path.wait.min(elapsed * day);
-            if elapsed <= days {
-                path.count(elapsed / days, Some(magnitude));
-            }
-            let reached = rows.iter().take_while(|&&row| row <= magnitude).count();
-            for (cells, _) in path.parts.chunks_mut(rows.len()).zip(SPANS).filter(|span| elapsed <= span.1) {
-                cells[..reached].iter_mut().for_each(|count| *count += 1);
-            }
-        });
+        let mut path = tally.path();
+        let record = |time, excess| tally.record(&mut path, (time - lead) * day, threshold + excess);
+        path.capped = cascade.run(cap, &mut stream(options.seed, index as u64), record);
         path
     };
     let pilot = Cascade::new(&catalogue, draws[0], reach);
@@ -145,17 +126,7 @@ pub fn forecast_earthquakes(
 
     let futures = Futures { paths, options };
     let mut forecast = futures.forecast(end + lead * day, horizon, cap);
-    let cell = |index: usize| {
-        let part = futures.part(index);
-        MagnitudeForecast {
-            days: SPANS[index / rows.len()],
-            magnitude: rows[index % rows.len()],
-            expected: part.expected,
-            quantiles: part.quantiles,
-            probability_at_least_one: part.probability_at_least_one,
-        }
-    };
-    forecast.magnitudes = (0..SPANS.len() * rows.len()).map(cell).collect();
+    forecast.magnitudes = tally.table(&futures);
     let ratios = sorted(draws.iter().map(|draw| draw.branching(days, catalogue.ceiling)).collect());
     forecast.branching_ratio = Some(quantile(&ratios, 0.5));
     forecast.notes.insert(0, summary(&draws, largest));

@@ -2,8 +2,8 @@
 
 use pointproc_core::Stream;
 use pointproc_estimate::internal::{Catalogue, Draw};
+use pointproc_simulate::internal::capped_count;
 use rand::RngExt;
-use rand_distr::{Distribution, Poisson};
 
 /// One set of parameters, with what the past leads it to expect.
 pub(super) struct Cascade<'a> {
@@ -13,20 +13,6 @@ pub(super) struct Cascade<'a> {
     reach: f64,
     /// The running sum of the direct offspring that the background and each past event have in that time.
     due: Vec<f64>,
-}
-
-/// A Poisson count, but at most `cap`.
-fn count(mean: f64, cap: usize, random: &mut Stream) -> usize {
-    match Poisson::new(mean) {
-        Ok(law) => (law.sample(random) as usize).min(cap),
-        Err(_) => {
-            if mean > 1.0 {
-                cap
-            } else {
-                0
-            }
-        }
-    }
 }
 
 impl<'a> Cascade<'a> {
@@ -46,7 +32,7 @@ impl<'a> Cascade<'a> {
         let draw = &self.draw;
         let total = self.due[self.due.len() - 1];
         let mut waiting = Vec::new();
-        for _ in 0..count(total, cap, random) {
+        for _ in 0..capped_count(total, cap, random) {
             let chosen = total * random.random::<f64>();
             let source = self.due.partition_point(|&sum| sum < chosen);
             let share = 1.0 - random.random::<f64>();
@@ -61,7 +47,7 @@ impl<'a> Cascade<'a> {
         while let Some(time) = waiting.pop() {
             let excess = -(-possible * random.random::<f64>()).ln_1p() / draw.beta;
             visit(time, excess);
-            for _ in 0..count(draw.k * (draw.alpha * excess).exp() * whole, cap - made, random) {
+            for _ in 0..capped_count(draw.k * (draw.alpha * excess).exp() * whole, cap - made, random) {
                 let child = time + draw.lag_of(0.0, whole * random.random::<f64>());
                 waiting.extend((child <= self.reach).then_some(child));
                 made += 1;

@@ -20,6 +20,8 @@ pub enum ForecastError {
     NoCatalogue,
     #[error("the largest magnitude is {0}, but it must lie above the threshold")]
     MaxMark(f64),
+    #[error("the cells measure {0}°, but there must be from 1 to 250,000 of them about the region; correct --cell")]
+    Cell(f64),
     #[error("a cost is {0}, but it must be positive and finite")]
     Cost(f64),
     #[error(

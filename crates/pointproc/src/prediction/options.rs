@@ -11,6 +11,8 @@ pointproc_core::options! {
         /// The largest magnitude that a forecast of earthquakes may draw. The default is 8.5, or half a unit above the
         /// largest so far.
         max_mark: f64 => Option<f64> = None,
+        /// For a model in space: the size of the grid's cells, in degrees.
+        cell: f64 => Option<f64> = None,
         /// The futures to simulate. The default is up to 20,000, and fewer when each is long.
         paths: usize => Option<usize> = None,
         /// The most events in one future. The default is 2,000,000; for an explosive model it is 20,000, or twenty

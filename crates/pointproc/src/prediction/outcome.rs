@@ -1,6 +1,6 @@
 //! A forecast, and how simulated futures are summed up into one.
 
-use pointproc_models::internal::HAIR;
+use pointproc_models::internal::{Cells, HAIR};
 use pointproc_special::internal::{quantile, sorted};
 
 use super::options::ForecastOptions;
@@ -36,6 +36,22 @@ pub struct MagnitudeForecast {
     pub probability_at_least_one: f64,
 }
 
+/// Where events are expected, in squares of longitude and latitude.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct ForecastGrid {
+    /// The squares' size in degrees.
+    pub cell: f64,
+    /// The longitude and latitude of the middle of each.
+    pub middles: Vec<[f64; 2]>,
+    /// The mean number of events in each. They sum to the forecast's own.
+    pub expected: Vec<f64>,
+    /// The lower and upper edge of each bin of magnitude, and its share of the events.
+    pub magnitudes: Vec<[f64; 3]>,
+    pub(crate) outline: Vec<[f64; 2]>,
+    pub(crate) cells: Cells,
+}
+
 /// What comes next, for all channels and trials together. Quantiles are at 5%, 50% and 95%, unless the level is set.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -64,6 +80,8 @@ pub struct Forecast {
     pub magnitudes: Vec<MagnitudeForecast>,
     /// For earthquakes: the events that one triggers directly within the horizon, on average.
     pub branching_ratio: Option<f64>,
+    /// For a model in space: where they are expected.
+    pub grid: Option<ForecastGrid>,
     /// The futures that were simulated.
     pub paths: usize,
     /// How many of them were stopped at the cap.
@@ -159,6 +177,7 @@ impl Futures<'_> {
             trials: Vec::new(),
             magnitudes: Vec::new(),
             branching_ratio: None,
+            grid: None,
             paths: count,
             capped,
             notes: Vec::from_iter((capped > 0).then_some(note)),

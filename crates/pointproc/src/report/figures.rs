@@ -1,5 +1,6 @@
 //! The figures of a report. Each draws a bounded number of points, however many events there are.
 
+use super::maps::model_maps;
 use super::quakes::transformed_time;
 use super::words::at_level;
 use pointproc_core::Events;
@@ -77,6 +78,9 @@ pub(super) fn cumulative(data: &Dataset, model: &dyn Model) -> Figure {
 /// The main figure of a model, as SVG: who drives whom for a Hawkes model of several channels, or else the observed
 /// count against the expected one.
 pub fn fit_figure(data: &Dataset, model: &dyn Model) -> String {
+    if let Some(maps) = maps(data, model) {
+        return pointproc_plot::grid(&maps, 2);
+    }
     match model.as_hawkes().filter(|_| model.channels() > 1) {
         Some(hawkes) => heatmap(
             "Events triggered by one event",
@@ -182,9 +186,15 @@ pub(super) fn rescaled(data: &Dataset, model: &dyn Model) -> Figure {
         .line("observed", points)
 }
 
+/// The maps of a model in space.
+fn maps(data: &Dataset, model: &dyn Model) -> Option<Vec<String>> {
+    Some(model_maps(data, model.as_spatial().filter(|_| data.events.has_places())?))
+}
+
 /// The Q-Q plot of a model, and its main figure, as SVG.
 pub(crate) fn check_figure(data: &Dataset, model: &dyn Model) -> String {
-    let mut panels = vec![rescaled(data, model).svg(), fit_figure(data, model)];
+    let mut panels = vec![rescaled(data, model).svg()];
+    panels.extend(maps(data, model).unwrap_or_else(|| vec![fit_figure(data, model)]));
     panels.extend((model.channels() == 1).then(|| transformed_time(data, model).svg()));
     pointproc_plot::grid(&panels, 2)
 }

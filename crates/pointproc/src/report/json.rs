@@ -1,5 +1,6 @@
 //! The parts of the JSON output that commands share. A number that is not finite becomes `null`.
 
+use super::labels::is_map;
 use pointproc_estimate::{Covariate, Effect, Estimate, Fit, Mtbf, UnitFactor};
 use pointproc_hypothesis::Check;
 use pointproc_io::Dataset;
@@ -90,7 +91,10 @@ pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
         let mut leaves = fit.estimates().iter().map(leaf);
         spec.parameters()
             .iter()
-            .map(|parameter| (parameter.name().to_owned(), nested(parameter.shape(), &mut leaves)))
+            .map(|parameter| (parameter, nested(parameter.shape(), &mut leaves)))
+            .map(|(parameter, own)| {
+                (parameter.name().to_owned(), if is_map(fit, parameter.name()) { Value::Null } else { own })
+            })
             .collect::<Map<_, _>>()
     };
     let mut details: Map<_, _> = fit

@@ -70,3 +70,8 @@ pub(crate) fn labelled_notes(fit: &Fit, data: &Dataset) -> Vec<String> {
     };
     fit.notes().iter().map(note).collect()
 }
+
+/// Whether a parameter or an estimate is one of the many fixed numbers that make up the map of a model in space.
+pub(crate) fn is_map(fit: &Fit, name: &str) -> bool {
+    fit.model().as_spatial().is_some() && (name.starts_with("region") || name.starts_with("sources"))
+}

@@ -8,6 +8,7 @@ mod html;
 pub(crate) mod json;
 pub(crate) mod labels;
 pub(crate) mod links;
+pub(crate) mod maps;
 mod pages;
 pub(crate) mod quakes;
 mod tables;

@@ -3,6 +3,7 @@
 use super::fleet::{covariate_table, trial_table, unit_table};
 use super::labels::labelled_notes;
 use super::links::{links_figure, links_table, links_verdict};
+use super::maps::forecast_map;
 use super::quakes::{frequency_figure, outlook_table, transformed_time};
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
@@ -194,10 +195,12 @@ pub fn forecast_page(source: Source, forecast: &Forecast, basis: &[String], abov
     let mut page = source
         .page("Forecast for", &[&forecast_verdict(forecast, source.data, above), standing, &forecast.notes].concat());
     page.section("The outlook", &format!("From {} simulated futures.", forecast.paths));
-    page.figures(&[(
-        forecast_figure(source.data, forecast),
-        &format!("The band holds {} at each time.", at_level(forecast.level, "of the simulated futures")),
-    )]);
+    let band = format!("The band holds {} at each time.", at_level(forecast.level, "of the simulated futures"));
+    let mut figures = vec![(forecast_figure(source.data, forecast), &*band)];
+    figures.extend(
+        forecast.grid.as_ref().map(|grid| (forecast_map(grid), "The mean over the futures, for all magnitudes.")),
+    );
+    page.figures(&figures);
     if let Some(rows) = outlook_table(forecast) {
         page.section(
             "By magnitude",

@@ -1,6 +1,6 @@
 //! Tables and sentences as plain text. The first row of a table is its header.
 
-use super::labels::labelled;
+use super::labels::{is_map, labelled};
 use pointproc_estimate::{Effect, Estimate, Fit, Status};
 use pointproc_hypothesis::TestResult;
 use pointproc_hypothesis::synchrony::{Explanation, Synchrony, SynchronyTest};
@@ -132,7 +132,10 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
     let linked = pair_weights(fit, data).is_some();
     let shown = |estimate: &&Estimate| {
         let is_course = has_free_course && !estimate.name.starts_with(COEFFICIENT);
-        !(is_course || estimate.name.starts_with("input_") || (linked && estimate.name.starts_with("alpha[")))
+        !(is_course
+            || is_map(fit, &estimate.name)
+            || estimate.name.starts_with("input_")
+            || (linked && estimate.name.starts_with("alpha[")))
     };
     table(
         ["parameter", "estimate", "std. error", &at_level(fit.level(), "interval")],
