@@ -1,5 +1,6 @@
 //! The vector kernels and shortcuts against plain loops, two threads against one, and whole analyses at several sizes.
 
+use pointproc_testkit::{close_on, faulted_catalogue, plain_space_likelihood};
 use std::time::Duration;
 
 use criterion::Criterion;
@@ -7,7 +8,7 @@ use pointproc::estimate::{FitOptions, fit};
 use pointproc::hypothesis::synchrony::{SynchronyOptions, synchrony};
 use pointproc::hypothesis::{TestOptions, check_fit};
 use pointproc::io::{ReadOptions, read_from};
-use pointproc::models::internal::{ExponentialLikelihood, Gaps, Likelihood, MinoLikelihood};
+use pointproc::models::internal::{ExponentialLikelihood, Gaps, Likelihood, MinoLikelihood, SpaceLikelihood};
 use pointproc::models::{Model, Spec};
 use pointproc::simulate::{Method, Simulation};
 use pointproc::special::InstructionSet;
@@ -119,6 +120,21 @@ fn shortcuts(bench: &mut Criterion) {
     let quakes = Simulation::new(&*etas, Window::new(0.0, 1e9).unwrap()).count(10_000).run().unwrap();
     time("etas/plain", &|| plain_etas(&quakes, [1.0, 0.02, 0.01, 1.3, 1.0]));
     time("etas/quick", &|| etas.log_likelihood(&quakes));
+
+    for count in [20_000, 200_000] {
+        let (model, trial) = faulted_catalogue(count);
+        let values = &model.spec().values()[..8];
+        let quick = || SpaceLikelihood::new(model.as_spatial().unwrap(), &trial).evaluate(values).value;
+        time(&format!("etas-space/quick/{count}"), &quick);
+        if count == 20_000 {
+            let found = quick();
+            time("etas-space/plain/20000", &|| {
+                let plain = plain_space_likelihood(&*model, &trial).0;
+                close_on(found, plain, 20_000.0, 1e-6);
+                plain
+            });
+        }
+    }
 
     let network = model("hawkes", &format!("mu={:?},alpha={:?},beta=2", [0.5; 10], [[0.12; 10]; 10]));
     let (spikes, held) = (draw(&*network, 8e3), |beta: f64| FitOptions::new().fix_values("beta", &[beta]));

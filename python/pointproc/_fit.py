@@ -116,7 +116,7 @@ class Fit(OfData):
         kept = {}
         for name, value in self._keywords.items():
             keyword = find("fit", name)
-            is_reading = (keyword.group or "").startswith(("Reading", "Everywhere"))
+            is_reading = (keyword.group or "").startswith(("Which", "How the file", "Everywhere"))
             if keyword.name in own and (refits or is_reading):
                 kept[name] = value
         is_named = refits and kept.get("model_file") is None

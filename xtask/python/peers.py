@@ -17,7 +17,7 @@ from typing import Any
 np, optimize = import_module("numpy"), import_module("scipy.optimize")
 single, several = import_module("hawkes.univariate"), import_module("hawkes.multivariate")
 intensify, omi, units = import_module("intensify"), import_module("Hawkes"), import_module("quantities")
-neo, pandas = import_module("neo"), import_module("pandas")
+neo, pandas, polars = import_module("neo"), import_module("pandas"), import_module("polars")
 FOLDER = Path(sys.argv[1])
 Work = Callable[[], float]
 
@@ -114,6 +114,7 @@ def fleet_fit(name: str, size: int, fit: Callable[..., Any]) -> Work:
 
 def workloads() -> list[tuple[str, str, Work]]:
     long, short, wavy = load("long"), load("short"), load("wavy")
+    np.save(FOLDER / "long.npy", long)
     _, channel, times = load("ten").reshape(-1, 3).T
     ten, truth = [times[channel == index] for index in range(10)], single.Parameters(0.5, 0.6, 2.0)
     bandwidth = import_module("elephant.statistics").optimal_kernel_bandwidth
@@ -137,7 +138,8 @@ def workloads() -> list[tuple[str, str, Work]]:
         ("W9b", "SciPy", partial(mino_fit, np.diff(load("mino"), prepend=0.0))),
         ("F1", "SurPyval", fleet_fit("frail", 1000, partial(recurrent.CrowAMSAA.fit, frailty="gamma"))),
         ("F2", "SurPyval", fleet_fit("worn", 100, recurrent.GeneralizedRenewal.fit)),
-        ("CSV", "pandas", lambda: len(pandas.read_csv(FOLDER / "times.csv"))),
+        ("CSV1", "pandas", lambda: len(pandas.read_csv(FOLDER / "times.csv"))),
+        ("CSV2", "polars", lambda: len(polars.read_csv(FOLDER / "times.csv"))),
     ]
 
 

@@ -12,7 +12,7 @@ const EXAMPLES: &str = "Examples:
   pointproc example coal > coal.csv
   pointproc analyze coal.csv --html report.html
   pointproc forecast coal.csv --horizon 10
-  pointproc simulate --model hawkes --param mu=1,alpha=1.5,beta=3 --end 1000 | pointproc fit - --model hawkes
+  pointproc simulate --model poisson --param rate=2 --end 100 | pointproc fit - --model poisson
 
 Exit status: 0 done, 1 a fault in the data or no fit, 2 a fault in the command.";
 

@@ -37,12 +37,14 @@ impl Terminal {
             }
         });
         let bar = self.bar.clone();
-        let counted = style("{spinner} {msg} {wide_bar} {percent}% {elapsed}");
+        let counted = style("{spinner} {msg} {wide_bar} {percent}% {elapsed}, about {eta} left");
         Progress::new(move |stage, done, total| {
-            if done == 1 {
+            if done == 1 || bar.length() != Some(total as u64) || bar.message() != stage {
                 bar.set_style(counted.clone());
                 bar.set_message(stage.to_owned());
                 bar.set_length(total as u64);
+                bar.set_position(0);
+                bar.reset_eta();
             }
             bar.set_position(done as u64);
         })

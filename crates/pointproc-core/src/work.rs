@@ -2,8 +2,8 @@
 
 use crate::interrupt::checkpoint;
 use std::fmt;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 type Callback = dyn Fn(&str, usize, usize) + Send + Sync;
 
@@ -42,38 +42,40 @@ impl fmt::Debug for Progress {
     }
 }
 
+/// Runs `task` for `0..count` on all threads. It is not generic, since rayon is slow to compile for each kind of task.
+#[cfg(feature = "parallel")]
+fn spread_out(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    use rayon::prelude::*;
+    // Without a least length, an interrupt would unwind once for each task.
+    (0..count).into_par_iter().with_min_len(1 + count / 4096).with_max_len(1 + count / 256).for_each(task);
+}
+
+#[cfg(not(feature = "parallel"))]
+fn spread_out(count: usize, task: &(dyn Fn(usize) + Sync)) {
+    (0..count).for_each(task);
+}
+
 /// The results of `task` for `0..count`, in index order.
 pub fn map_indexed<T: Send>(count: usize, task: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
-    let task = |index| {
+    let slots: Vec<Mutex<Option<T>>> = (0..count).map(|_| Mutex::new(None)).collect();
+    let fill = |index: usize| {
         checkpoint();
-        task(index)
+        let result = task(index);
+        *slots[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
     };
-    #[cfg(feature = "parallel")]
-    if count > 1 {
-        use rayon::prelude::*;
-        // Without a least length, an interrupt would unwind once for each task.
-        return (0..count)
-            .into_par_iter()
-            .with_min_len(1 + count / 4096)
-            .with_max_len(1 + count / 256)
-            .map(task)
-            .collect();
+    if count == 1 {
+        fill(0)
+    } else {
+        spread_out(count, &fill)
     }
-    (0..count).map(task).collect()
+    slots.into_iter().filter_map(|slot| slot.into_inner().unwrap_or_else(PoisonError::into_inner)).collect()
 }
 
 /// The results of `task` for each item, in order.
 pub fn map_each<I: Send, T: Send>(items: Vec<I>, task: impl Fn(I) -> T + Sync + Send) -> Vec<T> {
-    let task = |item| {
-        checkpoint();
-        task(item)
-    };
-    #[cfg(feature = "parallel")]
-    if items.len() > 1 {
-        use rayon::prelude::*;
-        return items.into_par_iter().map(task).collect();
-    }
-    items.into_iter().map(task).collect()
+    let slots: Vec<Mutex<Option<I>>> = items.into_iter().map(|item| Mutex::new(Some(item))).collect();
+    let take = |index: usize| slots[index].lock().unwrap_or_else(PoisonError::into_inner).take();
+    map_indexed(slots.len(), |index| task(take(index).expect("each item is taken once")))
 }
 
 /// The result of `spread`, which may use every thread. One of them first runs `serial`.

@@ -35,6 +35,7 @@ pub(crate) enum Particular {
     Frailty,
     Covariates,
     Space,
+    Screen,
 }
 
 impl Particular {
@@ -59,6 +60,7 @@ impl Particular {
             Self::Effects => "effects",
             Self::Frailty => "frailty",
             Self::Covariates => "covariates",
+            Self::Screen => "screen",
             Self::Space => "background, distance, taper and whole-plane",
         }
     }
@@ -71,8 +73,8 @@ pointproc_core::keywords! {
         method: &str => Name = Name(None); value("M"),
         /// The terms of a sum-exp, laguerre or step kernel. The defaults are 2, 3 and 5.
         terms: usize => Option<usize> = None; value("K"),
-        /// The harmonics of a periodic rate or baseline, or the earlier gaps of an autoregression. But for a baseline,
-        /// the events choose the default.
+        /// The harmonics of a periodic rate or baseline, or the earlier gaps of an autoregression. By default the events
+        /// choose it, except for a baseline.
         order: usize => Option<usize> = None; value("K"),
         /// The number of equal pieces of a piecewise baseline, when its `breaks` are not fixed.
         pieces: usize = 5; value("K"),
@@ -80,6 +82,9 @@ pointproc_core::keywords! {
         per_pair: bool = false,
         /// Allows negative Hawkes weights. The default allows them for several channels with one exponential decay.
         inhibition: bool => Option<bool> = None; implies("yes"),
+        /// Fits only the Hawkes weights that stand out. The default does so from 50 channels on, if the other pairs show
+        /// nothing together.
+        screen: bool => Option<bool> = None; implies("yes"),
         /// Lets an event's mark scale its effect in a Hawkes process.
         marked: bool = false,
         /// For Hawkes, the L1 penalty on each branching ratio. For `piecewise`, the cost of a break in log-likelihood.
@@ -171,6 +176,7 @@ impl FitOptions {
             (Particular::ShapePrior, self.shape_prior.is_some()),
             (Particular::Effects, !self.effects.is_empty()),
             (Particular::Space, self.background.is_some() || self.distance.is_some() || self.taper || self.whole_plane),
+            (Particular::Screen, self.screen.is_some()),
             (Particular::Draws, self.draws != defaults.draws),
         ];
         all.into_iter().filter_map(|(option, is_set)| is_set.then_some(option))

@@ -27,10 +27,37 @@ pub(crate) fn replicate<T: Send>(
     stage: &str,
     draw: impl Fn(&mut Stream) -> Option<T> + Sync,
 ) -> Vec<T> {
+    replicate_until(options, default, stage, draw, |_| false)
+}
+
+/// The same, but unless their number was asked for, it ends early if `is_clear` holds for the first 24, 49 or 99.
+pub(crate) fn replicate_until<T: Send>(
+    options: &TestOptions,
+    default: usize,
+    stage: &str,
+    draw: impl Fn(&mut Stream) -> Option<T> + Sync,
+    is_clear: impl Fn(&[T]) -> bool,
+) -> Vec<T> {
     // A seed apart from the caller's, so that data simulated from that seed are not their own replicate.
     let seed = subseed(options.seed, u64::MAX - 1);
     let count = options.replicates.unwrap_or(default).clamp(1, 10_000_000);
-    options.progress.map(stage, count, |index| draw(&mut stream(seed, index as u64))).into_iter().flatten().collect()
+    let looks = [24, 49, 99].into_iter().filter(|&look| look < count && options.replicates.is_none());
+    let mut all = Vec::new();
+    let mut done = 0;
+    for end in looks.chain([count]) {
+        all.extend(
+            options
+                .progress
+                .map(stage, end - done, |index| draw(&mut stream(seed, (done + index) as u64)))
+                .into_iter()
+                .flatten(),
+        );
+        done = end;
+        if is_clear(&all) {
+            break;
+        }
+    }
+    all
 }
 
 /// The share of replicates at least as high as `statistic`, counting the data as one of them.

@@ -8,8 +8,10 @@ use pointproc_special::internal::mean_variance;
 use rand::Rng;
 
 use crate::goodness::{FLAWS, asymptotic, scored, uniforms};
-use crate::null::{replicate, shortened, upper_tail};
-use crate::{Check, TestError, TestOptions};
+use crate::null::{replicate_until, shortened, upper_tail};
+use crate::{Check, Flaw, TestError, TestOptions};
+
+const LENIENT: &str = "limit laws, which overstate the p-value of a fitted model";
 
 /// A simulation as it would have been recorded beside `events`: with their resolution, and rounded if that matters.
 pub(crate) fn recorded_like(
@@ -29,7 +31,8 @@ pub(crate) fn recorded_like(
 ///
 /// Fitting pulls the residuals towards their law, so the p-value comes from a parametric bootstrap that refits every
 /// sample. For long sequences the samples are shorter, since the scaled statistics' law has settled by then. A model
-/// that cannot be simulated and refitted cheaply is judged by the limit laws, which overstate its p-value.
+/// that cannot be simulated and refitted cheaply is judged by the limit laws, which overstate its p-value. Unless the
+/// number of samples is given, the bootstrap stops once the model has clearly passed.
 pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     let model = fit.model();
     model.accepts(events)?;
@@ -63,28 +66,40 @@ pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Ch
         (copy.count() >= 5).then_some(())?;
         Some(asymptotic(uniforms(fit.refit(&copy).ok()?.model(), &copy), &copy, &options.periods, "").ok()?.1)
     };
-    let mut samples = if affordable {
-        replicate(options, 199, &format!("checking {}", model.spec().name()), sample)
-    } else {
-        Vec::new()
+    // Past 8 samples as bad as the data among 24, 12 among 49 or 16 among 99, a p-value below 0.05 is out of reach.
+    let is_clear = |samples: &[[f64; 6]]| {
+        let count = samples.len() as f64;
+        count >= 20.0 && compared(&observed, samples).0 * (count + 1.0) > 1.7 * count.sqrt()
     };
-    if 2 * samples.len() < options.replicates.unwrap_or(199).max(1) {
-        return Ok(Check { method: "limit laws, which overstate the p-value of a fitted model".into(), ..plain });
+    let stage = format!("checking {}", model.spec().name());
+    let samples = if affordable { replicate_until(options, 199, &stage, sample, is_clear) } else { Vec::new() };
+    if 2 * samples.len() < options.replicates.unwrap_or(199).max(1) && !is_clear(&samples) {
+        return Ok(Check { method: LENIENT.into(), ..plain });
     }
+    let (p_value, flaw) = compared(&observed, &samples);
+    let size = if long { format!(" of about {wanted} events") } else { String::new() };
+    Ok(Check { p_value, flaw, method: format!("{} bootstrap samples{size}, each refitted", samples.len()), ..plain })
+}
+
+/// The p-value of the data's worst measure among those of the samples, and its flaw.
+fn compared(observed: &[f64; 6], samples: &[[f64; 6]]) -> (f64, Flaw) {
     // The data are standardised together with the samples, so that all are alike under the null.
-    samples.push(observed);
-    let norms = [0, 1, 2, 3, 4, 5].map(|k| mean_variance(&samples.iter().map(|sample| sample[k]).collect::<Vec<_>>()));
+    let norm = |k: usize| mean_variance(&samples.iter().chain([observed]).map(|sample| sample[k]).collect::<Vec<_>>());
+    let norms = [0, 1, 2, 3, 4, 5].map(norm);
     let worst = |sample: &[f64; 6]| {
         (0..6)
             .filter(|&k| norms[k].1 > 0.0)
             .map(|k| ((sample[k] - norms[k].0) / norms[k].1.sqrt().max(1e-300), k))
             .fold((f64::MIN, 0), |top, next| if next.0 > top.0 { next } else { top })
     };
-    samples.pop();
-    let size = if long { format!(" of about {wanted} events") } else { String::new() };
-    let (p_value, method) = (
-        upper_tail(worst(&observed).0, samples.iter().map(|sample| worst(sample).0)),
-        format!("{} bootstrap samples{size}, each refitted", samples.len()),
-    );
-    Ok(Check { p_value, flaw: FLAWS[worst(&observed).1], method, ..plain })
+    (upper_tail(worst(observed).0, samples.iter().map(|sample| worst(sample).0)), FLAWS[worst(observed).1])
+}
+
+/// The check of a fit, if even the lenient limit laws refute it. That takes no bootstrap.
+pub fn refutation(fit: &Fit, events: &Events, options: &TestOptions) -> Option<Check> {
+    let model = fit.model();
+    let is_blurred =
+        fit.allows_for_rounding() || Rounding::of(events).is_some_and(|rounding| rounding.ties != Some(Ties::Dither));
+    let residuals = (!is_blurred && model.accepts(events).is_ok()).then(|| uniforms(model, events))?;
+    Some(asymptotic(residuals, events, &options.periods, LENIENT).ok()?.0).filter(|check| check.p_value < 0.01)
 }

@@ -55,58 +55,61 @@ pub enum ClockFace {
     MinutesSeconds,
 }
 
+const COLUMNS: &str = "Which column holds what (a name, or a number from 1)";
+const EXTENT: &str = "Which events, and when they were observed";
+
 pointproc_core::keywords! {
     /// The settings of [`read`](crate::read). A column is given by its name or by its number, counted from 1.
     pub struct ReadOptions {
         /// The column of times, or several that make one time, such as year,month,day.
-        time: &str => Name = Name(None); value("COL,…"),
+        time: &str => Name = Name(None); value("COL,…").under(COLUMNS),
         /// The column of channels, such as neurons.
-        channel: &str => Name = Name(None); value("COL"),
+        channel: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// The column of trials or of a fleet's units, or several that make one label.
-        trial: &str => Name = Name(None); value("COL,…"),
+        trial: &str => Name = Name(None); value("COL,…").under(COLUMNS),
         /// The column of marks. One named mag, magnitude, M, Mw or ML needs no flag.
-        mark: &str => Name = Name(None); value("COL"),
+        mark: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// The least magnitude that is used: a number, auto for the completeness, or none.
-        min_mark: &str => Name = Name(None); value("M").signed(),
+        min_mark: &str => Name = Name(None); value("M").signed().under(EXTENT),
         /// The column of longitudes. One named lon or longitude needs no flag.
-        lon: &str => Name = Name(None); value("COL"),
+        lon: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// The column of latitudes. One named lat or latitude needs no flag.
-        lat: &str => Name = Name(None); value("COL"),
+        lat: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// A polygon, as rows of longitude and latitude. Events outside it are left out; in etas-space they only excite.
-        region: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        region: PathBuf => Option<PathBuf> = None; value("FILE").input().under(EXTENT),
         /// The column that is 1 for an event and 0 where observation ends. With values, the rows that hold one of them
         /// are the events.
-        observed: &str => Name = Name(None); value("COL[=VALUE,…]"),
+        observed: &str => Name = Name(None); value("COL[=VALUE,…]").under(COLUMNS),
         /// The column that says when a row's or a unit's observation starts.
-        entry: &str => Name = Name(None); value("COL"),
+        entry: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// The column that says how many events a row stands for.
-        count: &str => Name = Name(None); value("COL"),
+        count: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// Columns that may change the rate: numbers, or labels of levels. A row's values hold up to its time.
-        covariates: Vec<String> = Vec::new(); value("COL,…"),
+        covariates: Vec<String> = Vec::new(); value("COL,…").under(COLUMNS),
         /// Covariates whose numbers are only labels of levels.
-        categorical: Vec<String> = Vec::new(); value("COL,…"),
+        categorical: Vec<String> = Vec::new(); value("COL,…").under(COLUMNS),
         /// The column that puts the units into groups to compare. A model takes it as a covariate.
-        by: &str => Name = Name(None); value("COL"),
+        by: &str => Name = Name(None); value("COL").under(COLUMNS),
         /// Columns that have no role, whatever they look like.
-        ignore: Vec<String> = Vec::new(); value("COL,…"),
+        ignore: Vec<String> = Vec::new(); value("COL,…").under(COLUMNS),
         /// Keeps the rows that meet a condition, with =, !=, <, <=, > or >=. Repeat it for more values or columns.
-        conditions: Vec<String> = Vec::new(); named("where").value("COL=VALUE"),
+        conditions: Vec<String> = Vec::new(); named("where").value("COL=VALUE").under(EXTENT),
         /// The values are the gaps between events.
         gaps: bool = false,
         /// The window's start; earlier events are history. The default is 0 or the first event.
-        start: &str => Name = Name(None); value("TIME").signed(),
+        start: &str => Name = Name(None); value("TIME").signed().under(EXTENT),
         /// The window's end. The default is the last event.
-        end: &str => Name = Name(None); value("TIME").signed(),
+        end: &str => Name = Name(None); value("TIME").signed().under(EXTENT),
         /// A file that says when observation was on, in rows of start, end and perhaps trial.
-        windows: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        windows: PathBuf => Option<PathBuf> = None; value("FILE").input().under(EXTENT),
         /// A file of the times about which one recording is cut into trials.
-        onsets: PathBuf => Option<PathBuf> = None; value("FILE").input(),
+        onsets: PathBuf => Option<PathBuf> = None; value("FILE").input().under(EXTENT),
         /// The column of that file that holds them. The default is one named onset, start or time.
-        onset_column: &str => Name = Name(None); value("COL"),
+        onset_column: &str => Name = Name(None); value("COL").under(EXTENT),
         /// How long before its onset each trial starts. The default is 0.
-        before: &str => Name = Name(None); value("A").signed(),
+        before: &str => Name = Name(None); value("A").signed().under(EXTENT),
         /// How long after its onset each trial ends.
-        after: &str => Name = Name(None); value("B").signed(),
+        after: &str => Name = Name(None); value("B").signed().under(EXTENT),
         /// The unit in which dates are measured; days by default. It also has Unix time read as dates.
         unit: Unit => Option<Unit> = None,
         /// The times are sample numbers at this rate, and are turned into seconds.
@@ -130,11 +133,11 @@ pointproc_core::keywords! {
         /// The layout. By default it is recognised.
         layout: Layout => Option<Layout> = None,
         /// The number of trials, counting those without events.
-        trials: usize => Option<usize> = None; value("N"),
+        trials: usize => Option<usize> = None; value("N").under(EXTENT),
         /// The number of channels, counting the silent ones.
-        channels: usize => Option<usize> = None; value("N"),
+        channels: usize => Option<usize> = None; value("N").under(EXTENT),
         /// Reads all channels as one.
-        pool: bool = false,
+        pool: bool = false; under(EXTENT),
         /// Leaves out rows that cannot be read, and says how many.
         skip_bad_rows: bool = false,
     }

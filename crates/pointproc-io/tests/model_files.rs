@@ -23,7 +23,7 @@ fn every_file_of_format_1_opens_whole() {
         let opened = model_to_json(&read_model(&path).unwrap().spec.build().unwrap().spec());
         let [stored, opened] = [std::fs::read_to_string(&path).unwrap(), opened]
             .map(|text| serde_json::from_str::<serde_json::Value>(&text).unwrap());
-        for key in ["model", "kernel", "baseline", "parameters"] {
+        for key in ["model", "kernel", "baseline", "background", "distance", "integral", "parameters"] {
             assert_eq!(stored[key], opened[key], "{path:?}");
         }
     }

@@ -54,7 +54,15 @@ impl<'a> Clusters<'a> {
         {
             return Err(SimulateError::Cap { cap: job.cap });
         }
-        let job = Job { start: job.start, from: job.from, to: job.to, past: None, seed: job.seed, cap: job.cap };
+        let job = Job {
+            start: job.start,
+            from: job.from,
+            to: job.to,
+            likely_to: job.to,
+            past: None,
+            seed: job.seed,
+            cap: job.cap,
+        };
         Ok(Self {
             offspring,
             job,

@@ -62,6 +62,13 @@ impl Method {
         let branching = hawkes.filter(|hawkes| hawkes.is_branching() && job.to.is_finite());
         let reach = hawkes.map_or(f64::INFINITY, |hawkes| hawkes.kernel().reach());
         Ok(match (self, rate) {
+            (Self::Auto, Some(rate))
+                if job.to.is_infinite()
+                    && rate.period().is_some_and(|period| job.likely_to - job.from < 30.0 * period)
+                    && periodic::is_brief(rate, job) =>
+            {
+                Self::Thinning.source(process, model, job)?
+            }
             (Self::Auto, Some(rate)) if rate.period().is_some() => periodic::source(rate, job),
             (Self::Auto | Self::Inversion, Some(rate)) => Box::new(poisson::Inverted::new(rate, job)),
             (Self::Auto, None) => match (model.and_then(Model::as_renewal), model.and_then(Model::as_independent)) {

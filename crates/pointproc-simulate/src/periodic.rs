@@ -37,10 +37,17 @@ struct Envelope<'a> {
     slabs_done: usize,
 }
 
+/// Whether few events are to be drawn. A job that runs on past its likely end pays for a whole slab too.
+pub(crate) fn is_brief(rate: &dyn Rate, job: Job) -> bool {
+    let few = if job.to.is_finite() { 50.0 } else { 300.0 };
+    job.likely_to.is_finite()
+        && !(rate.cumulative(job.start, job.likely_to) - rate.cumulative(job.start, job.from) > few)
+}
+
 pub(crate) fn source<'a>(rate: &'a dyn Rate, job: Job) -> Box<dyn Source + 'a> {
     let period = rate.period().unwrap_or(f64::INFINITY);
     // A few events do not repay the table.
-    if job.to.is_finite() && !(rate.cumulative(job.start, job.to) - rate.cumulative(job.start, job.from) > 50.0) {
+    if is_brief(rate, job) {
         return Box::new(Inverted::new(rate, job));
     }
     let width = period / CELLS as f64;

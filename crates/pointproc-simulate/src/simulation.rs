@@ -121,7 +121,8 @@ impl<'a> Simulation<'a> {
                 return Err(SimulateError::Cap { cap });
             }
             let to = if this.count.is_some() { f64::INFINITY } else { from + window.length() };
-            Ok((Job { start, from, to, past, seed: subseed(this.seed, index as u64), cap }, window))
+            let likely_to = if matches!(this.plan, Plan::After(..)) { from + window.length() } else { to };
+            Ok((Job { start, from, to, likely_to, past, seed: subseed(this.seed, index as u64), cap }, window))
         };
         match patterns.saturating_mul(self.trials) {
             0 => Err(EventsError::NoTrials.into()),

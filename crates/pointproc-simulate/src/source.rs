@@ -31,6 +31,11 @@ impl Batch {
         })
     }
 
+    /// Their offsets alone.
+    pub fn offsets(&self) -> &[f64] {
+        &self.offsets
+    }
+
     pub(crate) fn push(&mut self, event: Event, channels: usize) {
         self.offsets.push(event.offset);
         self.channels.extend((channels > 1).then_some(event.channel as u32));
@@ -70,6 +75,8 @@ pub(crate) struct Job<'a> {
     pub(crate) start: f64,
     pub(crate) from: f64,
     pub(crate) to: f64,
+    /// Where the caller is likely to stop, if `to` is infinite.
+    pub(crate) likely_to: f64,
     /// Its events up to `from` are the past.
     pub(crate) past: Option<&'a Trial>,
     pub(crate) seed: u64,

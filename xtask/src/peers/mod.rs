@@ -60,10 +60,8 @@ pub fn run(only: &[String], as_json: bool) -> Result<()> {
         let peers: Vec<(String, f64, f64)> = serde_json::from_value(theirs[load.peer_key].clone())?;
         let (peer, time, _) = peers.iter().min_by(|a, b| a.1.total_cmp(&b.1)).ok_or("no peer ran")?;
         let (alone, (together, answer)) = (one.install(|| best_time(&load.work))?.0, best_time(&load.work)?);
-        let [avx2, scalar] = [InstructionSet::Avx2, InstructionSet::Scalar].map(|set| {
-            InstructionSet::limit(set);
-            if load.threads { best_time(&load.work) } else { one.install(|| best_time(&load.work)) }
-        });
+        InstructionSet::limit(InstructionSet::Scalar);
+        let scalar = one.install(|| best_time(&load.work))?.0;
         InstructionSet::limit(widest);
         let agrees = peers.iter().all(|&(_, _, other)| match load.agreement {
             Agreement::NoLower => answer >= other - 1e-6,
@@ -71,16 +69,16 @@ pub fn run(only: &[String], as_json: bool) -> Result<()> {
             Agreement::OtherProblem => true,
         });
         agreed &= agrees;
-        let ratios = [alone, together, avx2?.0, scalar?.0].map(|ours| time / ours);
+        let ratios = [alone, together, scalar].map(|ours| time / ours);
         let met = ratios[usize::from(load.threads)] >= load.target;
+        if !met {
+            eprintln!("  below its target of {}×", load.target);
+        }
         rows.push(format!(
-            "{} | {peer} | {} | {} | {}× on {}: {} | {}",
+            "{} | {peer} | {} | {} | {}",
             load.title,
             digits(1e3 * time, 3),
             ratios.map(|ratio| format!("{}×", digits(ratio, 3))).join(" | "),
-            load.target,
-            if load.threads { "all" } else { "one" },
-            if met { "met" } else { "**missed**" },
             match load.agreement {
                 Agreement::OtherProblem => "another problem".into(),
                 _ if agrees => "agree".into(),
@@ -92,7 +90,7 @@ pub fn run(only: &[String], as_json: bool) -> Result<()> {
             "all_threads_seconds": together, "target": load.target, "met": met, "agrees": agrees,
         }));
     }
-    let head = "workload | peer | its ms | one thread | all threads | AVX2 | scalar | target | answers";
+    let head = "workload | peer | its ms | one thread | all threads | one thread, no vectors | answers";
     if as_json {
         println!("{:#}", Value::from(records));
     } else if !only.is_empty() {

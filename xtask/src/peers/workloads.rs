@@ -1,6 +1,8 @@
 //! The workloads of the race, and the input files that both sides read.
 
-use std::path::Path;
+use pointproc::special::InstructionSet;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::Arc;
 
 use pointproc::core::stream;
@@ -74,6 +76,19 @@ fn coinciding(events: &Arc<Events>, options: SynchronyOptions) -> Work {
     on(events, move |events| Ok(synchrony(events, 0.005, &options)?.results.len() as f64))
 }
 
+/// Starts the release binary, which reads the file, fits it and prints the result.
+fn whole_command(file: PathBuf) -> Work {
+    Box::new(move || {
+        let mut command = Command::new(std::env::current_exe()?.with_file_name("pointproc"));
+        command.arg("fit").arg(&file).args(["--model", "hawkes", "--end", "8e5", "--json"]);
+        command.env("RAYON_NUM_THREADS", rayon::current_num_threads().to_string());
+        command.env("POINTPROC_SIMD", format!("{:?}", InstructionSet::current()).to_lowercase());
+        let output = command.output().map_err(|error| format!("{error}; run cargo build --release first"))?;
+        let fitted: serde_json::Value = serde_json::from_slice(&output.stdout)?;
+        Ok(fitted["log_likelihood"].as_f64().ok_or("the fit gave no log-likelihood")?)
+    })
+}
+
 fn mino_gaps() -> Result<f64> {
     let mut gaps = vec![0.0; 1_000_000];
     Mino::new(100.0, 1.0, 500.0)?.fill(&mut stream(0, 0), &mut gaps);
@@ -95,7 +110,7 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
     let frail = save(folder, "frail", simulate(&*model("power-law", "shape=1.5,scale=2,theta=0.5")?, 10.0, 1000, 0)?)?;
     let worn = save(folder, "worn", simulate(&*model("kijima1", "shape=2,scale=2,q=0.3")?, 10.0, 100, 0)?)?;
     let csv = folder.join("times.csv");
-    if wanted("CSV") && !csv.exists() {
+    if (wanted("CSV1") || wanted("CSV2")) && !csv.exists() {
         let rows = simulate(&*model("poisson", "rate=1")?, 1e7, 1, 0)?;
         let lines = rows.trials()[0].offsets().iter().map(|time| format!("{time}\n"));
         std::fs::write(&csv, std::iter::once("time\n".into()).chain(lines).collect::<String>())?;
@@ -105,8 +120,11 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
     let value = on(&long, move |events| Ok(ExponentialLikelihood::new(events).value(&truth)));
     let slopes = on(&long, move |events| Ok(ExponentialLikelihood::new(events).evaluate(&truth).value));
     let bandwidth = on(&wavy, |events| Ok(choose_bandwidth(events, &KernelOptions::new())?));
-    let reading: Work = Box::new(move || Ok(read(&csv, &ReadOptions::new())?.events.count() as f64));
-    let all: [(_, _, _, _, _, Work); 18] = [
+    let reading = || -> Work {
+        let csv = csv.clone();
+        Box::new(move || Ok(read(&csv, &ReadOptions::new())?.events.count() as f64))
+    };
+    let all: [(_, _, _, _, _, Work); 20] = [
         ("W1", "Simulate Hawkes, 1e6", 4.0, false, Within(0.02), drawing(hawkes(1)?, 8e5)),
         ("W2a", "The same, 10 channels", 5.0, true, Within(0.02), drawing(hawkes(10)?, 8e4)),
         ("W2b", "The same, 100 channels", 5.0, true, Within(0.02), drawing(hawkes(100)?, 8e3)),
@@ -114,6 +132,14 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
         ("W3b", "With gradient (ours adds the Hessian)", 8.0, false, Within(1e-10), slopes),
         ("W4a", "Fit, β free, 1e4", 4.0, true, NoLower, fitting("hawkes", &short, plain())),
         ("W4b", "Fit, β free, 1e6", 15.0, true, NoLower, fitting("hawkes", &long, plain())),
+        (
+            "W4b",
+            "The same as a whole command, from `.npy`",
+            15.0,
+            true,
+            NoLower,
+            whole_command(folder.join("long.npy")),
+        ),
         ("W5a", "Fit 10 channels, β free", 50.0, true, NoLower, fitting("hawkes", &ten, plain())),
         ("W5b", "Fit 10 channels, β given", 5.0, true, NoLower, fitting("hawkes", &ten, plain().fix("beta=2")?)),
         ("W6", "Periodic Poisson, 1e6", 5.0, true, OtherProblem, drawing(periodic(1.0)?, 438_700.0)),
@@ -145,7 +171,8 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
             fitting("power-law", &frail, plain().frailty(true)),
         ),
         ("F2", "Kijima I, 100 units", 20.0, true, NoLower, fitting("kijima1", &worn, plain())),
-        ("CSV", "Read 1e7 rows of CSV", 1.0, true, Within(1e-6), reading),
+        ("CSV1", "Read 1e7 rows of CSV", 1.5, true, Within(1e-6), reading()),
+        ("CSV2", "The same", 0.0, true, Within(1e-6), reading()),
     ];
     let load = |(peer_key, title, target, threads, agreement, work)| Workload {
         peer_key,

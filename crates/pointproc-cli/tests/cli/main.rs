@@ -3,6 +3,7 @@
 mod edges;
 mod fits;
 mod manual;
+mod maps;
 mod refusals;
 mod released;
 mod reports;

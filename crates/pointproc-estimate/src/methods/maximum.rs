@@ -9,8 +9,15 @@ use crate::{Fit, FitError};
 
 /// The entry of a family that is fitted by Newton-Raphson with exact derivatives (Damaj 2015, II.3.2 and III.5.3).
 pub(crate) const fn newton(fit: Run) -> Method {
-    let summary = "maximum likelihood by Newton-Raphson; a decay rate is first searched over all time scales";
-    Method { name: "newton", summary, cost: 2.5, example: None, fit }
+    Method { name: "newton", summary: "maximum likelihood by Newton-Raphson", cost: 2.5, example: None, fit }
+}
+
+/// The same for a family that has a decay.
+pub(crate) const fn scan_and_newton(fit: Run) -> Method {
+    Method {
+        summary: "maximum likelihood by Newton-Raphson, after a search over the decay's time scales",
+        ..newton(fit)
+    }
 }
 
 /// The entry of a family that is fitted by BFGS.

@@ -105,7 +105,8 @@ impl<'a> Problem<'a> {
             &Covariance::from_hessian(&solution.at.hessian, coordinates, values),
             self.request.level,
         );
-        if fit.wants_profile(coordinates, self.request.options.intervals, self.request.events.count() <= 30_000) {
+        let is_affordable = self.request.events.count() <= 30_000 && fit.free <= 8;
+        if fit.wants_profile(coordinates, self.request.options.intervals, is_affordable) {
             fit.set_profile(coordinates, |index, value| self.best_with(values, index, value));
         }
         Ok(fit)

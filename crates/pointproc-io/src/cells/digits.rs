@@ -12,6 +12,16 @@ const POWERS: [u64; 20] = {
     powers
 };
 
+/// One over each power, scaled to 64 bits and rounded down.
+const RECIPROCALS: [u64; 20] = {
+    let (mut all, mut index) = ([0; 20], 0);
+    while index < 20 {
+        all[index] = (((1u128 << (127 - POWERS[index].leading_zeros())) - 1) / POWERS[index] as u128) as u64;
+        index += 1;
+    }
+    all
+};
+
 /// Appends the digits at the start of `text` to `value`, which wraps past 19 of them, and counts them.
 #[inline(always)]
 fn append(text: &[u8], value: &mut u64) -> Option<usize> {
@@ -31,14 +41,17 @@ fn append(text: &[u8], value: &mut u64) -> Option<usize> {
     None
 }
 
-/// `top / bottom`, correctly rounded, for positive numbers below 2⁶⁰.
+/// `top` over ten to the `places`, correctly rounded, for positive numbers below 2⁶⁰.
 #[inline(always)]
-fn quotient(top: u64, bottom: u64) -> f64 {
+fn quotient(top: u64, places: usize) -> f64 {
+    let bottom = POWERS[places];
     // The whole quotient gets 61 or 62 bits, of which the last says whether anything remains.
     let shift = 61 + top.leading_zeros() - bottom.leading_zeros();
-    let scaled = u128::from(top) << shift;
-    let whole = (scaled / u128::from(bottom)) as u64;
-    let sticky = u64::from(whole.wrapping_mul(bottom) != scaled as u64);
+    // The product falls short by at most 1, and costs far less than a division.
+    let near = ((u128::from(top << top.leading_zeros()) * u128::from(RECIPROCALS[places])) >> 66) as u64;
+    let rest = top.unbounded_shl(shift).wrapping_sub(near.wrapping_mul(bottom));
+    let whole = near + u64::from(rest >= bottom);
+    let sticky = u64::from(rest != 0 && rest != bottom);
     (whole | sticky) as i64 as f64 * f64::from_bits(u64::from(1023 - shift) << 52)
 }
 
@@ -51,7 +64,7 @@ pub(crate) fn plain_decimal(text: &[u8]) -> Option<(f64, usize)> {
     let whole = append(text, &mut value)?;
     let point = usize::from(text[whole] == b'.');
     let places = if point == 1 { append(&text[whole + 1..], &mut value)? } else { 0 };
-    (whole + places <= 18 && value > 0).then(|| (quotient(value, POWERS[places]), whole + point + places))
+    (whole + places <= 18 && value > 0).then(|| (quotient(value, places), whole + point + places))
 }
 
 #[cfg(test)]

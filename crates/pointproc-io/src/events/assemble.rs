@@ -203,8 +203,8 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         records.notes.extend(doubled(&events, &records.channels.names));
     }
     let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&events.tie_count());
-    let undithered =
-        (has_rare_ties && !options.places && options.ties == Ties::Dither && options.onsets.is_none()).then(|| events.clone());
+    let undithered = (has_rare_ties && !options.places && options.ties == Ties::Dither && options.onsets.is_none())
+        .then(|| events.clone());
     events = untie(events, &mut records, options)?;
     if let Some(path) = &options.onsets {
         events = onsets::cut(path, &events, &mut records, options)?;

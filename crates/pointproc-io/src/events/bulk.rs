@@ -63,8 +63,9 @@ impl Shape<'_> {
         Some(())
     }
 
-    fn run<'a>(&self, piece: &'a [u8]) -> Run<'a> {
-        let (mut run, mut cells) = (Run { times: Vec::with_capacity(piece.len() / 8), ..Run::default() }, Vec::new());
+    /// `times` is an empty list to fill.
+    fn run<'a>(&self, piece: &'a [u8], times: Vec<f64>) -> Run<'a> {
+        let (mut run, mut cells) = (Run { times, ..Run::default() }, Vec::new());
         if self.width == 1 && self.clock.is_plain() && self.roles.channel.or(self.trial).or(self.roles.mark).is_none() {
             // A lone number ends where its line does, so the line need not be searched for first.
             let line = |text: &[u8], (time, length): (f64, usize)| match text[length..] {
@@ -120,7 +121,9 @@ pub(crate) fn read(
     // The times of one stretch of text wait to be copied until the threads are busy with the next.
     let (mut times, mut waiting) = (std::mem::take(records.clock.numbers()), Vec::new());
     let copy =
-        |times: &mut Vec<f64>, waiting: &mut Vec<Vec<f64>>| waiting.drain(..).for_each(|part| times.extend(part));
+        |times: &mut Vec<f64>, waiting: &mut Vec<Vec<f64>>| waiting.iter_mut().for_each(|part| times.append(part));
+    // Lists are used again, since fresh memory costs as much as the parsing.
+    let mut spare: Vec<Vec<f64>> = Vec::new();
     while let Some((mut text, separator)) = source.lines_ahead()? {
         let mut pieces = Vec::new();
         while !text.is_empty() {
@@ -129,8 +132,11 @@ pub(crate) fn read(
         }
         let shape = Shape { roles, clock: &records.clock, marks, separator, width, trial };
         let (mut bytes, mut lines, mut whole) = (0, 0, true);
-        let parse = || map_each(pieces, |piece| (piece.len(), shape.run(piece)));
-        for (length, run) in beside(|| copy(&mut times, &mut waiting), parse) {
+        let pieces = pieces.into_iter().map(|piece| (piece, spare.pop().unwrap_or_default())).collect();
+        let parse = || map_each(pieces, |(piece, list): (&[u8], _)| (piece.len(), shape.run(piece, list)));
+        let runs = beside(|| copy(&mut times, &mut waiting), parse);
+        spare.append(&mut waiting);
+        for (length, run) in runs {
             for (total, [channel, label]) in (times.len() + lines + 1..).zip(run.labels) {
                 roles.channel.map_or(Ok(()), |_| records.channels.assign(channel, total))?;
                 trial.map_or(Ok(()), |_| records.trials.assign(label, total))?;

@@ -38,6 +38,9 @@ impl Gaps {
 /// A warning if some channel has events at the same time, or nearly, on a clock too fine for chance to do that.
 pub(super) fn doubled(events: &Events, names: &[String]) -> Option<String> {
     let step = events.resolution().unwrap_or(0.0);
+    if step == 0.0 && !events.has_ties() {
+        return None;
+    }
     let mut gaps = vec![Gaps::default(); events.channels()];
     let mut seen = 0;
     for trial in events.trials() {

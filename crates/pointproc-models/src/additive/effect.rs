@@ -1,5 +1,7 @@
 //! What every kind of effect tells the model and its fitter.
 
+use pointproc_special::internal::{exp, ln};
+use pointproc_special::vectorized;
 use std::fmt::Debug;
 
 use super::{Past, Plan};
@@ -13,13 +15,57 @@ pub struct Features {
     pub values: Vec<f64>,
     /// Where the weights of the effect that is being asked begin.
     pub(super) first: usize,
+    /// For the last of the values, while they are unfinished: the exponent and the cap of each.
+    fading: [Vec<f64>; 2],
+}
+
+/// Turns each value v into ln(1 + min(v·e^exponent, cap)).
+#[inline(always)]
+fn fade<const F: bool>(values: &mut [f64], [exponents, caps]: &[Vec<f64>; 2]) {
+    for ((value, &exponent), &cap) in values.iter_mut().zip(exponents).zip(caps) {
+        let sum = *value * exp::<F>(exponent);
+        *value = 1.0 + if sum < cap { sum } else { cap };
+    }
+    for value in values {
+        *value = ln::<F>(*value);
+    }
 }
 
 impl Features {
     #[inline]
     pub(super) fn put(&mut self, place: usize, value: f64) {
+        self.finish();
         self.places.push((self.first + place) as u16);
         self.values.push(value);
+    }
+
+    /// Adds ln(1 + min(sum·e^exponent, cap)) for each sum. Those of successive effects are worked out together.
+    #[inline]
+    pub(super) fn put_fading<const N: usize>(&mut self, sums: [f64; N], exponents: [f64; N], caps: &[f64; N]) {
+        self.places.extend_from_slice(&std::array::from_fn::<_, N, _>(|place| (self.first + place) as u16));
+        self.values.extend_from_slice(&sums);
+        self.fading[0].extend_from_slice(&exponents);
+        self.fading[1].extend_from_slice(caps);
+    }
+
+    /// Works out the values that were put off.
+    #[inline]
+    pub(super) fn finish(&mut self) {
+        if !self.fading[0].is_empty() {
+            self.finish_fading();
+        }
+    }
+
+    fn finish_fading(&mut self) {
+        let length = self.values.len();
+        let first = length - self.fading[0].len();
+        // Whole vectors are quicker than a remainder that is worked singly.
+        let padded = (length - first).next_multiple_of(4);
+        self.values.resize(first + padded, 0.0);
+        self.fading.iter_mut().for_each(|column| column.resize(padded, 0.0));
+        vectorized!(fade(&mut self.values[first..], &self.fading));
+        self.values.truncate(length);
+        self.fading.iter_mut().for_each(Vec::clear);
     }
 
     pub(super) fn clear(&mut self) {
@@ -79,6 +125,11 @@ pub trait Effect: Debug + Send + Sync {
     /// Whether its curve is read against its own average. If not, it is read against 1.
     fn is_relative(&self) -> bool {
         true
+    }
+
+    /// Whether it gives all its features, in order, at every moment. Such an effect is not relative.
+    fn is_dense(&self) -> bool {
+        false
     }
 
     /// The other channel from which it comes.

@@ -19,5 +19,5 @@ pub use model::Additive;
 pub(crate) use model::FAMILY;
 pub use past::Past;
 pub use plan::Plan;
-pub use receiver::{Receiver, Rule, Term};
+pub use receiver::{Receiver, Term};
 pub use stretch::{Step, Stretch};

@@ -17,9 +17,10 @@ pub(super) struct Channel {
     pub(super) count: f64,
     /// The logarithms of its last gaps, latest first; NaN for one that was not seen.
     pub(super) log_gaps: [f64; LAGS],
-    pub(super) scales: [f64; SCALES],
+    /// One over each time scale.
+    pub(super) rates: [f64; SCALES],
     /// Σ e^(−age/scale) just after its last event.
-    sums: [f64; SCALES],
+    pub(super) sums: [f64; SCALES],
 }
 
 impl Channel {
@@ -32,7 +33,7 @@ impl Channel {
     /// The same, with the last event counted `less` times less.
     #[inline]
     pub(super) fn trace_less(&self, less: f64, scale: usize, offset: f64) -> f64 {
-        self.last.map_or(0.0, |last| (self.sums[scale] - less) * ((last - offset) / self.scales[scale]).exp())
+        self.last.map_or(0.0, |last| (self.sums[scale] - less) * ((last - offset) * self.rates[scale]).exp())
     }
 }
 
@@ -65,7 +66,7 @@ impl Past {
             last: None,
             count: 0.0,
             log_gaps: [f64::NAN; LAGS],
-            scales,
+            rates: scales.map(f64::recip),
             sums: [0.0; SCALES],
         };
         let channels = scales.as_chunks().0.iter().map(channel).collect();

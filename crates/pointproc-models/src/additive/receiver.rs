@@ -8,13 +8,14 @@ use crate::fleet::ratios::Ratios;
 
 /// Gauss's points on (0, 1), with their weights.
 #[derive(Debug, Clone, Copy)]
-pub struct Rule(&'static [[f64; 2]]);
+struct Rule(&'static [[f64; 2]]);
 
 impl Rule {
+    const MIDDLE: Self = Self(&[[0.5, 1.0]]);
     /// Two points for each piece, which is enough to find the weights.
-    pub const COARSE: Self = Self(&[[0.211_324_865_405_187_1, 0.5], [0.788_675_134_594_812_9, 0.5]]);
+    const COARSE: Self = Self(&[[0.211_324_865_405_187_1, 0.5], [0.788_675_134_594_812_9, 0.5]]);
     /// Four, for the likelihood and the residuals.
-    pub(super) const FINE: Self = Self(&[
+    const FINE: Self = Self(&[
         [0.069_431_844_202_973_71, 0.173_927_422_568_726_93],
         [0.330_009_478_207_571_87, 0.326_072_577_431_273_05],
         [0.669_990_521_792_428_1, 0.326_072_577_431_273_05],
@@ -83,6 +84,7 @@ impl Receiver {
             out.first = term.places.start;
             term.effect.features(past, offset, out);
         }
+        out.finish();
         out.first = self.coefficients().start;
         self.covariates(past, offset).enumerate().for_each(|(place, value)| out.put(place, value));
     }
@@ -127,9 +129,22 @@ impl Receiver {
     }
 
     /// Visits the points, and their weights, that integrate between two times with no event between them.
-    pub fn nodes(&self, past: &Past, [mut from, until]: [f64; 2], rule: Rule, mut visit: impl FnMut(f64, f64)) {
+    fn nodes(&self, past: &Past, [mut from, until]: [f64; 2], rule: Rule, mut visit: impl FnMut(f64, f64)) {
         while from < until {
             let to = self.next_cut(past, from).min(until);
+            rule.0.iter().for_each(|[place, weight]| visit(from + place * (to - from), weight * (to - from)));
+            from = to;
+        }
+    }
+
+    /// The same, coarsely. Among many channels most silences are far shorter than any effect needs to change, and one point
+    /// then serves.
+    pub fn sparse_nodes(&self, past: &Past, [mut from, until]: [f64; 2], mut visit: impl FnMut(f64, f64)) {
+        while from < until {
+            let cut = self.next_cut(past, from);
+            let to = cut.min(until);
+            let is_brief = past.channels.len() > 2 && to - from < 0.4 * (cut - from);
+            let rule = if is_brief { Rule::MIDDLE } else { Rule::COARSE };
             rule.0.iter().for_each(|[place, weight]| visit(from + place * (to - from), weight * (to - from)));
             from = to;
         }

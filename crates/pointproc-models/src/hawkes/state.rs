@@ -112,6 +112,22 @@ impl<'a> HawkesState<'a> {
             }
             return;
         }
+        if let (Baseline::Piecewise(_, breaks), &Kernel::Exponential(beta)) = (&self.model.baseline, &self.model.kernel)
+        {
+            let level = self.memory.value(row, 0.0);
+            let inner = breaks.iter().map(|at| at - self.start).filter(|&at| at > now && at < until);
+            let (factor, rate) = self.model.background(self.rows.start + row);
+            let mut from = now;
+            for to in inner.chain([until]).filter(|_| level < 0.0) {
+                let mu = factor * rate.rate(self.start, from.midpoint(to));
+                let level = if from > now { level * (beta * (now - from)).exp() } else { level };
+                if mu + level < 0.0 {
+                    visit(exponential_span(mu, level, beta, from, to));
+                }
+                from = to;
+            }
+            return;
+        }
         let (probes, f) = (self.probes(row, length), |wait| self.linear(row, wait));
         let mut open = (f(probes[0]) < 0.0).then_some((now, f64::INFINITY));
         for pair in probes.windows(2).filter(|pair| pair[1] > pair[0]) {

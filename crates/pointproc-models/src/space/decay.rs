@@ -82,9 +82,22 @@ impl Decay {
         decay
     }
 
+    /// The integral up to `time` and its derivatives, in closed form.
+    fn untapered(&self, time: f64) -> [f64; 4] {
+        let power = self.c / self.total;
+        let log = (time / self.c).ln_1p();
+        let spent = -(-power * log).exp_m1();
+        let by_c = spent / power - (1.0 - spent) * time / (time + self.c);
+        [self.total * spent, by_c, self.total * (log * (1.0 - spent) - spent / power), 0.0]
+    }
+
     /// The chance of a delay between two times, and its derivatives in c, p and τ. The first may be negative.
     pub(super) fn between(&self, from: f64, to: f64) -> [f64; 4] {
-        let until = |time: f64| if time > 0.0 { vectorized!(integral(self, time)) } else { [0.0; 4] };
+        let until = |time: f64| match time > 0.0 {
+            true if self.tau.is_finite() => vectorized!(integral(self, time)),
+            true => self.untapered(time),
+            false => [0.0; 4],
+        };
         let [early, late] = [until(from), until(to)];
         let part = |index: usize| (late[index] - early[index]) / self.total;
         let slope = |index: usize| part(index + 1) - part(0) * self.slopes[index];

@@ -9,17 +9,20 @@ use pointproc_core::internal::map_each;
 
 use super::decay::Decay;
 use super::pairs::{Pack, Scratch, Sums, complete};
-use super::tree::{Tree, rough_log, tune};
+use super::tree::{Tree, rough_log};
 use super::triggering::{Quake, Triggering};
 
 /// The events in the shortest block.
-const SHORTEST: usize = 64;
+const SHORTEST: usize = 128;
 
 /// The targets of one task.
 const TASK: usize = 512;
 
 /// The rough error that one group of stand-ins may add, as a share of the target's intensity.
 const TOLERANCE: f64 = 1e-4;
+
+/// A catalogue under this size is cheap, and gets a finer tolerance: some of its parameters lie on very flat ridges.
+const LARGE: f64 = 20_000.0;
 
 /// What the log of every source's weight holds, for a = 1.
 fn constant(law: &Triggering, decay: &Decay) -> f64 {
@@ -83,7 +86,8 @@ impl Plan {
         }
         let mut tree = Tree::new(sources, self.law);
         complete(&mut tree.packs, law, constant);
-        let shift = (self::constant(&self.law, &self.decay) / LN_2 - tune(0, TOLERANCE).log2()) as f32;
+        let tolerance = TOLERANCE * (quakes.len() as f64 / LARGE).min(1.0).powi(3);
+        let shift = (self::constant(&self.law, &self.decay) / LN_2 - tolerance.log2()) as f32;
         map_each(sums.chunks_mut(TASK).zip((first..).step_by(TASK)).collect(), |(own, first)| {
             let (mut scratch, mut chosen) = (Scratch::new(), Vec::new());
             for (sums, index) in own.iter_mut().zip(first..).filter(|target| self.is_target(target.1)) {

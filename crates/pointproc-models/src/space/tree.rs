@@ -113,7 +113,7 @@ fn partition(sources: &mut [Source], axis: usize, level: f64) -> usize {
 }
 
 impl Tree {
-    /// The tree that suits parameters near `law`. Each unit of magnitude has branches of its own.
+    /// The tree that suits parameters near `law`. The large events have branches of their own.
     pub(super) fn new(quakes: &[Quake], law: Triggering) -> Self {
         let slope = law.far_slope();
         let source = |quake: &Quake| Source {
@@ -124,7 +124,7 @@ impl Tree {
         let mut tree =
             Self { law, nodes: Vec::with_capacity(quakes.len() / 3), packs: Vec::with_capacity(quakes.len() / 3) };
         let mut rest = &mut sources[..];
-        for level in [tune(4, 1.0), 2.0 * tune(4, 1.0), 3.0 * tune(4, 1.0), f64::INFINITY] {
+        for level in [2.0, 4.0, f64::INFINITY] {
             let count = if rest.len() > 8 { partition(rest, 3, level) } else { rest.len() };
             let band;
             (band, rest) = rest.split_at_mut(count);
@@ -164,18 +164,17 @@ impl Tree {
             latest: times.1,
             log_weight: moments.weight.log2() as f32,
             least_spread: spreads.0,
-            size: (self.law.q * moments.widths[1] + tune(1, 0.1) * spread_width) as f32,
-            duration: (tune(2, 0.5) * self.law.p * moments.widths[0]) as f32,
+            size: (self.law.q * moments.widths[1] + 0.1 * spread_width) as f32,
+            duration: (0.5 * self.law.p * moments.widths[0]) as f32,
         });
         let variances = [0, 1, 2, 3].map(|axis| moments.covariance[axis][axis]);
-        let axis = match variances[1] + variances[2] < tune(3, 0.05) * spreads.0 {
+        let axis = match variances[1] + variances[2] < 0.05 * spreads.0 {
             true if variances[3] > 0.02 => 3,
             true => 0,
             false => 1 + usize::from(variances[2] > variances[1]),
         };
         // A cut at the mean parts clusters from each other. One at the median fills the packs.
-        let mut cut =
-            if sources.len() > tune(5, 48.0) as usize { partition(sources, axis, moments.mean[axis]) } else { 0 };
+        let mut cut = if sources.len() > 48 { partition(sources, axis, moments.mean[axis]) } else { 0 };
         if cut == 0 || cut == sources.len() {
             cut = (sources.len() / 2).next_multiple_of(8);
             sources.select_nth_unstable_by(cut, |a, b| a.at[axis].total_cmp(&b.at[axis]));
@@ -213,11 +212,4 @@ impl Tree {
             }
         }
     }
-}
-
-pub(super) fn tune(i: usize, d: f64) -> f64 {
-    static T: std::sync::LazyLock<Vec<f64>> = std::sync::LazyLock::new(|| {
-        std::env::var("TUNE").unwrap_or_default().split(',').filter_map(|x| x.parse().ok()).collect()
-    });
-    T.get(i).copied().unwrap_or(d)
 }

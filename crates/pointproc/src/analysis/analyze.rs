@@ -1,9 +1,10 @@
+use super::checks::check_all;
 use super::fleet::regression;
 use pointproc_core::{Progress, Ties};
 use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
 use pointproc_estimate::{FitError, FitOptions};
 use pointproc_hypothesis::links::{LinkOptions, links};
-use pointproc_hypothesis::{TestOptions, check_fit, tests};
+use pointproc_hypothesis::{TestOptions, tests};
 use pointproc_io::Dataset;
 
 use super::calendar::calendar_periods;
@@ -19,7 +20,7 @@ const PLACES: &str = "The file also says where the events were, which these mode
 pointproc_core::keywords! {
     /// The settings of [`analyze`].
     pub struct AnalyzeOptions {
-        /// The bootstrap samples behind each model's check.
+        /// The bootstrap samples behind a model's check. With the default, a check ends once the model has clearly passed.
         replicates: usize = 199; value("N"),
         /// The level of intervals and bands.
         level: f64 = 0.95; value("P"),
@@ -48,17 +49,18 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
         fits.iter().flat_map(|fit| fit.1.effects()).filter(|effect| effect.is_clear).filter_map(|effect| effect.period);
     periods.extend(found.filter(|period| !periods.contains(period)).take(1).collect::<Vec<_>>());
     let settings = settings.periods(periods);
-    let check = |index: usize| {
-        (options.replicates > 0)
-            .then(|| check_fit(&fits[index].1, events, &settings.clone().replicates(options.replicates)).ok())
-            .flatten()
-    };
-    let checks = options.progress.map("checking models", fits.len(), check);
-    let candidates: Vec<Candidate> =
-        fits.into_iter().zip(checks).map(|((name, fit), check)| Candidate { name, fit, check }).collect();
+    let mut candidates: Vec<Candidate> =
+        fits.into_iter().map(|(name, fit)| Candidate { name, fit, check: None }).collect();
     if candidates.is_empty() {
         return Err(FitError::Impossible);
     }
+    if options.replicates > 0 {
+        let is_usual = options.replicates == AnalyzeOptions::new().replicates;
+        let asked = if is_usual { settings.clone() } else { settings.clone().replicates(options.replicates) };
+        check_all(&mut candidates, events, &asked, &options.progress);
+    }
+    // Beside the findings the tests are only a summary, and on many events their simulations would take most of the time.
+    let settings = if events.count() > 5000 { settings.replicates(199) } else { settings };
 
     // Channels that share a clock tick become ties once they are pooled.
     let untied = || events.pooled().resolve_ties(Ties::Dither, options.seed).unwrap_or_else(|_| events.pooled());

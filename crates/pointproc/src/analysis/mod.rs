@@ -3,6 +3,7 @@
 mod analyze;
 pub(crate) mod calendar;
 pub(crate) mod candidates;
+mod checks;
 mod findings;
 mod fleet;
 pub(crate) mod links;

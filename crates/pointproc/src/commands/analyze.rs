@@ -4,6 +4,7 @@ use crate::report::fleet::covariate_table;
 use crate::report::labels::labelled_notes;
 use pointproc_core::Keywords;
 use pointproc_io::Dataset;
+use pointproc_models::internal::listed;
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
@@ -92,8 +93,8 @@ impl Render for Report {
             document.table(test_table(&analysis.tests));
         }
         document.notes(&labelled_notes(&best.fit, data));
-        for (name, reason) in &analysis.skipped {
-            document.notes(&[format!("Left out {name}: {reason}.")]);
+        for alike in analysis.skipped.chunk_by(|a, b| a.1 == b.1) {
+            document.notes(&[format!("Left out {}: {}.", listed(alike.iter().map(|one| one.0)), alike[0].1)]);
         }
         document.text()
     }

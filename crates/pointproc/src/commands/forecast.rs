@@ -342,6 +342,9 @@ impl Report {
                 "count inside",
             ];
             document.table(table(header, scores.iter().map(row)));
+            if self.data().events.count() > crate::analysis::candidates::LONG {
+                document.line("Models that are far behind at the start of so long a record are left out.");
+            }
         }
         document
     }

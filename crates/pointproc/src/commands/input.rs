@@ -14,7 +14,7 @@ pointproc_core::keywords! {
         /// CSV or other text, a workbook, JSON, NumPy, Parquet, NWB or MATLAB, perhaps packed; a phy folder; or - for standard input.
         file: PathBuf => Option<PathBuf> = None; value("FILE").positional().required().input(),
         /// How to read it.
-        reading: ReadOptions = ReadOptions::new(); under("Reading the file (a column is a name, or a number from 1)"),
+        reading: ReadOptions = ReadOptions::new(); under("How the file is written"),
     }
     unlisted {
         /// Events, and a name for them, in place of a file.

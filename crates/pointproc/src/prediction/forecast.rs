@@ -1,5 +1,6 @@
 //! Forecasts, by simulating futures that continue from the observed events.
 
+use pointproc_core::internal::map_indexed;
 use pointproc_core::{Events, Trial, stream, subseed};
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, SimulateError};
@@ -12,6 +13,9 @@ use super::predictor::Predictor;
 
 /// The most counts that are kept for the forecasts of single trials.
 const MOST_COUNTS: usize = 100_000_000;
+
+/// The work for one forecast, in directly simulated events.
+pub(super) const BUDGET: usize = 100_000_000;
 
 /// One trial to continue, and the length of its horizon.
 pub(crate) struct Leg {
@@ -47,6 +51,14 @@ fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, Simul
         );
         let sink = |_, batch: &Batch| {
             path.work += batch.events().len();
+            let offsets = batch.offsets();
+            let ends = [offsets[0], offsets[offsets.len() - 1]].map(|offset| offset - lead);
+            let is_plain =
+                whole.is_none() && !per_trial && batch.events().next().is_some_and(|event| event.mark.is_none());
+            if is_plain && path.count_together(ends.map(|end| end / horizon), offsets.len()) {
+                path.wait = path.wait.min(ends[0]);
+                return true;
+            }
             for (elapsed, mark) in
                 batch.events().map(|event| (event.offset - lead, event.mark)).filter(|event| event.0 > 0.0)
             {
@@ -66,6 +78,9 @@ fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, Simul
             Err(SimulateError::DiedOut { .. }) => {}
             other => path.capped |= other.map(|()| !passed)?,
         }
+        if path.capped && !per_trial {
+            break;
+        }
     }
     Ok(path)
 }
@@ -75,10 +90,12 @@ pub(crate) fn has_marks(process: &dyn pointproc_core::Process) -> bool {
     process.draw_mark(&mut stream(0, 0)).is_some()
 }
 
+/// The forecast of all legs together, from as many futures as the `budget` allows.
 pub(crate) fn project(
     predictor: Predictor,
     events: &Events,
     legs: &[Leg],
+    budget: usize,
     options: &ForecastOptions,
 ) -> Result<Forecast, ForecastError> {
     if matches!(predictor, Predictor::Rivals([])) {
@@ -112,19 +129,32 @@ pub(crate) fn project(
         .map(|index| path(predictor, journey, subseed(options.seed, index)).map(|path| path.work))
         .sum::<Result<usize, _>>()?
         / 4;
-    let cost = if direct { pilot + 30 * legs.len() } else { 40 * pilot + 5 * events.count() + 500 * legs.len() };
-    let count = options.paths.unwrap_or((150_000_000 / cost).clamp(100, 20_000)).max(1);
+    let cost =
+        |work: usize| if direct { work + 30 * legs.len() } else { 40 * work + 5 * events.count() + 500 * legs.len() };
+    let count = options.paths.unwrap_or((budget / cost(pilot)).clamp(100, 20_000)).max(1);
     let count = if options.per_trial { count.min(MOST_COUNTS / legs.len()) } else { count };
     let drawn = plausible(predictor.fits(), events, count.min(2000), options.seed);
     let one = |index: usize| {
+        // In steps of the golden ratio, any first futures are spread evenly over the models.
+        let place = ((index as f64 * 0.618_033_988_749_895).fract() * drawn.len() as f64) as usize;
         path(
-            drawn.get(index % drawn.len().max(1)).map_or(predictor, |model| Predictor::Given(&**model)),
+            drawn.get(place).map_or(predictor, |model| Predictor::Given(&**model)),
             journey,
             subseed(options.seed, index as u64),
         )
     };
-    let paths: Vec<Path> =
-        options.progress.map("simulating futures", count, one).into_iter().collect::<Result<_, _>>()?;
+    // A few drawn models can cost far more than the pilot did, so the work is counted as it is done.
+    let mut paths: Vec<Path> = Vec::new();
+    let mut spent = 0;
+    while paths.len() < count && (options.paths.is_some() || spent < 2 * budget) {
+        let done = paths.len();
+        for path in map_indexed((count - done).min(100.max(done / 8)), |index| one(done + index)) {
+            let path = path?;
+            spent += cost(path.work);
+            paths.push(path);
+        }
+        options.progress.report("simulating futures", paths.len(), count);
+    }
 
     let futures = Futures { paths, options };
     let mut forecast = futures.forecast(end + lead, horizon, cap);
@@ -164,5 +194,5 @@ pub fn forecast(
     options: &ForecastOptions,
 ) -> Result<Forecast, ForecastError> {
     options.lead(events.span().end(), horizon)?;
-    project(predictor, events, &legs(events, |_| horizon)?, options)
+    project(predictor, events, &legs(events, |_| horizon)?, BUDGET, options)
 }

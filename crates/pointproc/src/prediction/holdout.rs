@@ -2,7 +2,7 @@ use pointproc_estimate::{Fit, FitOptions, Intervals};
 use pointproc_io::Dataset;
 use pointproc_models::{Kind, family};
 
-use super::forecast::{legs, project};
+use super::forecast::{BUDGET, legs, project};
 use crate::analysis::candidates::rank;
 use crate::{Forecast, ForecastError, ForecastOptions, Predictor};
 
@@ -23,6 +23,7 @@ pub struct Holdout {
 }
 
 /// Fits the models of `analyze` to all but the last `share` of each window, and scores them on the rest, best first.
+/// On a long record, those that its start rules out are left out, as in `analyze`.
 pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<Vec<Holdout>, ForecastError> {
     let (all, unusable) = (&data.events, ForecastError::Share(share));
     let early = all
@@ -49,7 +50,7 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
     }
     let options = ForecastOptions { from: None, above: None, per_trial: false, ..options.clone() };
     let score = |(name, fit): &(&'static str, Fit)| {
-        let forecast = project(Predictor::Fitted(fit), &early, &legs, &options)?;
+        let forecast = project(Predictor::Fitted(fit), &early, &legs, BUDGET / 20, &options)?;
         let covered = (forecast.quantiles[0]..=forecast.quantiles[2]).contains(&(observed as f64));
         Ok(Holdout { name, gain: (later(fit) - steady) / observed as f64, observed, forecast, covered })
     };

@@ -126,6 +126,16 @@ impl Path {
         self.highest = self.highest.max(mark.unwrap_or(f64::NEG_INFINITY));
     }
 
+    /// Counts events without marks between two shares of the horizon, if those lie in one step. Says whether they do.
+    pub(super) fn count_together(&mut self, shares: [f64; 2], count: usize) -> bool {
+        let [first, last] = shares.map(|share| (share * STEPS as f64) as usize);
+        let are_together = shares[0] > 0.0 && first == last && last < STEPS;
+        if are_together {
+            self.counts[first] += count as u32;
+        }
+        are_together
+    }
+
     fn until(&self, step: usize) -> f64 {
         self.counts[..=step].iter().map(|&count| f64::from(count)).sum()
     }

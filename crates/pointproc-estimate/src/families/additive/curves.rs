@@ -10,7 +10,7 @@ use crate::Effect;
 use crate::level::Level;
 use crate::solve::linear;
 
-/// An effect's average over the observed time.
+/// A relative effect's average over the observed time.
 #[derive(Clone)]
 pub(super) struct Average {
     /// The mean of its factor.
@@ -23,10 +23,14 @@ pub(super) fn averages(design: &Design, receiver: &Receiver) -> Vec<Average> {
     let mut averages: Vec<Average> =
         receiver.terms.iter().map(|term| Average { factor: 0.0, features: vec![0.0; term.places.len()] }).collect();
     let mut exposure = 0.0;
-    for row in design.rows().filter(|row| row.time > 0.0) {
+    // An even sample of some tens of thousands of points gives an average to a fraction of a percent.
+    let stride = (design.rows().count() / 30_000) | 1;
+    for row in design.rows().filter(|row| row.time > 0.0).step_by(stride) {
         exposure += row.time;
         let mut entries = row.entries().skip(1).peekable();
-        for (Term { places, .. }, average) in receiver.terms.iter().zip(&mut averages) {
+        for (Term { places, .. }, average) in
+            receiver.terms.iter().zip(&mut averages).filter(|pair| !pair.0.effect.is_dense())
+        {
             let own = entries.clone().take_while(|entry| entry.0 < places.end);
             let mass = row.time * own.map(|(place, value)| receiver.weights[place] * value).sum::<f64>().exp();
             average.factor += mass;

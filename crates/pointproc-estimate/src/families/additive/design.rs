@@ -1,37 +1,39 @@
 //! One channel's likelihood as a weighted sum over points of quadrature.
+//!
+//! Most effects touch two or three weights at a point, and are kept as the rows of a sparse matrix. The sums over earlier
+//! events touch all theirs, and are kept as columns for vector code.
+
+use std::ops::Range;
 
 use pointproc_core::Events;
-use pointproc_core::internal::{map_each, map_indexed};
-use pointproc_models::internal::{Derivatives, Features, Past, Receiver, Rule, Step, Stretch};
+use pointproc_core::internal::map_each;
+use pointproc_models::internal::{Derivatives, Features, Receiver, Stretch};
+use pointproc_special::internal::{Lanes, exp, fma};
+use pointproc_special::vectorized;
 
-/// The events of all channels that make one block. Blocks are the units of work, and of thinning.
-const BLOCK: usize = 512;
+use super::layout::Layout;
+use crate::solve::linear;
 
-/// Points, with their features as the rows of a sparse matrix.
-#[derive(Default)]
-struct Block {
+/// The points of a sheet.
+const POINTS: usize = 128;
+
+/// The parts into which the work is cut, whatever the number of threads, so that sums keep their order.
+const PARTS: usize = 8;
+
+/// The size of the sample behind the information: for each event, and at the least.
+const POINTS_PER_EVENT: f64 = 4.0;
+const FEWEST_POINTS: f64 = 8000.0;
+
+/// Some points, with their features.
+struct Sheet {
     places: Vec<u16>,
     values: Vec<f32>,
-    /// Where each point's features end, and the time that it stands for; 0 for an event.
+    /// Where each point's sparse features end, and the time that it stands for; 0 for an event.
     points: Vec<(u32, f64)>,
+    columns: Vec<[f32; POINTS]>,
 }
 
-impl Block {
-    fn add(&mut self, features: &Features, time: f64) {
-        self.places.extend_from_slice(&features.places);
-        self.values.extend(features.values.iter().map(|&value| value as f32));
-        self.points.push((self.places.len() as u32, time));
-    }
-
-    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        let mut first = 0;
-        self.points.iter().map(move |&(end, time)| {
-            let range = std::mem::replace(&mut first, end as usize)..end as usize;
-            Row { places: &self.places[range.clone()], values: &self.values[range], time }
-        })
-    }
-}
-
+/// A point's sparse features.
 pub(super) struct Row<'a> {
     places: &'a [u16],
     values: &'a [f32],
@@ -43,100 +45,197 @@ impl Row<'_> {
     pub(super) fn entries(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
         self.places.iter().zip(self.values).map(|(&place, &value)| (usize::from(place), f64::from(value)))
     }
+}
 
-    #[inline]
-    pub(super) fn weigh(&self, weights: &[f64]) -> f64 {
-        self.entries().map(|(place, value)| weights[place] * value).sum()
+impl Sheet {
+    fn new(width: usize) -> Self {
+        let room = 10 * POINTS;
+        Self {
+            places: Vec::with_capacity(room),
+            values: Vec::with_capacity(room),
+            points: Vec::with_capacity(POINTS),
+            columns: vec![[0.0; POINTS]; width],
+        }
+    }
+
+    fn add(&mut self, features: &Features, dense: &Range<usize>, time: f64) {
+        let first = features.places.iter().take_while(|&&place| usize::from(place) < dense.start).count();
+        for part in [0..first, first + dense.len()..features.places.len()] {
+            self.places.extend_from_slice(&features.places[part.clone()]);
+            self.values.extend(features.values[part].iter().map(|&value| value as f32));
+        }
+        let point = self.points.len() % POINTS;
+        self.columns
+            .iter_mut()
+            .zip(&features.values[first..])
+            .for_each(|(column, &value)| column[point] = value as f32);
+        self.points.push((self.places.len() as u32, time));
+    }
+
+    #[inline(always)]
+    fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        let mut first = 0;
+        self.points.iter().map(move |&(end, time)| {
+            let range = std::mem::replace(&mut first, end as usize)..end as usize;
+            Row { places: &self.places[range.clone()], values: &self.values[range], time }
+        })
     }
 }
 
-/// How the points are laid.
-#[derive(Clone, Copy)]
-pub(super) struct Layout<'a> {
-    pub(super) scales: &'a [f64],
-    /// For events that can only fall on a coarse grid, its step. The points are then the grid's, since an integral
-    /// would take the silence between them for refractoriness.
-    pub(super) grid: Option<f64>,
-    /// One block in so many is used.
-    pub(super) stride: usize,
+/// The log of the rate at each point of a sheet, and the rate.
+#[inline(always)]
+fn rates<const F: bool>(sheet: &Sheet, weights: &[f64], dense: &Range<usize>) -> [[f64; POINTS]; 2] {
+    let mut logs = [0.0; POINTS];
+    for (log, row) in logs.iter_mut().zip(sheet.rows()) {
+        *log = row.entries().map(|(place, value)| weights[place] * value).sum();
+    }
+    for (column, &weight) in sheet.columns.iter().zip(&weights[dense.clone()]) {
+        for point in 0..POINTS {
+            logs[point] = fma::<F>(weight, f64::from(column[point]), logs[point]);
+        }
+    }
+    let mut rates = [0.0; POINTS];
+    for point in 0..POINTS {
+        rates[point] = exp::<F>(if logs[point] < 700.0 { logs[point] } else { 700.0 });
+    }
+    [logs, rates]
 }
 
-impl Layout<'_> {
-    pub(super) fn stretches<'a>(&self, events: &'a Events) -> Vec<Stretch<'a>> {
-        Stretch::all(events, self.scales, BLOCK, self.stride)
-            .into_iter()
-            .map(|stretch| stretch.placed(events))
-            .collect()
+/// Adds each column times the residuals to its sum.
+#[inline(always)]
+fn add_scores<const F: bool>(sums: &mut [Lanes], sheet: &Sheet, residuals: &[f64; POINTS]) {
+    for (sum, column) in sums.iter_mut().zip(&sheet.columns) {
+        let mut own = [*sum, Lanes::default()];
+        for (index, (values, residuals)) in column.as_chunks::<8>().0.iter().zip(residuals.as_chunks().0).enumerate() {
+            own[index % 2] = Lanes(values.map(f64::from)).fma::<F>(Lanes(*residuals), own[index % 2]);
+        }
+        *sum = own[0] + own[1];
     }
+}
 
-    /// Visits the features at each point of a stretch, with the time that the point stands for; 0 for an event.
-    pub(super) fn points(
-        &self,
-        stretch: Stretch,
-        receiver: &Receiver,
-        channel: usize,
-        mut visit: impl FnMut(&Features, f64),
-    ) {
-        let mut features = Features::default();
-        stretch.walk(|past: &Past, step| {
-            let mut add = |offset: f64, time: f64| {
-                receiver.features(past, offset, &mut features);
-                visit(&features, time);
-            };
-            match (step, self.grid) {
-                (Step::Silence([from, to]), Some(step)) => {
-                    (0..((to - from) / step).round() as usize).for_each(|back| add(to - back as f64 * step, step));
-                }
-                (Step::Silence(ends), None) => receiver.nodes(past, ends, Rule::COARSE, add),
-                (Step::Event(own, offset), _) if own == channel => add(offset, 0.0),
-                (Step::Event(..), _) => {}
-            }
-        });
+/// A sample of points, and their share of the information.
+struct Sample {
+    size: usize,
+    dense: Range<usize>,
+    /// All that a sparse feature has a part in, on one side of the diagonal or the other.
+    halves: Vec<f64>,
+    columns: Vec<Vec<f64>>,
+    scales: Vec<f64>,
+    latest: Vec<f64>,
+}
+
+#[inline(always)]
+fn add_point<const F: bool>(sample: &mut Sample, sheet: &Sheet, point: usize, row: &Row, weight: f64) {
+    for ((column, own), latest) in sample.columns.iter_mut().zip(&sheet.columns).zip(&mut sample.latest) {
+        *latest = f64::from(own[point]);
+        column.push(*latest);
+    }
+    sample.scales.push(weight.sqrt());
+    for (index, (place, value)) in row.entries().enumerate() {
+        let line = &mut sample.halves[place * sample.size..][..sample.size];
+        row.entries().take(index + 1).for_each(|(other, factor)| line[other] += weight * value * factor);
+        for (sum, &factor) in line[sample.dense.clone()].iter_mut().zip(&sample.latest) {
+            *sum = fma::<F>(weight * value, factor, *sum);
+        }
     }
 }
 
 pub(super) struct Design {
-    blocks: Vec<Block>,
+    parts: Vec<Vec<Sheet>>,
+    /// The weights whose features are kept as columns.
+    dense: Range<usize>,
+    points: usize,
+    /// The channel's events among the points.
+    pub(super) events: usize,
 }
-
-/// The parts into which the work is cut, whatever the number of threads, so that sums keep their order.
-const PARTS: usize = 8;
-
-/// The size of the sample behind the information: for each event, and at the least.
-const POINTS_PER_EVENT: f64 = 4.0;
-const FEWEST_POINTS: f64 = 8000.0;
 
 impl Design {
     pub(super) fn new(events: &Events, receiver: &Receiver, channel: usize, layout: Layout) -> Self {
-        let mut groups: Vec<Vec<Stretch>> = (0..PARTS).map(|_| Vec::new()).collect();
-        layout
-            .stretches(events)
-            .into_iter()
-            .enumerate()
-            .for_each(|(index, stretch)| groups[index % PARTS].push(stretch));
+        let terms =
+            receiver.terms.iter().skip_while(|term| !term.effect.is_dense()).take_while(|term| term.effect.is_dense());
+        let dense = terms.map(|term| term.places.clone()).reduce(|first, next| first.start..next.end).unwrap_or(0..0);
+        let stretches = layout.stretches(events);
+        let count = PARTS.min(events.count().div_ceil(1000)).min(stretches.len());
+        let mut groups: Vec<Vec<Stretch>> = (0..count).map(|_| Vec::new()).collect();
+        stretches.into_iter().enumerate().for_each(|(index, stretch)| groups[index % count].push(stretch));
         let fill = |group: Vec<Stretch>| {
-            let mut block = Block::default();
-            group.into_iter().for_each(|stretch| {
-                layout.points(stretch, receiver, channel, |features, time| block.add(features, time))
-            });
-            block
+            let mut sheets = Vec::new();
+            let mut open = Sheet::new(dense.len());
+            for stretch in group {
+                layout.points(stretch, receiver, channel, |features, time| {
+                    if open.points.len() == POINTS {
+                        sheets.push(std::mem::replace(&mut open, Sheet::new(dense.len())));
+                    }
+                    open.add(features, &dense, time);
+                });
+            }
+            sheets.push(open);
+            sheets
         };
-        Self { blocks: map_each(groups, fill) }
+        let parts = map_each(groups, fill);
+        let points = || parts.iter().flatten().flat_map(|sheet| &sheet.points);
+        Self { points: points().count(), events: points().filter(|point| point.1 == 0.0).count(), dense, parts }
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        self.blocks.iter().flat_map(Block::rows)
+        self.parts.iter().flatten().flat_map(Sheet::rows)
     }
 
     /// Whether the events are so few that a quadratic describes the likelihood only near its maximum.
     pub(super) fn is_small(&self) -> bool {
-        self.rows().filter(|row| row.time == 0.0).nth(600).is_none()
+        self.events <= 600
     }
 
-    /// The log-likelihood alone.
-    pub(super) fn value(&self, weights: &[f64]) -> f64 {
-        let term = |row: Row| if row.time == 0.0 { row.weigh(weights) } else { -row.time * row.weigh(weights).exp() };
-        map_indexed(self.blocks.len(), |index| self.blocks[index].rows().map(term).sum::<f64>()).into_iter().sum()
+    /// The largest log of the rate at any point.
+    pub(super) fn highest(&self, weights: &[f64]) -> f64 {
+        let logs =
+            |sheet: &Sheet| vectorized!(rates(sheet, weights, &self.dense))[0].into_iter().take(sheet.points.len());
+        self.parts.iter().flatten().flat_map(logs).fold(f64::MIN, f64::max)
+    }
+
+    fn of_part(&self, sheets: &[Sheet], weights: &[f64]) -> (Derivatives, Vec<f64>) {
+        let size = weights.len();
+        let width = self.dense.len();
+        let least = (FEWEST_POINTS / self.points as f64).clamp(0.03, 1.0);
+        let mut sum = Derivatives::zero(size);
+        let mut scores = vec![Lanes::default(); width];
+        let mut gram = vec![0.0; width * width];
+        let halves = std::mem::take(&mut sum.hessian);
+        let mut sample = Sample {
+            size,
+            dense: self.dense.clone(),
+            halves,
+            columns: vec![Vec::new(); width],
+            scales: Vec::new(),
+            latest: vec![0.0; width],
+        };
+        let mut credit = 0.5;
+        for (index, sheet) in sheets.iter().enumerate() {
+            let [logs, mut residuals] = vectorized!(rates(sheet, weights, &self.dense));
+            for (point, row) in sheet.rows().enumerate() {
+                let expected = row.time * residuals[point];
+                residuals[point] = if row.time == 0.0 { 1.0 } else { -expected };
+                sum.value += if row.time == 0.0 { logs[point] } else { -expected };
+                row.entries().for_each(|(place, value)| sum.gradient[place] += residuals[point] * value);
+                let chance = if row.time == 0.0 { 0.0 } else { (POINTS_PER_EVENT * expected).clamp(least, 1.0) };
+                credit += chance;
+                if credit >= 1.0 && chance > 0.0 {
+                    credit -= 1.0;
+                    vectorized!(add_point(&mut sample, sheet, point, &row, expected / chance));
+                }
+            }
+            vectorized!(add_scores(&mut scores, sheet, &residuals));
+            if width > 0 && (sample.scales.len() > 3 * POINTS || index + 1 == sheets.len()) {
+                linear::subtract_gram(
+                    &mut gram,
+                    &sample.columns.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+                    &sample.scales,
+                );
+                sample.columns.iter_mut().chain([&mut sample.scales]).for_each(Vec::clear);
+            }
+        }
+        sum.gradient[self.dense.clone()].iter_mut().zip(&scores).for_each(|(slope, score)| *slope = score.total());
+        (Derivatives { hessian: sample.halves, ..sum }, gram)
     }
 
     /// The log-likelihood and its gradient, with the information in place of the Hessian.
@@ -145,45 +244,20 @@ impl Design {
     /// proportion to the events that each expects. The gradient is exact, and so is the maximum.
     pub(super) fn evaluate(&self, weights: &[f64]) -> Derivatives {
         let size = weights.len();
-        let points: usize = self.blocks.iter().map(|block| block.points.len()).sum();
-        let least = (FEWEST_POINTS / points as f64).clamp(0.03, 1.0);
-        let of_block = |index: usize| {
-            let mut sum = Derivatives::zero(size);
-            let mut entries = Vec::new();
-            let mut credit = 0.5;
-            for row in self.blocks[index].rows() {
-                let log_rate = row.weigh(weights);
-                if row.time == 0.0 {
-                    sum.value += log_rate;
-                    row.entries().for_each(|(place, value)| sum.gradient[place] += value);
-                    continue;
-                }
-                let expected = row.time * log_rate.exp();
-                sum.value -= expected;
-                row.entries().for_each(|(place, value)| sum.gradient[place] -= expected * value);
-                let chance = (POINTS_PER_EVENT * expected).clamp(least, 1.0);
-                credit += chance;
-                if credit < 1.0 {
-                    continue;
-                }
-                credit -= 1.0;
-                entries.clear();
-                for (place, value) in row.entries() {
-                    entries.push((place, value));
-                    let line = &mut sum.hessian[place * size..][..size];
-                    let weight = expected * value / chance;
-                    entries.iter().for_each(|&(other, factor)| line[other] += weight * factor);
-                }
-            }
-            sum
-        };
         let mut total = Derivatives::zero(size);
-        for part in map_indexed(self.blocks.len(), of_block) {
-            total.value += part.value;
-            total.gradient.iter_mut().zip(&part.gradient).for_each(|(sum, own)| *sum += own);
-            // Places rise along a row, so only the lower triangle was filled.
-            for (at, sum) in total.hessian.iter_mut().enumerate() {
-                *sum += part.hessian[(at / size).max(at % size) * size + (at / size).min(at % size)];
+        for (part, gram) in map_each(self.parts.iter().collect(), |sheets: &Vec<Sheet>| self.of_part(sheets, weights)) {
+            total.add(&part, 1.0);
+            for (row, entries) in self.dense.clone().zip(gram.chunks(self.dense.len().max(1))) {
+                total.hessian[row * size..][self.dense.start..=row]
+                    .iter_mut()
+                    .zip(entries)
+                    .for_each(|(sum, entry)| *sum -= entry);
+            }
+        }
+        for row in 0..size {
+            for column in 0..row {
+                total.hessian[row * size + column] += total.hessian[column * size + row];
+                total.hessian[column * size + row] = total.hessian[row * size + column];
             }
         }
         total

@@ -4,6 +4,7 @@
 mod curves;
 mod design;
 mod evidence;
+mod layout;
 mod periods;
 mod sandwich;
 mod smoothing;
@@ -17,10 +18,12 @@ use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
 use pointproc_models::internal::{Additive, COEFFICIENT, Plan, Receiver, effect_names, listed};
 use pointproc_models::{Model, ModelError, Spec};
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use self::curves::{Fitted, averages, curve};
-use self::design::{Design, Layout};
+use self::design::Design;
 use self::evidence::eliminate;
+use self::layout::Layout;
 use self::smoothing::{Posterior, Smoothed};
 use crate::error::{enough, needs};
 use crate::family::{Fitting, Method, Survey};
@@ -94,7 +97,7 @@ fn fit_channel(
     level: Level,
 ) -> Channel {
     let design = Design::new(events, &receiver, channel, layout);
-    let count = design.rows().filter(|row| row.time == 0.0).count() as f64;
+    let count = design.events as f64;
     let rate = count.max(0.01) / design.rows().map(|row| row.time).sum::<f64>();
     let mut smoothed = Smoothed::new(&receiver, rate);
     if count == 0.0 {
@@ -124,7 +127,7 @@ fn fit_channel(
     smoothed.climb(&design, 0.1);
 
     let posterior = Posterior { weights: smoothed.weights.clone(), ..smoothed.quadratic.posterior(&smoothed.priors) };
-    receiver.ceiling = design.rows().map(|row| row.weigh(&posterior.weights)).fold(f64::MIN, f64::max) + 0.5;
+    receiver.ceiling = design.highest(&posterior.weights) + 0.5;
     receiver.weights = smoothed.weights;
     let averages = averages(&design, &receiver);
     let effect = |index: usize| {
@@ -267,9 +270,12 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let stride =
         (events.count() * events.channels()).div_ceil(BUDGET).min(events.count() / (5000 * events.channels())).max(1);
     let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride };
+    let done = AtomicUsize::new(0);
     let numbered = receivers.into_iter().enumerate().collect();
     let channels = map_each(numbered, |(channel, receiver)| {
-        fit_channel(events, receiver, channel, layout, threshold, request.level)
+        let fitted = fit_channel(events, receiver, channel, layout, threshold, request.level);
+        options.progress.report("fitting channels", done.fetch_add(1, Ordering::Relaxed) + 1, events.channels());
+        fitted
     });
     let mut fit = conclude(request, &plan, channels)?;
     fit.notes.extend(screened.notes);

@@ -5,7 +5,7 @@ use pointproc_core::internal::map_each;
 use pointproc_models::internal::{Receiver, Stretch};
 use pointproc_special::internal::dot;
 
-use super::design::Layout;
+use super::layout::Layout;
 use super::smoothing::Posterior;
 use crate::fleet::robust::Robust;
 

@@ -4,8 +4,9 @@
 //! which costs nothing beside the pass, and the weights then step towards its maximum.
 
 use std::ops::Range;
+use std::sync::Arc;
 
-use pointproc_models::internal::Receiver;
+use pointproc_models::internal::{Derivatives, Receiver};
 use pointproc_special::internal::dot;
 
 use super::design::Design;
@@ -114,6 +115,8 @@ pub(super) struct Smoothed {
     pub(super) priors: Vec<Prior>,
     pub(super) weights: Vec<f64>,
     pub(super) quadratic: Quadratic,
+    /// The likelihood at the weights, once that is known.
+    at: Option<Arc<Derivatives>>,
     pub(super) stop: Stop,
     pub(super) iterations: usize,
 }
@@ -132,6 +135,7 @@ impl Smoothed {
             priors: receiver.terms.iter().map(prior).collect(),
             weights,
             quadratic,
+            at: None,
             stop: Stop::IterationLimit,
             iterations: 0,
         }
@@ -148,9 +152,9 @@ impl Smoothed {
     pub(super) fn climb(&mut self, design: &Design, tolerance: f64) {
         self.stop = Stop::IterationLimit;
         for round in 0..60 {
-            let at = design.evaluate(&self.weights);
+            let at = self.at.get_or_insert_with(|| design.evaluate(&self.weights).into()).clone();
             let pull = linear::times(&at.hessian, &self.weights).iter().zip(&at.gradient).map(|(a, b)| a + b).collect();
-            self.quadratic = Quadratic { information: at.hessian, pull };
+            self.quadratic = Quadratic { information: at.hessian.clone(), pull };
             // Far from the maximum the quadratic misleads, and late on the strengths could circle for ever.
             let rounds = if self.iterations < 2 || round > 20 { 0 } else { 8 };
             let target = self.quadratic.tuned(&mut self.priors, rounds).weights;
@@ -159,14 +163,16 @@ impl Smoothed {
                 let share = 0.5f64.powi(halvings);
                 let weights: Vec<f64> =
                     self.weights.iter().zip(&target).map(|(from, to)| from + share * (to - from)).collect();
-                let gain = design.value(&weights) - self.penalty(&weights) - height;
-                (gain > -1e-6).then_some((weights, gain, halvings))
+                let there = design.evaluate(&weights);
+                let gain = there.value - self.penalty(&weights) - height;
+                (gain > -1e-6).then_some((weights, there, gain, halvings))
             };
-            let Some((weights, gain, halvings)) = (0..30).find_map(step) else {
+            let Some((weights, there, gain, halvings)) = (0..30).find_map(step) else {
                 self.stop = Stop::Stalled;
                 return;
             };
             self.weights = weights;
+            self.at = Some(there.into());
             self.iterations += 1;
             if gain < tolerance && halvings < 2 && self.iterations > 2 {
                 self.stop = Stop::Converged;

@@ -11,6 +11,7 @@ mod row;
 mod screen;
 mod search;
 mod setup;
+mod sparse;
 
 use pointproc_core::internal::Name;
 use pointproc_models::internal::ExponentialLikelihood;
@@ -20,7 +21,7 @@ use self::search::maximize;
 use crate::error::needs;
 use crate::family::{Fitting, Method, Survey};
 use crate::methods::decay::decaying_problem;
-use crate::methods::maximum::{bfgs, newton};
+use crate::methods::maximum::{bfgs, scan_and_newton};
 use crate::methods::mcmc::{Strength, mcmc, sample};
 use crate::methods::problem::Problem;
 use crate::options::Particular;
@@ -42,16 +43,21 @@ pub(super) const FITTING: Fitting = Fitting {
         Particular::Inhibition,
         Particular::Penalty,
         Particular::Draws,
+        Particular::Screen,
     ],
     is_joint: true,
     structure,
+    trials: |survey| {
+        let are_many = survey.events.channels() > 12 && !survey.events.has_pauses();
+        vec![if are_many { survey.options.clone().screen(true) } else { survey.options.clone() }]
+    },
     ..Fitting::PLAIN
 };
 
 pub(super) const ETAS: Fitting = Fitting { name: "etas", methods: &[NEWTON, BFGS], trials: with_marks, ..FITTING };
 
 const NEWTON: Method =
-    newton(|request| if is_plain(request) { plain(request)?.by_newton() } else { converging(request) });
+    scan_and_newton(|request| if is_plain(request) { plain(request)?.by_newton() } else { converging(request) });
 
 const BFGS: Method = bfgs(|request| match is_plain(request) {
     true => plain(request)?.by_bfgs(),
@@ -65,6 +71,9 @@ const STRENGTH: Strength =
 /// With few events for each weight, the likelihood can rise without end as excitation and inhibition cancel. Unless
 /// inhibition was asked for, a search that fails there is made again without it.
 fn converging(request: &Request) -> Result<Fit, FitError> {
+    if let Some(fit) = sparse::fit(request)? {
+        return Ok(fit);
+    }
     let first = maximize(request, &solve::newton)?;
     let is_scant = request.events.count() < 20 * first.free_parameters();
     if first.converged() || !is_scant || request.options.inhibition.is_some() || request.events.channels() == 1 {

@@ -70,10 +70,12 @@ impl HawkesProblem<'_> {
                 || kernel.reach().min(events.longest()) * events.mean_rate() < 3000f64.max(1e8 / events.count() as f64)
         };
         let Some(model) = self.model(&from.values).filter(|model| affordable(model.kernel())) else { return point };
-        let cache = Cache::default();
+        let shared = Cache::default();
         let solve_row = |receiver: usize| {
+            let own = Cache::default();
+            let cache = if self.parts.is_empty() { &shared } else { &own };
             let (row, indices) = (
-                Row::new(self, &model, receiver, effort != Effort::Scan && count > 0, &cache),
+                Row::new(self, &model, receiver, effort != Effort::Scan && count > 0, cache),
                 &self.layout.rows[receiver],
             );
             let coordinates = row.coordinates();

@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use pointproc_models::internal::{Derivatives, Feature};
+use pointproc_models::internal::{Derivatives, Design, Feature};
 use pointproc_models::{Hawkes, Kernel};
 use pointproc_special::internal::{add_scaled, dot, sum_ln};
 
@@ -12,6 +12,7 @@ use crate::solve::{Coordinate, Solution, linear, newton_within};
 /// The features of one receiver, at fixed shape parameters.
 pub(crate) struct Row<'a> {
     problem: &'a HawkesProblem<'a>,
+    design: &'a Design<'a>,
     model: &'a Hawkes,
     receiver: usize,
     /// The features at the receiver's events.
@@ -47,7 +48,8 @@ impl<'a> Row<'a> {
         derivatives: bool,
         cache: &'a Cache,
     ) -> Self {
-        let (design, layout) = (&problem.design, &problem.layout);
+        let layout = &problem.layout;
+        let (design, channel) = problem.parts.get(receiver).map_or((&problem.design, receiver), |part| (part, 0));
         let whole = || {
             let windows = design.events().trials().iter().map(|trial| trial.observed().flatten().collect());
             design.integrals(model, layout, receiver, &windows.collect::<Vec<_>>(), derivatives)
@@ -56,12 +58,12 @@ impl<'a> Row<'a> {
             Kernel::ExponentialPerPair(_) => whole(),
             _ => cache.integrals.get_or_init(whole).clone(),
         };
-        let features = design.features(model, layout, receiver, &design.targets(receiver), false, derivatives);
+        let features = design.features(model, layout, receiver, &design.targets(channel), false, derivatives);
         let mut shapes: Vec<usize> =
             features.iter().flat_map(|feature| feature.shapes.iter().copied()).filter(|_| derivatives).collect();
         shapes.sort_unstable();
         shapes.dedup();
-        Self { problem, model, receiver, features, integrals, shapes, cache }
+        Self { problem, design, model, receiver, features, integrals, shapes, cache }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -108,7 +110,7 @@ impl<'a> Row<'a> {
 
     /// Takes the spans that inhibition silences out of the `integrals`, and adds the curvature of their moving ends.
     fn silence(&self, weights: &[f64], shapes: &[usize], integrals: &mut [Vec<f64>], result: &mut Derivatives) {
-        let (design, layout) = (&self.problem.design, &self.problem.layout);
+        let (design, layout) = (self.design, &self.problem.layout);
         let derivatives = !shapes.is_empty();
         let silence = design.silence(self.model, layout, self.receiver, weights, derivatives, &self.cache.fades);
         for (whole, silent) in integrals.iter_mut().zip(&silence.integrals) {

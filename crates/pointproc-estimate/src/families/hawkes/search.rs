@@ -23,7 +23,7 @@ fn rough(f: Objective, coordinates: &[Coordinate], start: &[f64]) -> Solution {
 
 impl HawkesProblem<'_> {
     /// The maximum of the profile near `from`, and the iterations it took.
-    fn climb(&self, from: Point, local: Local) -> (Point, usize) {
+    pub(super) fn climb(&self, from: Point, local: Local) -> (Point, usize) {
         let (start, best) = (self.shape_values(&from), RefCell::new(from));
         best.borrow_mut().profile = Point::at(Vec::new()).profile;
         let profile = |shapes: &[f64]| {
@@ -41,7 +41,7 @@ impl HawkesProblem<'_> {
     }
 
     /// The time scales that a scan of the value at `index` tries.
-    fn grid(&self, index: usize) -> Vec<f64> {
+    pub(super) fn grid(&self, index: usize) -> Vec<f64> {
         let Coordinate { lower, upper, .. } = self.coordinates[index];
         geometric_grid(lower, upper, 2 + ((upper / lower).ln() / 3f64.ln()) as usize)
     }

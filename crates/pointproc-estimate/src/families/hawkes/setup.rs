@@ -16,6 +16,8 @@ const MOST_WEIGHTS: usize = 300_000;
 
 pub(crate) struct HawkesProblem<'a> {
     pub(crate) design: Design<'a>,
+    /// Where pairs were screened: for each receiver, its own events as channel 0 and then those of its sources.
+    pub(crate) parts: Vec<Design<'a>>,
     pub(crate) options: &'a FitOptions,
     pub(crate) spec: Spec,
     pub(crate) layout: Layout,
@@ -201,6 +203,7 @@ impl<'a> HawkesProblem<'a> {
         enough(events.count(), 2 + shapes.len().min(4))?;
         Ok(Self {
             design: Design::new(events),
+            parts: Vec::new(),
             options,
             penalties: vec![0.0; coordinates.len()],
             spec,
@@ -218,6 +221,7 @@ impl<'a> HawkesProblem<'a> {
         let (spec, layout, coordinates) = (self.spec.clone(), self.layout.clone(), self.coordinates.clone());
         HawkesProblem {
             design: Design::new(events),
+            parts: Vec::new(),
             options: self.options,
             spec,
             layout,

@@ -5,14 +5,14 @@ mod problem;
 
 use self::problem::problem;
 use crate::family::Fitting;
-use crate::methods::maximum::{bfgs, newton, random_draws, random_search};
+use crate::methods::maximum::{bfgs, random_draws, random_search, scan_and_newton};
 use crate::methods::mcmc::{Strength, mcmc, sample};
 use crate::options::Particular;
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "mino",
     methods: &[
-        newton(|request| problem(request)?.by_newton()),
+        scan_and_newton(|request| problem(request)?.by_newton()),
         bfgs(|request| problem(request)?.by_bfgs()),
         random_search(|request| problem(request)?.by_random_search(true)),
         random_draws(|request| problem(request)?.by_random_search(false)),

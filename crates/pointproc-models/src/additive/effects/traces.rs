@@ -73,7 +73,11 @@ impl Effect for Traces {
     }
 
     fn features(&self, past: &Past, offset: f64, out: &mut Features) {
-        (0..SCALES).for_each(|scale| out.put(scale, self.feature(past, scale, offset)));
+        let source = &past.channels[self.source];
+        let (sums, age) = source
+            .last
+            .map_or(([0.0; SCALES], 0.0), |last| (source.sums.map(|sum| sum - f64::from(self.is_own)), offset - last));
+        out.put_fading(sums, source.rates.map(|rate| -age * rate), &self.most);
     }
 
     fn next_cut(&self, past: &Past, offset: f64) -> f64 {
@@ -116,6 +120,10 @@ impl Effect for Traces {
 
     fn is_relative(&self) -> bool {
         false
+    }
+
+    fn is_dense(&self) -> bool {
+        true
     }
 
     fn source(&self) -> Option<usize> {
