@@ -112,6 +112,20 @@ def fleet_fit(name: str, size: int, fit: Callable[..., Any]) -> Work:
     return lambda: float(fit(ages, labels, closes).log_likelihood)
 
 
+def coupled_glm() -> float:
+    """A Poisson regression for each of ten neurons, on 1 ms bins, with eight bumps of each neuron's last 100 ms."""
+    _, neuron, times = load("network").reshape(-1, 3).T
+    counts = np.histogram2d(times, neuron, bins=[600_000, 10], range=[[0, 600], [0, 10]])[0]
+    place = 9 * np.log(np.arange(2, 102) / 2) / np.log(101 / 2)
+    bumps = np.cos(np.clip(place[:, None] - np.arange(8), -2, 2) * np.pi / 4) ** 2
+    design = np.zeros((len(counts) + 100, 10, 8))
+    for step, source in np.argwhere(counts):
+        design[step + 1 : step + 101, source] += counts[step, source] * bumps
+    design = design[: len(counts)].reshape(-1, 80)
+    regression = import_module("sklearn.linear_model").PoissonRegressor(alpha=1e-7, solver="newton-cholesky", tol=1e-7)
+    return float(sum(regression.fit(design, own).intercept_ for own in counts.T))
+
+
 def workloads() -> list[tuple[str, str, Work]]:
     long, short, wavy = load("long"), load("short"), load("wavy")
     np.save(FOLDER / "long.npy", long)
@@ -138,6 +152,7 @@ def workloads() -> list[tuple[str, str, Work]]:
         ("W9b", "SciPy", partial(mino_fit, np.diff(load("mino"), prepend=0.0))),
         ("F1", "SurPyval", fleet_fit("frail", 1000, partial(recurrent.CrowAMSAA.fit, frailty="gamma"))),
         ("F2", "SurPyval", fleet_fit("worn", 100, recurrent.GeneralizedRenewal.fit)),
+        ("GLM", "scikit-learn", coupled_glm),
         ("CSV1", "pandas", lambda: len(pandas.read_csv(FOLDER / "times.csv"))),
         ("CSV2", "polars", lambda: len(polars.read_csv(FOLDER / "times.csv"))),
     ]

@@ -33,10 +33,11 @@ impl Seal {
         Ok(std::fs::write(path(FILE), lines.join("\n") + "\n")?)
     }
 
+    /// What to do, if this seal is not the stored one.
     #[cfg(test)]
-    pub fn assert_stored(&self) {
+    pub fn drift(&self) -> Option<String> {
         let Self { task, line } = self;
         let stored = std::fs::read_to_string(path(FILE)).unwrap();
-        assert!(stored.lines().any(|old| old == line), "{FILE} lacks '{line}'; run `cargo xtask {task}`");
+        stored.lines().all(|old| old != line).then(|| format!("{FILE} lacks '{line}'; run `cargo xtask {task}`"))
     }
 }

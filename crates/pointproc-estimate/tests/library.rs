@@ -104,3 +104,27 @@ fn an_option_that_a_family_cannot_use_is_named() {
     assert!(found.notes().iter().any(|note| note.contains("order")));
     assert!(fit("gamma-renewal", &events, &FitOptions::new().kernel("power")).is_err());
 }
+
+#[test]
+fn a_screen_of_the_pairs_finds_the_links_of_the_full_fit() {
+    let mut alpha = [[0.0; 8]; 8];
+    let links = [[1, 0], [5, 2], [7, 7]];
+    links.iter().for_each(|&[to, from]| alpha[to][from] = 0.8);
+    let events = simulate(&*model("hawkes", &format!("mu={:?},alpha={alpha:?},beta=2", [0.5; 8])), 2000.0, 0);
+    let screened = fit("hawkes", &events, &FitOptions::new().screen(true)).unwrap();
+    let spec = screened.model().spec();
+    let kept = |place: usize| spec.get("alpha").unwrap()[place] != 0.0;
+    assert!(links.iter().all(|&[to, from]| kept(8 * to + from)) && (0..64).filter(|&place| kept(place)).count() <= 5);
+    close(screened.log_likelihood(), screened.model().log_likelihood(&events), 1e-9);
+
+    let zeros = (0..64).filter(|&place| !kept(place)).map(|place| format!("alpha[{}][{}]=0", place / 8, place % 8));
+    let held = FitOptions::new().fix(&zeros.collect::<Vec<_>>().join(",")).unwrap();
+    close(screened.log_likelihood(), fit("hawkes", &events, &held).unwrap().log_likelihood(), 1e-7);
+}
+
+#[test]
+fn inhibition_under_a_piecewise_baseline_has_the_plain_likelihood() {
+    let events = simulate(&*model("hawkes", "mu=[1,2],alpha=[[0.5,-3],[-4,0.2]],beta=2"), 500.0, 0);
+    let found = fit("hawkes", &events, &FitOptions::new().baseline("piecewise").pieces(4)).unwrap();
+    close(found.log_likelihood(), pointproc_core::log_likelihood(found.model(), &events), 1e-9);
+}

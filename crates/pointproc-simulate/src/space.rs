@@ -51,6 +51,11 @@ impl<'a> SpaceCascade<'a> {
         Self { model, past, from, to, ranges, due }
     }
 
+    /// The mean number of events that no new event triggers.
+    pub fn due(&self) -> f64 {
+        self.due[self.due.len() - 1]
+    }
+
     fn aftershock(&self, parent: &Quake, random: &mut Stream) -> (f64, [f64; 2]) {
         let distance = self.model.law().square_beyond(parent.excess, 1.0 - random.random::<f64>()).sqrt();
         (self.model.draw_time(parent, self.from, self.to, random), displaced(parent.point, distance, random))
@@ -58,7 +63,7 @@ impl<'a> SpaceCascade<'a> {
 
     /// The time and the point of an event that no new event triggers.
     fn first(&self, random: &mut Stream) -> (f64, [f64; 2]) {
-        let level = self.due[self.due.len() - 1] * (1.0 - random.random::<f64>());
+        let level = self.due() * (1.0 - random.random::<f64>());
         let source = self.due.partition_point(|&sum| sum < level);
         let bumps = self.model.bumps();
         let point = match source.checked_sub(1) {
@@ -74,7 +79,7 @@ impl<'a> SpaceCascade<'a> {
 
     /// Calls `visit(quake, place)` for each event of one future, in no order. Says whether it was stopped at `cap` events.
     pub fn run(&self, cap: usize, random: &mut Stream, mut visit: impl FnMut(Quake, [f64; 2])) -> bool {
-        let mut made = capped_count(self.due[self.due.len() - 1], cap, random);
+        let mut made = capped_count(self.due(), cap, random);
         let mut waiting: Vec<(f64, [f64; 2])> = (0..made).map(|_| self.first(random)).collect();
         while let Some((time, point)) = waiting.pop() {
             let Some(place) = self.model.place_inside(point) else { continue };

@@ -32,7 +32,7 @@ fn the_fast_sums_agree_with_the_double_loop() {
     }
 }
 
-/// The log-likelihood in the square, with both kernels integrated by the midpoint rule.
+/// The log-likelihood in the square, with both kernels integrated by the midpoint rule, extrapolated in space.
 fn by_quadrature(model: &dyn Model, events: &Events) -> f64 {
     let spatial = model.as_spatial().unwrap();
     let law = spatial.law();
@@ -55,8 +55,13 @@ fn by_quadrature(model: &dyn Model, events: &Events) -> f64 {
         let size = |parent: usize| law.a * (law.alpha * quakes[parent].excess).exp() / total;
         let effect = |parent| size(parent) * in_time(quake.time - quakes[parent].time) * in_space(parent, quake.point);
         value += (spatial.mu() + (0..index).map(effect).sum::<f64>()).ln();
-        let node = |step: i32| (f64::from(step) + 0.5) / 200.0 - 1.0;
-        let inside: f64 = (0..160_000).map(|cell| in_space(index, [node(cell / 400), node(cell % 400)]) / 4e4).sum();
+        let on_grid = |steps: i32| {
+            let width = 2.0 / f64::from(steps);
+            let node = |step: i32| (f64::from(step) + 0.5) * width - 1.0;
+            let values = (0..steps * steps).map(|cell| in_space(index, [node(cell / steps), node(cell % steps)]));
+            values.sum::<f64>() * width * width
+        };
+        let inside = (4.0 * on_grid(400) - on_grid(200)) / 3.0;
         value -= size(index) * until(length - quake.time) * inside;
     }
     value

@@ -123,3 +123,15 @@ fn a_user_s_process_is_checked_and_forecast() {
     // The rate's integral from 100 to 110 is 21, and four standard errors of the mean are 0.29.
     assert!((next.expected - 21.0).abs() < 0.29, "{}", next.expected);
 }
+
+/// The first 20,000 events hardly show these effects, and the whole record does.
+#[test]
+fn the_start_of_a_long_record_hides_no_weak_or_late_effect() {
+    let cases = [("hawkes", "mu=1,alpha=0.06,beta=3"), ("piecewise", "breaks=[100000],rates=[1,1.1]")];
+    for (name, parameters) in cases {
+        let events = simulate(&*model(name, parameters), 130_000.0, 0);
+        let found = analyze(&events.into(), &ranking_only()).unwrap();
+        let own = found.candidates.iter().find(|candidate| candidate.name == name).unwrap();
+        assert!(found.candidates[0].name != "poisson" && own.fit.score() < found.candidates[0].fit.score() + 4.0);
+    }
+}

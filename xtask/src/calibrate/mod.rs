@@ -104,8 +104,9 @@ pub fn run(only: Option<&str>) -> Result<()> {
 
 #[test]
 fn the_rows_are_what_the_code_makes() {
+    let drifted: Vec<String> = SECTIONS.iter().filter_map(|section| section.seal().unwrap().drift()).collect();
+    assert!(drifted.is_empty(), "{}", drifted.join("\n"));
     for section in &SECTIONS {
-        section.seal().unwrap().assert_stored();
         let rows = outcome::from_csv(&std::fs::read_to_string(section.file()).unwrap()).unwrap();
         assert!(rows.iter().all(|row| row.share.runs >= outcome::FEWEST_RUNS), "{} has too few runs", section.name);
     }

@@ -109,6 +109,10 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
     let mino = save(folder, "mino", Simulation::new(&*mino, Window::new(0.0, 1e6)?).count(20_000).run()?)?;
     let frail = save(folder, "frail", simulate(&*model("power-law", "shape=1.5,scale=2,theta=0.5")?, 10.0, 1000, 0)?)?;
     let worn = save(folder, "worn", simulate(&*model("kijima1", "shape=2,scale=2,q=0.3")?, 10.0, 100, 0)?)?;
+    let ring: Vec<Vec<f64>> =
+        (0..10).map(|to| (0..10).map(|from| 20.0 * f64::from((from + 1) % 10 == to)).collect()).collect();
+    let ring = model("hawkes", &format!("mu={:?},alpha={ring:?},beta=200", [7.2; 10]))?;
+    let network = save(folder, "network", simulate(&*ring, 600.0, 1, 0)?)?;
     let csv = folder.join("times.csv");
     if (wanted("CSV1") || wanted("CSV2")) && !csv.exists() {
         let rows = simulate(&*model("poisson", "rate=1")?, 1e7, 1, 0)?;
@@ -124,7 +128,7 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
         let csv = csv.clone();
         Box::new(move || Ok(read(&csv, &ReadOptions::new())?.events.count() as f64))
     };
-    let all: [(_, _, _, _, _, Work); 20] = [
+    let all: [(_, _, _, _, _, Work); 21] = [
         ("W1", "Simulate Hawkes, 1e6", 4.0, false, Within(0.02), drawing(hawkes(1)?, 8e5)),
         ("W2a", "The same, 10 channels", 5.0, true, Within(0.02), drawing(hawkes(10)?, 8e4)),
         ("W2b", "The same, 100 channels", 5.0, true, Within(0.02), drawing(hawkes(100)?, 8e3)),
@@ -171,6 +175,14 @@ pub fn prepare(folder: &Path, only: &[String]) -> Result<Vec<Workload>> {
             fitting("power-law", &frail, plain().frailty(true)),
         ),
         ("F2", "Kijima I, 100 units", 20.0, true, NoLower, fitting("kijima1", &worn, plain())),
+        (
+            "GLM",
+            "`additive`, 10 neurons and 48,000 spikes",
+            30.0,
+            true,
+            OtherProblem,
+            fitting("additive", &network, plain()),
+        ),
         ("CSV1", "Read 1e7 rows of CSV", 1.5, true, Within(1e-6), reading()),
         ("CSV2", "The same", 0.0, true, Within(1e-6), reading()),
     ];

@@ -122,6 +122,6 @@ pub fn run(paper: Option<&str>, only: Option<&str>, check: bool) -> Result<()> {
 #[test]
 fn the_pages_are_what_the_code_makes() {
     for (name, preface, items) in PAPERS {
-        seal(name, preface, items).unwrap().assert_stored();
+        assert_eq!(seal(name, preface, items).unwrap().drift(), None);
     }
 }

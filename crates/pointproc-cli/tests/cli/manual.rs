@@ -1,4 +1,4 @@
-//! Every `pointproc` line in the README and the manual runs.
+//! Every `pointproc` line in the README and the manual runs. A block marked `csv NAME` is a file for them.
 
 use std::path::Path;
 
@@ -10,6 +10,10 @@ fn the_documented_commands_run() {
     let pages = root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
     for page in pages.chain([root.join("README.md")]).filter(|page| page.extension().is_some_and(|kind| kind == "md")) {
         let (desk, text) = (Desk::new(), std::fs::read_to_string(page).unwrap());
+        for block in text.split("```csv ").skip(1).filter_map(|rest| rest.split("```").next()) {
+            let (file, rows) = block.split_once('\n').unwrap();
+            desk.write(file, rows);
+        }
         let blocks = text.split("```sh\n").skip(1).filter_map(|rest| rest.split("```").next());
         for line in blocks.flat_map(str::lines).filter_map(|line| line.strip_prefix("pointproc ")) {
             match line.replace('\'', "").split_once(" > ") {

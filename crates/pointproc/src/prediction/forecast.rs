@@ -136,7 +136,8 @@ pub(crate) fn project(
     let drawn = plausible(predictor.fits(), events, count.min(2000), options.seed);
     let one = |index: usize| {
         // In steps of the golden ratio, any first futures are spread evenly over the models.
-        let place = ((index as f64 * 0.618_033_988_749_895).fract() * drawn.len() as f64) as usize;
+        let spread = ((index as f64 * 0.618_033_988_749_895).fract() * drawn.len() as f64) as usize;
+        let place = if predictor.fits().len() > 1 { spread } else { index % drawn.len().max(1) };
         path(
             drawn.get(place).map_or(predictor, |model| Predictor::Given(&**model)),
             journey,

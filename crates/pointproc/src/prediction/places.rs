@@ -9,7 +9,7 @@ use pointproc_io::{Cycle, Dataset};
 use pointproc_models::Model;
 use pointproc_models::internal::{Cells, EtasSpace, Magnitudes, Quake, Region, significant};
 use pointproc_simulate::internal::SpaceCascade;
-use pointproc_special::internal::{extent, sorted};
+use pointproc_special::internal::extent;
 use rand::RngExt;
 
 use super::error::ForecastError;
@@ -22,6 +22,9 @@ const BATCHES: usize = 64;
 
 /// The new events that stand for all as parents.
 const PARENTS: usize = 10_000;
+
+/// The events of all futures together.
+const BUDGET: usize = 1_000_000;
 
 const MOST_CELLS: f64 = 250_000.0;
 
@@ -82,8 +85,12 @@ pub(crate) fn forecast_places(
     let past = model.quakes(trial);
     let highest = extent(Magnitudes::of(&data.events).values).1;
     let day = data.axis.period(Cycle::Day).unwrap_or(1.0);
-    let tally = Tally::new(model.magnitudes()[0], largest.min(highest + 1.5), day, horizon);
-    let cap = options.cap.unwrap_or(500_000).max(1);
+    // A future that runs away after the horizon would be cut short before all of its earlier events were drawn.
+    let tally = Tally::new(model.magnitudes()[0], largest.min(highest + 1.5), day, horizon)
+        .limited(|length| model.branching_within(length) < 0.8);
+    let to = from + tally.reach();
+    let cap =
+        options.cap.unwrap_or((30.0 * SpaceCascade::new(model, &past, end, to).due()).clamp(2e4, 2e7) as usize).max(1);
 
     let future = |own: &EtasSpace, cascade: &SpaceCascade, index: usize, kept: usize| {
         let mut random = stream(options.seed, index as u64);
@@ -96,22 +103,23 @@ pub(crate) fn forecast_places(
         });
         (path, sample(parents, kept, &mut random))
     };
-    let pilot = SpaceCascade::new(model, &past, end, from + tally.reach());
-    let work = sorted((0..5).map(|index| future(model, &pilot, index, 1).0.work as f64).collect())[2];
-    let count = options.paths.unwrap_or(((2e6 / (work + 1.0)) as usize).clamp(400, 20_000)).max(1);
-    let batches = count.min(BATCHES);
-    let batch = |first: usize| {
+    let batch = |first: usize, count: usize| {
         let drawn =
             fit.and_then(|fit| bounded(fit.draw(&mut stream(subseed(options.seed, u64::MAX), first as u64))).ok());
         let own = drawn.as_ref().unwrap_or(model);
-        let cascade = SpaceCascade::new(own, &past, end, from + tally.reach());
-        (first..count)
-            .step_by(batches)
-            .map(|index| future(own, &cascade, index, PARENTS.div_ceil(count)))
-            .collect::<Vec<_>>()
+        let cascade = SpaceCascade::new(own, &past, end, to);
+        let indices = (first..count).step_by(BATCHES);
+        indices.map(|index| future(own, &cascade, index, PARENTS.div_ceil(count))).collect::<Vec<_>>()
     };
-    let (paths, samples): (Vec<_>, Vec<_>) =
-        options.progress.map("simulating futures", batches, batch).into_iter().flatten().unzip();
+    let pilot = options.progress.map("sizing the forecast", BATCHES / 2, |first| batch(first, BATCHES)[0].0.work);
+    let work = pilot.iter().sum::<usize>() / pilot.len();
+    let count = options.paths.unwrap_or((BUDGET / (work + 1)).clamp(200, 20_000)).max(1);
+    let (paths, samples): (Vec<_>, Vec<_>) = options
+        .progress
+        .map("simulating futures", count.min(BATCHES), |first| batch(first, count))
+        .into_iter()
+        .flatten()
+        .unzip();
     let futures = Futures { paths, options };
     let mut forecast = futures.forecast(trial.window().start() + from, horizon, cap);
     forecast.magnitudes = tally.table(&futures);
@@ -137,6 +145,11 @@ pub(crate) fn forecast_places(
         significant(largest, 3)
     );
     forecast.notes.insert(0, note);
+    if model.branching_within(horizon) >= 1.0 {
+        let warning = "Warning: within this horizon the model is explosive, so the upper end of the count means little. A \
+                       shorter horizon or a lower --max-mark may tame it.";
+        forecast.notes.push(warning.into());
+    }
     if data.axis.period(Cycle::Day).is_none() {
         forecast.notes.push("The file's times are taken to be days.".into());
     }

@@ -13,22 +13,30 @@ pub(super) struct Tally {
     /// The length of a day, and that of the horizon.
     day: f64,
     horizon: f64,
+    spans: &'static [f64],
 }
 
 impl Tally {
     /// It has a row for the threshold, and for each whole magnitude up to `top`.
     pub(super) fn new(threshold: f64, top: f64, day: f64, horizon: f64) -> Self {
         let wholes = ((threshold + HAIR).floor() as i32 + 1..).map(f64::from).take_while(|&whole| whole <= top);
-        Self { rows: [threshold].into_iter().chain(wholes.take(12)).collect(), day, horizon }
+        Self { rows: [threshold].into_iter().chain(wholes.take(12)).collect(), day, horizon, spans: &SPANS }
+    }
+
+    /// Leaves out the spans beyond the horizon for which `is_tame(length)` fails.
+    pub(super) fn limited(self, is_tame: impl Fn(f64) -> bool) -> Self {
+        let lengths = SPANS.iter().map(|days| days * self.day);
+        let count = lengths.take_while(|&length| length <= self.horizon || is_tame(length)).count();
+        Self { spans: &SPANS[..count], ..self }
     }
 
     /// How long a future must run from the horizon's start.
     pub(super) fn reach(&self) -> f64 {
-        self.horizon.max(SPANS[2] * self.day)
+        self.horizon.max(self.spans.last().map_or(0.0, |days| days * self.day))
     }
 
     pub(super) fn path(&self) -> Path {
-        Path::new(SPANS.len() * self.rows.len())
+        Path::new(self.spans.len() * self.rows.len())
     }
 
     /// Takes in an event that comes so long after the horizon's start.
@@ -42,7 +50,8 @@ impl Tally {
             path.count(elapsed / self.horizon, Some(magnitude));
         }
         let reached = self.rows.iter().take_while(|&&row| row <= magnitude).count();
-        for (cells, _) in path.parts.chunks_mut(self.rows.len()).zip(SPANS).filter(|span| elapsed <= span.1 * self.day)
+        for (cells, _) in
+            path.parts.chunks_mut(self.rows.len()).zip(self.spans).filter(|span| elapsed <= span.1 * self.day)
         {
             cells[..reached].iter_mut().for_each(|count| *count += 1);
         }
@@ -59,6 +68,6 @@ impl Tally {
                 probability_at_least_one: part.probability_at_least_one,
             }
         };
-        (0..SPANS.len() * self.rows.len()).map(cell).collect()
+        (0..self.spans.len() * self.rows.len()).map(cell).collect()
     }
 }

@@ -12,6 +12,7 @@ h2 { font-size: 1.2rem; margin: 2rem 0 .4rem }
 .verdict p:first-child { font-size: 1.12rem }
 .figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 1.5rem 2rem }
 figure { margin: 0; max-width: 36rem }
+figure:only-child:has(svg svg) { max-width: none }
 figure > svg { width: 100%; height: auto }
 figcaption, .aside { color: #555; font-size: .92rem }
 .scroll { overflow-x: auto; margin: .6rem 0 }

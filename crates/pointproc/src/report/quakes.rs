@@ -5,26 +5,23 @@ use pointproc_models::Model;
 use pointproc_models::internal::{Magnitudes, Slope, significant};
 use pointproc_plot::Figure;
 
-use super::tables::{Table, table};
+use super::tables::Table;
 use super::words::chance;
 use crate::Forecast;
 
 /// A row for each magnitude, and a column each for a day, a week and a month.
 pub(crate) fn outlook_table(forecast: &Forecast) -> Option<Table> {
-    let rows = forecast.magnitudes.len() / 3;
+    let spans: Vec<_> = forecast.magnitudes.chunk_by(|one, next| one.days == next.days).collect();
+    let header = ["M", "a day", "a week", "a month"][..=spans.len()].iter().map(|&name| name.to_owned()).collect();
     let row = |row: usize| {
-        let [day, week, month] = [0, 1, 2].map(|span| {
-            let cell = &forecast.magnitudes[span * rows + row];
-            format!(
-                "{}, {} to {}",
-                chance(cell.probability_at_least_one).replace("over 99.9", ">99.9").replace("under ", "<"),
-                cell.quantiles[0],
-                cell.quantiles[2]
-            )
+        let cells = spans.iter().map(|span| {
+            let cell = &span[row];
+            let any = chance(cell.probability_at_least_one).replace("over 99.9", ">99.9").replace("under ", "<");
+            format!("{any}, {} to {}", cell.quantiles[0], cell.quantiles[2])
         });
-        [format!("≥ {}", significant(forecast.magnitudes[row].magnitude, 3)), day, week, month]
+        [format!("≥ {}", significant(spans[0][row].magnitude, 3))].into_iter().chain(cells).collect()
     };
-    (rows > 0).then(|| table(["M", "a day", "a week", "a month"], (0..rows).map(row)))
+    Some([header].into_iter().chain((0..spans.first()?.len()).map(row)).collect())
 }
 
 /// The counts by magnitude on a log scale, with the law fitted from `threshold` up.

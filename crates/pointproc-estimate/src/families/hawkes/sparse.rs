@@ -17,6 +17,9 @@ const MANY: usize = 50;
 
 const MOST_SOURCES: usize = 16;
 
+/// Beyond so many events times channels, a fit of every pair would take many minutes, and must be asked for.
+const MOST_UNSCREENED: usize = 200_000_000;
+
 /// The pairs that pass the screen by chance, on average.
 const FALSE_PAIRS: f64 = 0.2;
 
@@ -117,7 +120,7 @@ pub(super) fn fit(request: &Request) -> Result<Option<Fit>, FitError> {
     let best = screens.iter().max_by(|a, b| a.gain.total_cmp(&b.gain)).ok_or(FitError::Impossible)?;
     // Without a clear link no decay stands out, and weak links could lie at any.
     let has_more = best.has_more || (best.gain < threshold && screens.iter().any(|screen| screen.has_more));
-    if has_more && options.screen.is_none() {
+    if has_more && options.screen.is_none() && events.count() * channels <= MOST_UNSCREENED {
         return Ok(None);
     }
 
