@@ -26,7 +26,8 @@ impl Terminal {
         if !io::stderr().is_terminal() {
             return Progress::default();
         }
-        self.bar.set_style(style("{spinner} {msg} {elapsed}"));
+        let open = style("{spinner} {msg} {elapsed}");
+        self.bar.set_style(open.clone());
         // Quick commands never draw anything.
         let late = self.bar.clone();
         std::thread::spawn(move || {
@@ -40,13 +41,20 @@ impl Terminal {
         let counted = style("{spinner} {msg} {wide_bar} {percent}% {elapsed}, about {eta} left");
         Progress::new(move |stage, done, total| {
             if done == 1 || bar.length() != Some(total as u64) || bar.message() != stage {
-                bar.set_style(counted.clone());
                 bar.set_message(stage.to_owned());
                 bar.set_length(total as u64);
                 bar.set_position(0);
                 bar.reset_eta();
+                bar.set_style(open.clone());
             }
             bar.set_position(done as u64);
+            // One step gives no pace, and what follows the last step has not been counted.
+            if done == total {
+                bar.set_style(open.clone());
+                bar.set_message("working");
+            } else if done > 1 {
+                bar.set_style(counted.clone());
+            }
         })
     }
 }

@@ -111,6 +111,18 @@ fn compensators_match_quadrature_and_bounds_hold() {
     }
 }
 
+#[test]
+fn the_residuals_of_a_sparse_network_match_the_generic_ones() {
+    let mut alpha = [[0.0; 8]; 8];
+    (alpha[1][0], alpha[1][4], alpha[2][2], alpha[5][1]) = (0.9, -6.0, 0.5, -0.3);
+    let model = hawkes("exp", "constant", &format!("mu={:?},alpha={alpha:?},beta=2", [0.5; 8]));
+    for events in [scatter(300, 8, 30.0), tied(&scatter(300, 8, 30.0))] {
+        let [fast, plain] = [model.residuals(&events).concat(), residuals(&*model, &events).concat()];
+        assert_eq!(fast.len(), plain.len());
+        fast.into_iter().zip(plain).for_each(|(fast, plain)| close(fast, plain, 1e-9));
+    }
+}
+
 /// The intensity as the sum over all earlier events that defines it.
 fn naive_intensity(model: &Hawkes, trial: &Trial, at: Event) -> f64 {
     let (factor, rate) = model.background(at.channel);

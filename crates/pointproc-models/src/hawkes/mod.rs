@@ -13,6 +13,7 @@ mod naming;
 mod network;
 pub(crate) mod process;
 mod response;
+mod sparse;
 mod state;
 mod theory;
 

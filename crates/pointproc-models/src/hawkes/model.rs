@@ -118,6 +118,10 @@ impl Model for Hawkes {
         }
     }
 
+    fn residuals(&self, events: &Events) -> Vec<Vec<f64>> {
+        super::sparse::residuals(self, events).unwrap_or_else(|| pointproc_core::residuals(self, events))
+    }
+
     fn expected_count(&self, window: Window) -> Option<f64> {
         let length = window.length();
         if let Some([mu, alpha, beta]) = self.as_exponential() {

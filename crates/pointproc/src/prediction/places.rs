@@ -146,9 +146,9 @@ pub(crate) fn forecast_places(
     );
     forecast.notes.insert(0, note);
     if model.branching_within(horizon) >= 1.0 {
-        let warning = "Warning: within this horizon the model is explosive, so the upper end of the count means little. A \
-                       shorter horizon or a lower --max-mark may tame it.";
-        forecast.notes.push(warning.into());
+        let warning = "Warning: do not trust these figures. Within this horizon the model is explosive, which real sequences are \
+                       not. Give a shorter horizon or a lower --max-mark, or use --model etas, whose prior rules that out.";
+        forecast.notes.insert(0, warning.into());
     }
     if data.axis.period(Cycle::Day).is_none() {
         forecast.notes.push("The file's times are taken to be days.".into());
