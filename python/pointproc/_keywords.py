@@ -13,12 +13,13 @@ One: TypeAlias = str | os.PathLike[str] | SupportsFloat | datetime.date | dateti
 Value: TypeAlias = One | Iterable[One] | Mapping[str, Any]
 
 
-class _ReadingTheFile(TypedDict, total=False):
+class _WhichColumnHoldsWhat(TypedDict, total=False):
     time: Value | None
     channel: Value | None
     trial: Value | None
     mark: Value | None
-    min_mark: Value | None
+    lon: Value | None
+    lat: Value | None
     observed: Value | None
     entry: Value | None
     count: Value | None
@@ -26,8 +27,12 @@ class _ReadingTheFile(TypedDict, total=False):
     categorical: Value | None
     by: Value | None
     ignore: Value | None
+
+
+class _WhichEventsAndWhenTheyWereObserved(TypedDict, total=False):
+    min_mark: Value | None
+    region: Data
     where: Value | None
-    gaps: bool
     start: Value | None
     end: Value | None
     windows: Data
@@ -35,6 +40,13 @@ class _ReadingTheFile(TypedDict, total=False):
     onset_column: Value | None
     before: Value | None
     after: Value | None
+    trials: Value | None
+    channels: Value | None
+    pool: bool
+
+
+class _HowTheFileIsWritten(TypedDict, total=False):
+    gaps: bool
     unit: Literal["s", "min", "h", "d", "y"] | None
     sample_rate: Value | None
     zone: Value | None
@@ -46,9 +58,6 @@ class _ReadingTheFile(TypedDict, total=False):
     date_order: Literal["dmy", "mdy", "ymd", "day-first", "month-first"] | None
     decimal: Literal["point", "comma"] | None
     layout: Literal["long", "wide", "trial-rows", "channel-rows", "matrix", "bins"] | None
-    trials: Value | None
-    channels: Value | None
-    pool: bool
     skip_bad_rows: bool
 
 
@@ -64,6 +73,10 @@ class _TheModel(TypedDict, total=False):
     model_file: Data
     kernel: Literal["exp", "sum-exp", "laguerre", "weibull", "power", "step"] | None
     baseline: Literal["constant", "log-linear", "piecewise", "periodic"] | None
+    background: Literal["kernel", "uniform"] | None
+    distance: Literal["degrees", "km", "sphere"] | None
+    taper: bool
+    whole_plane: bool
     frailty: bool
     input: Data
 
@@ -77,6 +90,7 @@ class _Fitting(TypedDict, total=False):
     pieces: Value | None
     per_pair: bool
     inhibition: bool | None
+    screen: bool | None
     marked: bool
     penalty: Value | None
     shape_prior: Value | None
@@ -87,18 +101,18 @@ class _Fitting(TypedDict, total=False):
     age: Value | None
 
 
-class AnalyzeKeywords(_ReadingTheFile, _Everywhere, total=False):
+class AnalyzeKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     replicates: Value | None
     level: Value | None
     html: Value | None
     plot: Value | None
 
 
-class InspectKeywords(_ReadingTheFile, _Everywhere, total=False):
+class InspectKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     html: Value | None
 
 
-class FitKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=False):
+class FitKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     grouped: bool
     initial: Value | None
     repair_cost: Value | None
@@ -119,11 +133,14 @@ class SimulateKeywords(_TheModel, _Everywhere, total=False):
     time: Value | None
     mark: Value | None
     min_mark: Value | None
+    lon: Value | None
+    lat: Value | None
+    region: Data
     max_events: Value | None
     output: Value | None
 
 
-class TestKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=False):
+class TestKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     test: Value | None
     rate: Value | None
     beta: Value | None
@@ -135,7 +152,7 @@ class TestKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=Fals
     html: Value | None
 
 
-class IntensityKeywords(_ReadingTheFile, _Everywhere, total=False):
+class IntensityKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     method: Literal["kernel", "local", "circular", "binned", "mcf"] | None
     kernel: Literal["uniform", "epanechnikov", "gaussian"] | None
     bandwidth: Value | None
@@ -152,36 +169,38 @@ class IntensityKeywords(_ReadingTheFile, _Everywhere, total=False):
     plot: Value | None
 
 
-class CheckKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=False):
+class CheckKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     html: Value | None
     plot: Value | None
 
 
-class ResidualsKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=False):
+class ResidualsKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     grid: Value | None
     at: Value | None
     output: Value | None
     plot: Value | None
 
 
-class SpectrumKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=False):
+class SpectrumKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     max_lag: Value | None
     bins: Value | None
     html: Value | None
     plot: Value | None
 
 
-class ForecastKeywords(_TheModel, _Fitting, _ReadingTheFile, _Everywhere, total=False):
+class ForecastKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     horizon: Value | None
     from_: Value | None
     above: Value | None
     max_mark: Value | None
+    cell: Value | None
     per_trial: bool
     holdout: Value | None
     paths: Value | None
     max_events: Value | None
     plot: Value | None
     html: Value | None
+    csep: Value | None
 
 
 class CountsKeywords(_TheModel, _Everywhere, total=False):
@@ -190,7 +209,7 @@ class CountsKeywords(_TheModel, _Everywhere, total=False):
     plot: Value | None
 
 
-class SynchronyKeywords(_ReadingTheFile, _Everywhere, total=False):
+class SynchronyKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     delta: Required[Value]
     window: Value | None
     step: Value | None
@@ -205,7 +224,7 @@ class SynchronyKeywords(_ReadingTheFile, _Everywhere, total=False):
     plot: Value | None
 
 
-class LinksKeywords(_ReadingTheFile, _Everywhere, total=False):
+class LinksKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     max_lag: Value | None
     fdr: Value | None
     level: Value | None
@@ -214,7 +233,7 @@ class LinksKeywords(_ReadingTheFile, _Everywhere, total=False):
     correlograms: Value | None
 
 
-class MagnitudesKeywords(_ReadingTheFile, _Everywhere, total=False):
+class MagnitudesKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     level: Value | None
     html: Value | None
     plot: Value | None

@@ -136,3 +136,13 @@ def test_a_report_keeps_its_style_and_its_text_to_itself():
 def test_it_needs_numpy_alone():
     program = "import sys, pointproc; print(pointproc.test([1.0, 2, 4, 7])); assert not {'pandas', 'scipy'} & set(sys.modules)"
     subprocess.run([sys.executable, "-c", program], check=True, capture_output=True)
+
+
+@pytest.mark.filterwarnings("ignore::pointproc.DataWarning")
+def test_a_frame_with_places_is_fitted_and_forecast_on_a_grid():
+    quakes = pointproc.example("ridgecrest").to_frame()
+    region = [[-118.0, 35.3], [-117.2, 35.3], [-117.2, 36.3], [-118.0, 36.3]]
+    fit = pointproc.fit(quakes, model="etas-space", min_mark=3.5, taper=True, region=region)
+    assert fit.parameters.region.tolist() == region
+    ahead = fit.forecast(horizon=0.1, paths=200)
+    assert ahead.grid.expected.sum() == pytest.approx(ahead.expected)

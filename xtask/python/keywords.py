@@ -43,7 +43,7 @@ def source() -> str:
     shared: dict[tuple[str, ...], str] = {}
     for own in groups.values():
         for heading, fields in own.items():
-            name = "_" + "".join((heading or "").partition("(")[0].title().split())
+            name = "_" + "".join((heading or "").partition("(")[0].replace(",", "").title().split())
             if heading and everything.count(fields) > 1 and name not in shared.values():
                 shared.setdefault(fields, name)
     classes = [(name, ["TypedDict"], list(fields)) for fields, name in shared.items()]
