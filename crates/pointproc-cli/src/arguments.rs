@@ -38,9 +38,13 @@ fn argument(keyword: Keyword) -> Arg {
     if keyword.choices.is_empty() { arg } else { arg.value_parser(PossibleValuesParser::new(keyword.choices)) }
 }
 
+/// Its flags are added only if it is run, since those of all commands take as long as a small fit.
 fn subcommand(command: &Command) -> clap::Command {
-    let plain =
-        clap::Command::new(command.name()).about(command.about()).args(command.keywords().into_iter().map(argument));
+    let with_flags = |bare: clap::Command| {
+        let own = commands::all().iter().find(|command| command.name() == bare.get_name());
+        bare.args(own.into_iter().flat_map(Command::keywords).map(argument))
+    };
+    let plain = clap::Command::new(command.name()).about(command.about()).defer(with_flags);
     if command.examples().is_empty() { plain } else { plain.after_help(command.examples()) }
 }
 
