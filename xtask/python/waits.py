@@ -66,6 +66,16 @@ def stimulated(trials: int) -> str:
     return written("time,neuron,trial", list(spikes))
 
 
+def refractory() -> str:
+    """Five independent neurons in 100 trials, each silent for 2 ms after a spike."""
+    rows = []
+    for trial in range(100):
+        for neuron in range(5):
+            spikes = (free + 0.002 * index for index, free in enumerate(arrivals(8.55, 0, 2)))
+            rows += [f"{spike:.6f},{neuron},{trial}" for spike in spikes if spike < 2]
+    return written("time,neuron,trial", rows)
+
+
 def cascades() -> str:
     """300 trials that each start with an event, and have no background."""
     rows = []
@@ -86,7 +96,7 @@ def as_npy(file: str) -> str:
 
 def requests() -> Iterator[tuple[str, str]]:
     """Each one's file is made when its turn comes."""
-    yield "`analyze`, 5 neurons and 8,400 spikes", f"analyze {stimulated(100)}"
+    yield "`analyze`, 5 neurons and 8,400 spikes, with a stimulus", f"analyze {stimulated(100)}"
     hours = [f"{event:.6f}" for day in range(5) for event in arrivals(60, 24 * day + 9.5, 24 * day + 16)]
     yield "`analyze`, a week of opening hours", f"analyze {written('time', hours)}"
     for units in (30, 300):
@@ -103,6 +113,7 @@ def requests() -> Iterator[tuple[str, str]]:
     yield "`forecast`, a searched period on 146 events", f"forecast {file} --model periodic --horizon 20"
     file = as_npy(simulated("--model hawkes --param mu=0.5,alpha=1.2,beta=2 --count 4000000"))
     yield "`forecast --holdout`, 4e6 events", f"forecast {file} --holdout"
+    yield "`analyze`, 5 neurons and 8,400 spikes, with a dead time", f"analyze {refractory()}"
 
 
 def main() -> None:
