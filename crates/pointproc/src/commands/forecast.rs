@@ -207,15 +207,15 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         data.axis.parse_time(text).ok_or_else(fault)
     };
     let options = given!(ForecastOptions::new().seed(context.seed).progress(context.progress.clone());
-            from: request.from.as_deref().map(time).transpose()?,
-            above: request.above,
-            paths: request.paths,
-            max_mark: request.max_mark,
-    cell: request.cell,
-            cap: request.max_events,
-            level: request.fitting.level(),
-            per_trial: Some(request.per_trial),
-        );
+        from: request.from.as_deref().map(time).transpose()?,
+        above: request.above,
+        paths: request.paths,
+        max_mark: request.max_mark,
+        cell: request.cell,
+        cap: request.max_events,
+        level: request.fitting.level(),
+        per_trial: Some(request.per_trial),
+    );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
     let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
     let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
@@ -267,7 +267,7 @@ fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
         "capped": result.capped,
         "level": result.level,
         "branching_ratio": result.branching_ratio,
-    "grid": result.grid.as_ref().map(grid),
+        "grid": result.grid.as_ref().map(grid),
         "magnitudes": result.magnitudes.iter().map(cell).collect::<Value>(),
         "trials": data.trial_names.iter().zip(&result.trials).map(trial).collect::<Value>(),
     })

@@ -269,8 +269,8 @@ impl Render for Report {
                 "intensity": row.intensity,
                 "rescaled_gap": row.rescaled_gap,
                 "background": row.background,
-            "longitude": row.place.map(|place| place[0]),
-            "latitude": row.place.map(|place| place[1]),
+                "longitude": row.place.map(|place| place[0]),
+                "latitude": row.place.map(|place| place[1]),
                 "date": self.date(row),
             })
         };

@@ -111,13 +111,13 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require(request.history.is_some() || !names_columns, "--time, --mark and --min-mark need --history")?;
     let choice = request.choice.open(context)?;
     let reading = given!(context.reading(ReadOptions::new()).places(choice.is_spatial());
-    lon: request.lon.as_deref(),
-    lat: request.lat.as_deref(),
-            time: request.time.as_deref(),
-            mark: request.mark.as_deref(),
-            min_mark: request.min_mark.as_deref(),
-            end: request.start.as_deref(),
-        );
+        lon: request.lon.as_deref(),
+        lat: request.lat.as_deref(),
+        time: request.time.as_deref(),
+        mark: request.mark.as_deref(),
+        min_mark: request.min_mark.as_deref(),
+        end: request.start.as_deref(),
+    );
     let mut history = request.history.as_ref().map(|path| read(path, &reading)).transpose()?;
     require(choice.is_spatial() || request.region.is_none(), "--region goes with the etas-space model")?;
     let is_by_clusters = matches!(&*request.method, "auto" | "cluster") && request.count.is_none();
@@ -198,8 +198,8 @@ impl Render for Report {
                     "channel": data.channel_names[event.channel],
                     "trial": (index + 1).to_string(),
                     "mark": event.mark,
-                "longitude": event.place.map(|place| place[0]),
-                "latitude": event.place.map(|place| place[1]),
+                    "longitude": event.place.map(|place| place[0]),
+                    "latitude": event.place.map(|place| place[1]),
                 }));
             }
         }

@@ -16,7 +16,8 @@ pointproc_core::options! {
         /// The futures to simulate. The default is up to 20,000, and fewer when each is long.
         paths: usize => Option<usize> = None,
         /// The most events in one future. The default is 2,000,000; for an explosive model it is 20,000, or twenty
-        /// times what the past rate would give.
+        /// times what the past rate would give. In space it is thirty times the events that the past and the background
+        /// would cause directly, and at least 20,000.
         cap: usize => Option<usize> = None,
         /// Also forecasts each trial by itself.
         per_trial: bool = false,
