@@ -110,7 +110,10 @@ def prepare(command: str, first: Any, keywords: Mapping[str, Any]) -> Call:
     for keyword, value in given:
         if value is None:
             continue
-        if keyword.is_input:
+        if keyword.is_input and keyword.is_many and isinstance(value, list | tuple):
+            for number, item in enumerate(value, 1):
+                call.supply(keyword.name, source(item, f"{keyword.name} {number}"))
+        elif keyword.is_input:
             call.supply(keyword.name, source(value, keyword.name))
         else:
             call.settings += [(keyword.name, text) for text in spelled(keyword, value)]

@@ -201,6 +201,37 @@ def counts(**keywords: Unpack[_keywords.CountsKeywords]) -> _results.Counts:
 
 
 @_command
+def gaps(**keywords: Unpack[_keywords.GapsKeywords]) -> _results.Gaps:
+    """The law of the gap between two events of a renewal model.
+
+    >>> pointproc.gaps(model="poisson", param={"rate": 1}, at=[1, 2]).survival.round(3)
+    array([0.368, 0.135])
+    """
+    return _run(_results.Gaps, "gaps", None, keywords)
+
+
+@_command
+def power(**keywords: Unpack[_keywords.PowerKeywords]) -> _results.Power:
+    """The chance that a test finds a given self-excitation, and the record that it needs.
+
+    >>> found = pointproc.power(model="hawkes", param={"mu": 1, "alpha": 0.1, "beta": 1}, horizon=500)
+    >>> round(found.tests[0].limiting_power, 2)
+    0.47
+    """
+    return _run(_results.Power, "power", None, keywords)
+
+
+@_command
+def special(**keywords: Unpack[_keywords.SpecialKeywords]) -> _results.Special:
+    """Γ*(x; a) and the lower incomplete gamma function γ(x; a).
+
+    >>> pointproc.special(shape=1, at=[1, 2]).lower_gamma.round(3)
+    array([0.632, 0.865])
+    """
+    return _run(_results.Special, "special", None, keywords)
+
+
+@_command
 def models(name: str | None = None, **keywords: Unpack[_keywords.ModelsKeywords]) -> _results.Models:
     """Every model, or one, with its formula, parameters and methods.
 

@@ -128,7 +128,9 @@ class SimulateKeywords(_TheModel, _Everywhere, total=False):
     horizon: Value | None
     count: Value | None
     trials: Value | None
-    method: Literal["auto", "inversion", "thinning", "exact", "cluster", "perfect"] | None
+    method: Literal["auto", "inversion", "thinning", "exact", "cluster", "perfect", "daily"] | None
+    superpose: Data
+    copies: Value | None
     history: Data
     time: Value | None
     mark: Value | None
@@ -156,6 +158,7 @@ class IntensityKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserv
     method: Literal["kernel", "local", "circular", "binned", "mcf"] | None
     kernel: Literal["uniform", "epanechnikov", "gaussian"] | None
     bandwidth: Value | None
+    cross_validation: bool
     neighbourhood: Value | None
     raw_bandwidths: bool
     no_edge_correction: bool
@@ -209,6 +212,21 @@ class CountsKeywords(_TheModel, _Everywhere, total=False):
     plot: Value | None
 
 
+class GapsKeywords(_TheModel, _Everywhere, total=False):
+    at: Value | None
+    mgf: Value | None
+    html: Value | None
+    plot: Value | None
+
+
+class PowerKeywords(_TheModel, _Everywhere, total=False):
+    horizon: Required[Value]
+    significance: Value | None
+    target: Value | None
+    html: Value | None
+    plot: Value | None
+
+
 class SynchronyKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     delta: Required[Value]
     window: Value | None
@@ -237,6 +255,11 @@ class MagnitudesKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObser
     level: Value | None
     html: Value | None
     plot: Value | None
+
+
+class SpecialKeywords(_Everywhere, total=False):
+    shape: Required[Value]
+    at: Required[Value]
 
 
 class ModelsKeywords(_Everywhere, total=False):

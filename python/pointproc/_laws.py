@@ -121,6 +121,15 @@ class Mino(Law):
     def __init__(self, mu: ArrayLike, alpha: ArrayLike, beta: ArrayLike) -> None:
         super().__init__("mino", (mu, alpha, beta))
 
+    def mgf(self, s: ArrayLike) -> Floats:
+        """The moment-generating function E[exp(s·X)]. It is infinite for s ≥ mu.
+
+        >>> pointproc.Mino(mu=2, alpha=0, beta=5).mgf([0, 1, 2])
+        array([ 1.,  2., inf])
+        """
+        shape = np.broadcast_shapes(np.shape(s), self._shape)
+        return _native.mino_mgf([_flat(own, shape) for own in self._parameters], _flat(s, shape)).reshape(shape)[()]
+
 
 class TruncatedExponential(Law):
     """The exponential law with that scale, given that it lies between ``lower`` and ``upper``.

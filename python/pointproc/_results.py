@@ -69,6 +69,7 @@ class Intensity(OfData):
     upper: Floats
     level: float
     bandwidth: float | Floats | None
+    cross_validation: Record | None
     excursions: list[Record]
 
     def _table(self) -> dict[str, Any]:
@@ -131,6 +132,50 @@ class Counts(Result):
 
     def _table(self) -> dict[str, Any]:
         return {"count": np.arange(len(self.probabilities)), "probability": self.probabilities}
+
+
+class Gaps(Result):
+    """The result of ``gaps``. Its table is the law at each gap."""
+
+    mean: float | None
+    variance: float | None
+    quantiles: Record
+    gap: Floats
+    density: Floats
+    cdf: Floats
+    survival: Floats
+    hazard: Floats
+    mgf: Record | None
+
+    def _table(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("gap", "density", "cdf", "survival", "hazard")}
+
+
+class Power(Result):
+    """The result of ``power``. Its table is the tests."""
+
+    horizon: float
+    expected_events: float
+    runs: int
+    tests: list[Record]
+    notes: list[str]
+
+    def _table(self) -> dict[str, Any]:
+        return by_columns(self._summary["tests"])
+
+
+class Special(Result):
+    """The result of ``special``."""
+
+    x: Floats
+    gamma_star: Floats
+    log_gamma_star: Floats
+    lower_gamma: Floats
+    log_lower_gamma: Floats
+
+    def _table(self) -> dict[str, Any]:
+        keys = ("x", "gamma_star", "log_gamma_star", "lower_gamma", "log_lower_gamma")
+        return {key: getattr(self, key) for key in keys}
 
 
 class Synchrony(OfData):

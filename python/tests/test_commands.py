@@ -14,6 +14,7 @@ import pointproc
 
 ROOT = Path(__file__).parents[2]
 NETWORK = {"mu": [5, 5], "alpha": [[0, 0], [60, 0]], "beta": 300}
+MINO = "mu=2,alpha=-0.5,beta=5"
 
 CASES = [
     ("analyze", "coal", "--replicates 19 --seed 3", {"replicates": 19, "seed": 3}),
@@ -40,6 +41,10 @@ CASES = [
         "--model poisson --param rate=2 --horizon 3",
         {"model": "poisson", "param": {"rate": 2}, "horizon": 3},
     ),
+    ("intensity", "coal", "--cross-validation", {"cross_validation": True}),
+    ("gaps", None, f"--model mino --param {MINO} --mgf -1,1,2", {"model": "mino", "param": MINO, "mgf": [-1, 1, 2]}),
+    ("power", None, f"--model mino --param {MINO} --horizon 50", {"model": "mino", "param": MINO, "horizon": 50}),
+    ("special", None, "--shape 0.5 --at 0,1,1000", {"shape": 0.5, "at": [0, 1, 1000]}),
     ("models", None, "", {}),
     ("example", None, "", {}),
 ]
@@ -79,6 +84,18 @@ def test_tables_of_events_are_the_commands(command):
     )
     assert list(residuals.intensity) == [row["intensity"] for row in residuals.to_dict()["residuals"]]
     assert residuals.to_frame("polars")["channel"].to_list() == list(residuals.channel)
+
+
+def test_fits_and_files_are_superposed(command):
+    fits = [pointproc.fit(pointproc.example("coal"), model=name) for name in ("poisson", "gamma-renewal")]
+    for fit, file in zip(fits, ["a.json", "b.json"], strict=True):
+        fit.save(file)
+    text = command("simulate --superpose a.json --superpose b.json --end 50")
+    for parts in (fits, ["a.json", fits[1]]):
+        events = pointproc.simulate(superpose=parts, end=50)
+        assert str(events) == text
+        assert [part.model for part in events.parts] == ["poisson", "gamma-renewal"]
+    assert set(pointproc.simulate(superpose=fits[0], copies=3, end=50).channel) == {1, 2, 3}
 
 
 def test_every_flag_has_a_keyword(command):

@@ -70,6 +70,9 @@ def test_the_mino_law_and_gamma_star_agree_with_quadrature():
     law = pointproc.Mino(2, -0.7, 5)
     assert law.cdf(0.8) == pytest.approx(integrate.quad(law.pdf, 0, 0.8)[0])
     assert law.mean() == pytest.approx(integrate.quad(law.sf, 0, np.inf)[0])
+    for s in (-3, 0.5):
+        assert law.mgf(s) == pytest.approx(integrate.quad(lambda x, s=s: np.exp(s * x + law.logpdf(x)), 0, np.inf)[0])
+    assert pointproc.Mino([[2], [3]], 0, 5).mgf([1, 2]) == pytest.approx(np.array([[2, np.inf], [1.5, 3]]))
     assert stats.kstest(law.rvs(20_000, random_state=0), law.cdf).pvalue > 0.001
     assert pointproc.gamma_star(2.5, 3) == pytest.approx(integrate.quad(lambda z: z**1.5 * np.exp(z), 0, 3)[0])
     with pytest.raises(ValueError, match="alpha"):

@@ -13,7 +13,7 @@ import pytest
 import pointproc
 
 ROOT = Path(__file__).parents[2]
-PAGES = [page for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")] if "```python" in page.read_text()]
+PAGES = [page for page in [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")] if "```python" in page.read_text()]
 
 
 @pytest.mark.filterwarnings("ignore::pointproc.DataWarning")

@@ -50,6 +50,7 @@ pub mod internal {
     pub use crate::dispatch::plain_fit;
     pub use crate::estimator::is_regular;
     pub use crate::families::jump::fit_reduced;
+    pub use crate::intensity::bandwidth::searched_bandwidths;
     pub use crate::level::Level;
     pub use crate::methods::min_distance::{CELLS, MeanCount, sandwich_errors};
     pub use crate::second_order::{Point, covariance_density, spectrum};

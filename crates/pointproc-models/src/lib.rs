@@ -67,5 +67,6 @@ pub mod internal {
     pub use crate::space::{
         Bump, Bumps, Cells, EtasSpace, NUMBERS, Quake, Region, SpaceLikelihood, SpaceScores, Triggering, bandwidths,
     };
+    pub use crate::superposition::side_by_side;
     pub use crate::words::{listed, significant};
 }

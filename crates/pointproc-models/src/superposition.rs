@@ -38,7 +38,7 @@ impl State for SideBySide<'_> {
 }
 
 /// The joint state of independent processes.
-pub(crate) fn side_by_side<'a>(parts: impl Iterator<Item = &'a dyn Process>, start: f64) -> Box<dyn State + 'a> {
+pub fn side_by_side<'a>(parts: impl Iterator<Item = &'a dyn Process>, start: f64) -> Box<dyn State + 'a> {
     let mut used = 0;
     let place = |part: &'a dyn Process| {
         used += part.channels();

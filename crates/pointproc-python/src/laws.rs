@@ -62,6 +62,26 @@ pub(crate) fn law<'py>(
     })
 }
 
+/// The moment-generating function of the Mino law, for arrays of one length.
+#[pyfunction]
+pub(crate) fn mino_mgf<'py>(
+    parameters: [Bound<'py, PyAny>; 3],
+    points: &Bound<'py, PyAny>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let [mu, alpha, beta] = &parameters;
+    let (mu, alpha, beta): (Vec<f64>, Vec<f64>, Vec<f64>) = (copied(mu)?, copied(alpha)?, copied(beta)?);
+    let arguments: Vec<f64> = copied(points)?;
+    let count = arguments.len().min(mu.len()).min(alpha.len()).min(beta.len());
+    tabulate(points.py(), count, move |index| {
+        let law = Mino::new(mu[index], alpha[index], beta[index]).map_err(|error| Error::Usage(error.to_string()))?;
+        Ok(match arguments[index] {
+            s if s.is_nan() => f64::NAN,
+            f64::NEG_INFINITY => 0.0,
+            s => law.mgf(s),
+        })
+    })
+}
+
 /// Γ*(x; a) or its logarithm, for arrays of one length.
 #[pyfunction]
 pub(crate) fn gamma_star<'py>(a: &Bound<'py, PyAny>, x: &Bound<PyAny>, is_log: bool) -> PyResult<Bound<'py, PyAny>> {

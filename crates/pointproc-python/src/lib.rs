@@ -12,7 +12,7 @@ mod _native {
     #[pymodule_export]
     use crate::commands::{Report, catalogue, intensities, main, open_model, run};
     #[pymodule_export]
-    use crate::laws::{gamma_star, law};
+    use crate::laws::{gamma_star, law, mino_mgf};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

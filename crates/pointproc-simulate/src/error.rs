@@ -19,7 +19,8 @@ pub enum SimulateError {
     #[non_exhaustive]
     Unsuited { method: &'static str, needs: &'static str },
     #[error(
-        "there is no simulation method named '{name}'; choose from auto, inversion, thinning, exact, cluster and perfect"
+        "there is no simulation method named '{name}'; choose from auto, inversion, thinning, exact, cluster, \
+         perfect and daily"
     )]
     #[non_exhaustive]
     UnknownMethod { name: String },

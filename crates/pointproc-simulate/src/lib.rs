@@ -2,6 +2,8 @@
 
 mod alias;
 mod cluster;
+mod cox;
+mod daily;
 mod error;
 mod exact;
 mod fleet;
@@ -13,15 +15,15 @@ mod perfect;
 mod periodic;
 mod poisson;
 mod renewal;
-mod schemes;
 mod simulation;
 mod source;
 mod space;
 mod thinning;
 
+pub use cox::cox;
+pub use daily::daily;
 pub use error::SimulateError;
 pub use method::Method;
-pub use schemes::{cox, daily};
 pub use simulation::Simulation;
 pub use source::Batch;
 

@@ -4,9 +4,12 @@ use pointproc_core::Process;
 use pointproc_models::Model;
 
 use crate::source::{Job, Source};
-use crate::{SimulateError, cluster, exact, fleet, inversion, merge, perfect, periodic, poisson, renewal, thinning};
+use crate::{
+    SimulateError, cluster, daily, exact, fleet, inversion, merge, perfect, periodic, poisson, renewal, thinning,
+};
 
-/// A simulation algorithm. All give the same law, except that [`Perfect`](Self::Perfect) starts in the stationary state.
+/// A simulation algorithm. All give the same law, except that [`Perfect`](Self::Perfect) starts in the stationary state,
+/// and [`Daily`](Self::Daily) is an approximation.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub enum Method {
@@ -24,6 +27,10 @@ pub enum Method {
     /// Clusters, with those that began before the window too, so that there is no edge effect. Stable Hawkes with a
     /// constant baseline.
     Perfect,
+    /// At each whole offset 1, 2, … an event happens with probability equal to the rate there (Abi-Zeid 1998, Annex B).
+    /// It is close to a one-channel Poisson process whose rate is far below 1, and fails with
+    /// [`SimulateError::Bound`] where the rate exceeds 1.
+    Daily,
 }
 
 impl std::str::FromStr for Method {
@@ -37,6 +44,7 @@ impl std::str::FromStr for Method {
             "exact" => Self::Exact,
             "cluster" => Self::Cluster,
             "perfect" => Self::Perfect,
+            "daily" => Self::Daily,
             _ => return Err(SimulateError::UnknownMethod { name: name.to_owned() }),
         })
     }
@@ -82,6 +90,7 @@ impl Method {
             },
             (Self::Inversion, None) => Box::new(inversion::Inversion::new(process, job, reach)),
             (Self::Thinning, _) => Box::new(thinning::Thinning::new(process, job, reach)),
+            (Self::Daily, _) => Box::new(daily::Daily::new(rate, job)?),
             (Self::Exact, _) => {
                 let needs = "a one-channel Hawkes process with an exponential kernel, mu > 0 and alpha ≥ 0";
                 Box::new(exact::Exact::new(exponential.ok_or(unsuited("exact", needs))?, job))

@@ -1,9 +1,11 @@
 //! The binary, run as users run it.
 
+mod answers;
 mod edges;
 mod fits;
 mod manual;
 mod maps;
+mod methods;
 mod refusals;
 mod released;
 mod reports;
@@ -24,6 +26,11 @@ impl Desk {
 
     fn write(&self, file: &str, text: &str) {
         std::fs::write(self.0.path().join(file), text).unwrap();
+    }
+
+    /// `parameters` are the fields of a JSON object.
+    fn save_model(&self, file: &str, name: &str, parameters: &str) {
+        self.write(file, &format!(r#"{{"format": 1, "model": "{name}", "parameters": {{{parameters}}}}}"#));
     }
 
     fn read(&self, file: &str) -> String {

@@ -7,7 +7,8 @@ use crate::Desk;
 #[test]
 fn the_documented_commands_run() {
     let (root, mut count) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("../.."), 0);
-    let pages = root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
+    let folders = ["docs", "docs/papers"].into_iter().flat_map(|folder| root.join(folder).read_dir().unwrap());
+    let pages = folders.map(|entry| entry.unwrap().path());
     for page in pages.chain([root.join("README.md")]).filter(|page| page.extension().is_some_and(|kind| kind == "md")) {
         let (desk, text) = (Desk::new(), std::fs::read_to_string(page).unwrap());
         for block in text.split("```csv ").skip(1).filter_map(|rest| rest.split("```").next()) {

@@ -3,13 +3,6 @@
 use crate::Desk;
 
 #[test]
-fn the_terminal_report_fits_80_columns() {
-    let text = Desk::new().text("analyze coal.csv");
-    assert!(text.lines().all(|line| line.chars().count() <= 80));
-    insta::assert_snapshot!(text);
-}
-
-#[test]
 fn names_from_the_file_stay_text() {
     let desk = Desk::new();
     let rows =

@@ -113,6 +113,12 @@ pub fn choose_bandwidth(events: &Events, options: &KernelOptions) -> Result<f64,
     })
 }
 
+/// The narrowest and the widest bandwidth that cross-validation tries.
+pub fn searched_bandwidths(events: &Events, options: &KernelOptions) -> [f64; 2] {
+    let grid = Grid::new(events, options.smoother, options.edge_correction);
+    [grid.narrowest * grid.step, grid.widest() * grid.step]
+}
+
 /// The cross-validation score (3.3) at each bandwidth: the integrated squared error, up to a constant.
 pub fn cross_validation(events: &Events, options: &KernelOptions, bandwidths: &[f64]) -> Vec<f64> {
     let grid = Grid::new(events, options.smoother, options.edge_correction);

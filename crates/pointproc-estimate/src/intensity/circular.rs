@@ -45,6 +45,9 @@ pub struct CircularFit {
     pub h: f64,
     /// Whether the joint-mode iteration ran off to h = ∞, leaving the prior mean as the estimate.
     pub collapsed: bool,
+    /// The paper's variance of each bin's rate (41): the estimate over the bin's exposure. It ignores the prior, so the
+    /// band is not made from it. A bin that was never observed has an infinite one.
+    pub likelihood_variance: Vec<f64>,
 }
 
 struct Posterior<'a> {
@@ -188,5 +191,6 @@ pub fn circular(folded: &Folded, options: &CircularOptions) -> Result<CircularFi
     if folded.exposures.iter().sum::<f64>() < 2.0 * folded.period {
         curve.notes.push("Fewer than two periods were observed, so a cycle cannot be told from a trend.".into());
     }
-    Ok(CircularFit { curve, a, h, collapsed })
+    let likelihood_variance = curve.value.iter().zip(&folded.exposures).map(|(rate, time)| rate / time).collect();
+    Ok(CircularFit { curve, a, h, collapsed, likelihood_variance })
 }

@@ -1,6 +1,6 @@
 //! The rate over time, without a parametric model. Channels are pooled, and trials are laid over each other.
 
-mod bandwidth;
+pub(crate) mod bandwidth;
 mod circular;
 mod curve;
 mod folded;

@@ -37,13 +37,23 @@ pub struct MeanCount {
 
 impl MeanCount {
     /// No events yet, of `trials` trials in `window`.
-    pub fn new(window: Window, trials: f64, cells: usize) -> Self {
+    pub(crate) fn new(window: Window, trials: f64, cells: usize) -> Self {
         Self { window, counts: vec![0.0; cells], at_risk: vec![trials; cells] }
+    }
+
+    /// `trials` trials in `window`, with the events that `count(from, to)` gives between each two offsets.
+    pub fn of_counts(window: Window, trials: f64, cells: usize, mut count: impl FnMut(f64, f64) -> f64) -> Self {
+        let mut reduced = Self::new(window, trials, cells);
+        for cell in 0..cells {
+            let from = if cell == 0 { 0.0 } else { reduced.time(cell - 1) };
+            reduced.counts[cell] = count(from, reduced.time(cell));
+        }
+        reduced
     }
 
     /// Takes in an event.
     #[inline]
-    pub fn add(&mut self, offset: f64) {
+    fn add(&mut self, offset: f64) {
         let cell = (offset / self.window.length() * self.counts.len() as f64 + 0.5) as usize;
         self.counts.get_mut(cell).into_iter().for_each(|count| *count += 1.0);
     }

@@ -132,8 +132,11 @@ impl Command {
         if let Some((name, data)) = data {
             require(request.supply(name, data), "this command reads no events")?;
         }
-        let inputs = request.keywords().into_iter().filter(|keyword| keyword.is_input);
-        let inputs: Vec<PathBuf> = inputs.filter_map(|keyword| keyword.value.map(PathBuf::from)).collect();
+        let keywords = request.keywords();
+        let is_input =
+            |name: &str| keywords.iter().any(|one| one.is_input && (one.name == name || one.alias == Some(name)));
+        let inputs: Vec<PathBuf> =
+            settings.iter().filter(|(name, _)| is_input(name)).map(|(_, path)| path.into()).collect();
         let files = self.files(settings);
         protect(&inputs, &files.iter().map(|file| file.1).collect::<Vec<_>>())?;
         let report = request.report(context)?;

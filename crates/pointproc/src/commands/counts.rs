@@ -93,9 +93,7 @@ fn law(model: &dyn Model, window: Window, seed: u64) -> Result<(Vec<f64>, &'stat
 
 /// Works out the law: exactly for a Poisson or a birth process, and by simulation for any other.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
-    let Some(model) = request.choice.open(context)?.given(None)? else {
-        return usage("give --model with --param, or --model-file; `pointproc models` lists the parameters");
-    };
+    let model = request.choice.open(context)?.required()?;
     let Ok(window) = Window::new(0.0, request.horizon) else { return usage("--horizon must be a positive number") };
     let (law, method) = law(&*model, window, context.seed)?;
     Ok(Report { spec: model.spec(), horizon: request.horizon, law, method, command: context.command_line.clone() })

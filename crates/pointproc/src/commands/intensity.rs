@@ -13,6 +13,7 @@ use pointproc_special::internal::extent;
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
+use super::cross_validation::CrossValidation;
 use super::error::{require, usage};
 use super::input::{Subject, given, length};
 use super::{Command, Context, Error, Input, Render};
@@ -26,6 +27,7 @@ pub(super) const COMMAND: Command = Command {
     about: "The rate over time, with a band",
     examples: "Examples:
   pointproc intensity coal.csv --plot rate.svg
+  pointproc intensity coal.csv --cross-validation
   pointproc intensity storms.csv --method circular --period year --bins 12
   pointproc intensity fleet.csv --method mcf
   pointproc intensity fleet.csv --by site --cost cost --plot sites.svg",
@@ -43,6 +45,8 @@ pointproc_core::keywords! {
         kernel: Smoother = Smoother::default(),
         /// A bandwidth, or the rule that chooses it: cv (the default) or diggle.
         bandwidth: &str => Name = Name(None); value("H").signed(),
+        /// Also gives the cross-validation score at each bandwidth.
+        cross_validation: bool = false,
         /// The half-width of a local bandwidth's neighbourhood. The default is three global bandwidths.
         neighbourhood: f64 => Option<f64> = None; value("E").alias("epsilon"),
         /// Leaves local bandwidths unsmoothed, as published.
@@ -86,6 +90,7 @@ pub struct Report {
     /// The column whose costs are summed.
     cost: Option<String>,
     comparison: Option<Comparison>,
+    cross_validation: Option<CrossValidation>,
 }
 
 fn seasonal(request: &Request, data: &Dataset, is_bayesian: bool) -> Result<Estimate, Error> {
@@ -115,11 +120,13 @@ fn seasonal(request: &Request, data: &Dataset, is_bayesian: bool) -> Result<Esti
     let options =
         given!(CircularOptions::new().level(request.level); prior_rates: prior, joint_mode: request.joint_mode);
     let fit = request.input.blame(circular(&folded, &options))?;
-    let extra = json::merged([raw, json!({ "a": fit.a, "h": fit.h, "collapsed": fit.collapsed })]);
+    let own =
+        json!({ "a": fit.a, "h": fit.h, "collapsed": fit.collapsed, "likelihood_variance": fit.likelihood_variance });
+    let extra = json::merged([raw, own]);
     Ok(Estimate { curve: fit.curve, period: Some(period), extra })
 }
 
-fn smoothed(request: &Request, data: &Dataset, is_local: bool) -> Result<Curve, Error> {
+fn kernel_options(request: &Request, data: &Dataset, is_local: bool) -> Result<KernelOptions, Error> {
     let bandwidth = match (is_local, request.bandwidth.as_deref()) {
         (true, None) => Bandwidth::Local,
         (true, Some(_)) => return usage("the local method chooses its own bandwidths; drop --bandwidth"),
@@ -133,7 +140,7 @@ fn smoothed(request: &Request, data: &Dataset, is_local: bool) -> Result<Curve, 
         .bandwidth(bandwidth)
         .raw_bandwidths(request.raw_bandwidths)
         .edge_correction(!request.no_edge_correction);
-    request.input.blame(kernel_intensity(&data.events, &given!(options; neighbourhood: request.neighbourhood)))
+    Ok(given!(options; neighbourhood: request.neighbourhood))
 }
 
 /// Estimates the rate without a model.
@@ -146,6 +153,9 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let usual = if is_of_units { "mcf" } else { "kernel" };
     let method = request.method.as_deref().unwrap_or(if request.period.is_some() { "circular" } else { usual });
     require(method == "mcf" || !is_of_units, "--by and --cost go with --method mcf")?;
+    let is_smoothed = matches!(method, "kernel" | "local");
+    require(is_smoothed || !request.cross_validation, "--cross-validation goes with --method kernel or local")?;
+    let mut cross_validation = None;
     let options = McfOptions::new().costs(costs).level(request.level);
     let over_time = |curve: Curve, extra: Value| Estimate { curve, period: None, extra };
     let estimate = match method {
@@ -159,14 +169,22 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
             let extra = json!({ "cumulative": true, "standard_error": curve.standard_error });
             over_time(curve, extra)
         }
-        "kernel" | "local" => over_time(smoothed(request, &data, method == "local")?, json!({})),
+        "kernel" | "local" => {
+            let options = kernel_options(request, &data, method == "local")?;
+            let curve = input.blame(kernel_intensity(&data.events, &options))?;
+            if request.cross_validation {
+                cross_validation = Some(input.blame(CrossValidation::new(&data.events, &options))?);
+            }
+            over_time(curve, json!({}))
+        }
         _ => return usage(format!("there is no method '{method}'; choose kernel, local, circular, binned or mcf")),
     };
     let cycle = request.period.as_deref().and_then(Cycle::named);
     let compare = |groups| input.blame(Comparison::new(&data.events, groups, &options, costs, context));
     let comparison = data.groups.as_ref().map(compare).transpose()?;
     let cost = request.cost.as_deref().map(String::from);
-    Ok(Report { subject: input.subject(data, context), method: method.into(), cycle, estimate, cost, comparison })
+    let subject = input.subject(data, context);
+    Ok(Report { subject, method: method.into(), cycle, estimate, cost, comparison, cross_validation })
 }
 
 fn kind(excursion: &Excursion) -> &'static str {
@@ -253,6 +271,9 @@ impl Report {
             document.heading(format!("Dips and bursts, against a usual rate of {}", axis.rate(first.usual)));
             document.table(table(["kind", "from", "to", "reaching"], curve.excursions.iter().take(40).map(row)));
         }
+        if let Some(scores) = &self.cross_validation {
+            scores.describe(&mut document, self.data());
+        }
         document.notes(&self.notes());
         document
     }
@@ -282,6 +303,7 @@ impl Render for Report {
             "upper": curve.upper,
             "level": curve.level(),
             "bandwidth": if curve.bandwidth.len() > 1 { json!(curve.bandwidth) } else { json!(curve.bandwidth.first()) },
+            "cross_validation": self.cross_validation.as_ref().map(CrossValidation::json),
             "excursions": curve.excursions.iter().map(excursion).collect::<Value>(),
         });
         let parts =
@@ -290,10 +312,14 @@ impl Render for Report {
     }
 
     fn figure(&self) -> Option<String> {
-        Some(match &self.comparison {
+        let main = match &self.comparison {
             Some(comparison) => comparison.figure(self.data(), self.summed()),
             None if self.method == "mcf" => cumulative_figure(self.data(), self.curve(), self.summed()),
             None => curve_figure(self.data(), self.curve(), self.estimate.period, false),
+        };
+        Some(match &self.cross_validation {
+            Some(scores) => pointproc_plot::grid(&[main, scores.figure(self.data()).svg()], 2),
+            None => main,
         })
     }
 }

@@ -21,11 +21,13 @@ mod command;
 mod comparison;
 mod context;
 pub mod counts;
+mod cross_validation;
 mod error;
 pub mod example;
 mod files;
 pub mod fit;
 pub mod forecast;
+pub mod gaps;
 mod grouped;
 mod input;
 pub mod inspect;
@@ -34,11 +36,14 @@ pub mod links;
 pub mod magnitudes;
 mod model;
 pub mod models;
+pub mod power;
 mod render;
 pub mod residuals;
 pub mod simulate;
 mod space_check;
+pub mod special;
 pub mod spectrum;
+mod superposed;
 pub mod synchrony;
 pub mod test;
 
@@ -62,9 +67,12 @@ static COMMANDS: &[Command] = &[
     spectrum::COMMAND,
     forecast::COMMAND,
     counts::COMMAND,
+    gaps::COMMAND,
+    power::COMMAND,
     synchrony::COMMAND,
     links::COMMAND,
     magnitudes::COMMAND,
+    special::COMMAND,
     models::COMMAND,
     example::COMMAND,
 ];

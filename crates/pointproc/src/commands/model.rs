@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use pointproc_core::internal::Name;
 use pointproc_core::{Keywords, Ties};
 use pointproc_estimate::{Fit, FitError, FitOptions, fit};
-use pointproc_io::{Dataset, ModelFile, ReadOptions, model_from_json, read, read_model};
+use pointproc_io::{Dataset, ModelFile, ReadOptions, Unit, model_from_json, read, read_model};
 use pointproc_models::{Family, Model, Spec, family};
 
 use super::error::{Error, require, usage};
@@ -15,6 +15,7 @@ use super::{Context, Input};
 use crate::analysis::calendar::with_calendar;
 
 pub(super) const MODEL: &str = "The model (see `pointproc models`)";
+pub(super) const NO_MODEL: &str = "give --model with --param, or --model-file; `pointproc models` lists the parameters";
 
 pointproc_core::keywords! {
     /// A model, by its name or from a file.
@@ -89,6 +90,16 @@ impl Choice {
 }
 
 impl Chosen<'_> {
+    /// The unit of time of a saved model that was fitted to dates.
+    pub(super) fn unit(&self) -> Option<Unit> {
+        self.file.as_ref()?.unit
+    }
+
+    /// The model, for a command that has no events to fit one to.
+    pub(super) fn required(&self) -> Result<Box<dyn Model>, Error> {
+        self.given(None)?.ok_or_else(|| Error::Usage(NO_MODEL.into()))
+    }
+
     /// Whether the model gives its events places.
     pub(super) fn is_spatial(&self) -> bool {
         let name = self.file.as_ref().map(|file| file.spec.name()).or(self.model.as_deref());

@@ -8,15 +8,16 @@ use pointproc_core::internal::Name;
 use pointproc_core::{Events, Window};
 use pointproc_io::internal::{read_region, spec_fields};
 use pointproc_io::{Axis, Dataset, EventWriter, Frame, ReadOptions, Values, read};
-use pointproc_models::Model;
-use pointproc_simulate::{Batch, Method, Simulation};
+use pointproc_models::{Model, Spec};
+use pointproc_simulate::{Batch, Method, SimulateError, Simulation};
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
 use super::error::{require, usage};
 use super::input::given;
-use super::model::{MODEL, apply_threshold, named_model};
+use super::model::{MODEL, NO_MODEL, apply_threshold, named_model};
 use super::render::write_whole;
+use super::superposed::Superposed;
 use super::{Choice, Command, Context, Error, Format, Render};
 use crate::prediction::has_marks;
 use crate::report::document::Document;
@@ -27,7 +28,8 @@ pub(super) const COMMAND: Command = Command {
     about: "Events from a model, as CSV",
     examples: "Examples:
   pointproc simulate --model mino --param mu=100,alpha=-1,beta=500 --count 1000
-  pointproc simulate --model-file etas.json --history ridgecrest.csv --mark M --horizon 10",
+  pointproc simulate --model-file etas.json --history ridgecrest.csv --mark M --horizon 10
+  pointproc simulate --superpose seal.json --superpose bearing.json --copies 4 --end 5000",
     outputs: &[Output::CSV],
     request: || Box::new(Request::new()),
 };
@@ -46,8 +48,13 @@ pointproc_core::keywords! {
         count: usize => Option<usize> = None; value("N"),
         /// The number of independent trials.
         trials: usize = 1; value("N"),
-        /// The algorithm.
-        method: &str => String = "auto".into(); among(&["auto", "inversion", "thinning", "exact", "cluster", "perfect"]),
+        /// The algorithm. All are exact but daily, which makes one Bernoulli draw for each unit of time.
+        method: &str => String = "auto".into(); among(&["auto", "inversion", "thinning", "exact", "cluster", "perfect", "daily"]),
+        /// Runs this saved model beside any others, independently and on channels of its own; repeat it for more. Other
+        /// commands read the channels as one process with --pool.
+        superpose: Vec<PathBuf> = Vec::new(); value("MODEL.json").input(),
+        /// Superposes so many independent copies of the models.
+        copies: usize = 1; value("N"),
         /// Continues from the events in this file.
         history: PathBuf => Option<PathBuf> = None; value("FILE").input(),
         /// The history's column of times.
@@ -77,6 +84,8 @@ named_model!();
 pub struct Report {
     request: Request,
     model: Arc<dyn Model>,
+    /// The models of a superposition; otherwise none.
+    parts: Vec<Spec>,
     history: Option<Dataset>,
     window: Window,
     method: Method,
@@ -123,8 +132,16 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let is_by_clusters = matches!(&*request.method, "auto" | "cluster") && request.count.is_none();
     require(is_by_clusters || !choice.is_spatial(), "a model in space is drawn by clusters, up to --end or --horizon")?;
     let region = request.region.as_ref().map(|path| read_region(path, &reading)).transpose()?;
-    let Some(model) = choice.given_in(history.as_ref(), region.as_ref().map(|region| region.corners()))? else {
-        return usage("give --model with --param, or --model-file; `pointproc models` lists the parameters");
+    let given = choice.given_in(history.as_ref(), region.as_ref().map(|region| region.corners()))?;
+    let (model, parts): (Box<dyn Model>, _) = match given {
+        None if request.choice.is_made() || request.superpose.is_empty() => return usage(NO_MODEL),
+        Some(model) if request.superpose.is_empty() && request.copies == 1 => (model, Vec::new()),
+        first => {
+            require(history.is_none(), "a superposition starts with no past; drop --history")?;
+            let all = Superposed::new(first, &choice, &request.superpose, request.copies, context)?;
+            let parts = all.specs();
+            (Box::new(all), parts)
+        }
     };
     if let Some(data) = &mut history {
         apply_threshold(data, &model.spec());
@@ -136,13 +153,21 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         window: window(request, history.as_ref())?,
         method: request.method.parse()?,
         model: model.into(),
+        parts,
         history,
         context: context.clone(),
     };
-    // A run that may hit its cap is rehearsed, so that a failure prints no events. One step shows any other fault.
-    let is_risky = report.model.is_explosive() || request.max_events.is_some();
-    report.simulation().stream(|_, _| is_risky)?;
-    Ok(report)
+    // A run that may fail on the way is rehearsed, so that a failure prints no events. One step shows any other fault.
+    let is_daily = report.method == Method::Daily;
+    let is_risky = report.model.is_explosive() || request.max_events.is_some() || is_daily;
+    match report.simulation().stream(|_, _| is_risky) {
+        Ok(()) => Ok(report),
+        Err(SimulateError::Bound { time, intensity, .. }) if is_daily => usage(format!(
+            "the rate is {intensity} at time {time}, and the daily method takes it for a probability; use a shorter \
+             unit of time, or drop --method"
+        )),
+        Err(error) => Err(error.into()),
+    }
 }
 
 impl Report {
@@ -150,6 +175,14 @@ impl Report {
         let plain = Simulation::new(&*self.model, self.window).trials(self.request.trials).method(self.method);
         let simulation = given!(plain.seed(self.context.seed); count: self.request.count, cap: self.request.max_events);
         self.history.as_ref().map_or(simulation, |data| simulation.after(&data.events, self.window.length()))
+    }
+
+    fn model_json(&self) -> Value {
+        let mut fields = spec_fields(&self.model.spec());
+        if !self.parts.is_empty() {
+            fields.insert("parts".into(), self.parts.iter().map(spec_fields).collect());
+        }
+        fields.into()
     }
 
     fn axis(&self) -> Axis {
@@ -203,7 +236,7 @@ impl Render for Report {
                 }));
             }
         }
-        json::document(&data, &[], json::merged([spec_fields(&self.model.spec()).into(), json!({ "events": rows })]))
+        json::document(&data, &[], json::merged([self.model_json(), json!({ "events": rows })]))
     }
 
     fn html(&self) -> String {
@@ -252,7 +285,7 @@ impl Render for Report {
     }
 
     fn summary(&self) -> Value {
-        json::merged([json!({ "format": 1 }), spec_fields(&self.model.spec()).into()])
+        json::merged([json!({ "format": 1 }), self.model_json()])
     }
 
     fn write(&self, format: Format, out: &mut dyn Write) -> Result<(), Error> {
