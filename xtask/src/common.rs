@@ -1,4 +1,4 @@
-//! What the tasks share: paths, models from text, replication and Markdown.
+//! What the tasks share: paths, models from text, replication and rounding.
 
 use pointproc::core::Stream;
 use rand::RngExt;
@@ -55,10 +55,4 @@ pub fn digits(value: f64, count: usize) -> String {
         1e-3..1e9 => text.parse::<f64>().map_or(text, |rounded| rounded.to_string()),
         _ => text,
     }
-}
-
-/// A Markdown table from lines whose cells are parted by ` | `.
-pub fn table(head: &str, rows: impl IntoIterator<Item = String>) -> String {
-    let rule = vec!["---"; head.split(" | ").count()].join(" | ");
-    [head.to_owned(), rule].into_iter().chain(rows).map(|row| format!("| {row} |\n")).collect()
 }

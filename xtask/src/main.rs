@@ -2,9 +2,9 @@
 
 mod calibrate;
 mod common;
+mod markdown;
 mod peers;
 mod reproduce;
-mod seal;
 
 use clap::Parser;
 
@@ -15,7 +15,7 @@ enum Task {
     Reproduce {
         /// Only this paper: damaj, chevallier, local-cv, abi-zeid or ba
         paper: Option<String>,
-        /// Only this item, such as table-6; it is printed and nothing is written
+        /// Only this item, such as table-6
         item: Option<String>,
         /// Compare with docs/papers, and write nothing
         #[arg(long)]
@@ -26,6 +26,8 @@ enum Task {
         /// Rebuild only this section, named as its CSV in docs/calibration
         only: Option<String>,
     },
+    /// Rewrite the tallies of docs/papers and docs/calibration.md from the stored results, with no simulation
+    Pages,
     /// Time the Python peers and this project on the same work into docs/performance.md
     Peers {
         /// Only the workloads whose names start so, such as W2 or CSV; they are printed and nothing is written
@@ -43,6 +45,7 @@ fn main() -> std::process::ExitCode {
     let result = match Task::parse() {
         Task::Reproduce { paper, item, check } => reproduce::run(paper.as_deref(), item.as_deref(), check),
         Task::Calibrate { only } => calibrate::run(only.as_deref()),
+        Task::Pages => reproduce::write_index().and_then(|()| calibrate::write_page()),
         Task::Peers { only, alone: true, .. } => peers::alone(&only),
         Task::Peers { only, json, .. } => peers::run(&only, json),
     };

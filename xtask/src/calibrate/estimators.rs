@@ -3,10 +3,14 @@
 use pointproc::estimate::{Estimate, Estimator, Fit, FitOptions, Status, estimators, fit};
 use pointproc::simulate::Simulation;
 
+use super::interval::Interval;
 use super::outcome::{FEWEST_RUNS, Outcome, Promise, Share};
 use crate::common::{Result, digits, moments, replicate};
 
 const SIZES: [usize; 2] = [100, 1000];
+
+/// The share of runs in which a 95% interval holds the truth, or says that it cannot tell.
+const COVERS: Promise = Promise::between(0.93, 0.98);
 
 /// The microseconds of fitting that one case may cost, by the estimator's own reckoning.
 const BUDGET: f64 = 1e6;
@@ -42,9 +46,9 @@ fn case(estimator: &Estimator, model: &str, size: usize, most: usize) -> Result<
         let found: Vec<&Estimate> = fits.iter().flatten().filter_map(|fit| fit.estimate(&name)).collect();
         found.iter().any(|estimate| estimate.status != Status::Fixed).then_some(())?;
         // A run with no interval says that it cannot tell, and so is not wrong.
-        let is_right = |estimate: &&Estimate| estimate.interval.is_none_or(|[low, high]| low <= value && value <= high);
-        let open = found.iter().filter(|estimate| estimate.interval.is_none()).count();
-        let coverage = Share { hits: found.iter().copied().filter(is_right).count(), runs };
+        let intervals: Vec<Interval> = found.iter().filter_map(|one| Interval::of_estimate(one, value)).collect();
+        let open = found.len() - intervals.len();
+        let coverage = Share { hits: open + intervals.iter().filter(|interval| interval.covers()).count(), runs };
         let (bias, sd) = moments(found.iter().map(|estimate| estimate.value - value));
         let (square, spread) = moments(found.iter().map(|estimate| (estimate.value - value).powi(2)));
         let error = pooled.as_ref().and_then(|fit| fit.estimate(&name)?.standard_error);
@@ -58,8 +62,8 @@ fn case(estimator: &Estimator, model: &str, size: usize, most: usize) -> Result<
             failed.hits,
         );
         let truth = format!("`{model}` by `{}`, {size} events", estimator.method());
-        let outcome = Outcome::new(&truth, &format!("{name} = {}", digits(value, 3)), Promise::AtLeast(0.93), coverage);
-        Some(Line { outcome: outcome.with(remark), efficiency: square.sqrt() / bound })
+        let outcome = Outcome::new(&truth, &format!("{name} = {}", digits(value, 3)), COVERS, coverage);
+        Some(Line { outcome: outcome.scored(&intervals).with(remark), efficiency: square.sqrt() / bound })
     };
     Ok(spec.labels().into_iter().zip(spec.values()).filter_map(line).collect())
 }
@@ -80,7 +84,8 @@ fn maximum_likelihood_covers_the_truth_and_reaches_the_bound() {
         for model in estimator.models() {
             for Line { outcome, efficiency } in case(estimator, model, 10_000, FEWEST_RUNS).unwrap() {
                 let is_whole = outcome.remark.ends_with("no interval in 0; not converged in 0");
-                assert!(efficiency <= 1.15 && is_whole && !outcome.fails(), "{}: {}", outcome.row(), outcome.remark);
+                let Outcome { truth, claim, share, remark, .. } = &outcome;
+                assert!(efficiency <= 1.15 && is_whole && !outcome.fails(), "{truth}, {claim}: {share}; {remark}");
             }
         }
     }

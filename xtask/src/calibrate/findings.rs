@@ -125,9 +125,9 @@ pub(super) fn run(most: usize) -> Result<Vec<Outcome>> {
         let truth = if mixture.truth.is_empty() { "none".into() } else { mixture.truth.join(" + ") };
         let truth = format!("{truth}, 1000 events");
         outcomes.push(
-            Outcome::new(&truth, "exactly these findings", Promise::AtLeast(0.85), exact).with(faults.join("; ")),
+            Outcome::new(&truth, "exactly these findings", Promise::at_least(0.85), exact).with(faults.join("; ")),
         );
-        outcomes.push(Outcome::new(&truth, "a false finding", Promise::AtMost(0.1), false_one));
+        outcomes.push(Outcome::new(&truth, "a false finding", Promise::at_most(0.1), false_one));
     }
     Ok(outcomes)
 }

@@ -11,8 +11,9 @@ use pointproc::{
 };
 use rand::RngExt;
 
+use super::interval::Interval;
 use super::outcome::{COVERS, LEVEL, Promise};
-use super::study::{Study, covers};
+use super::study::{Observation, Study};
 use crate::common::{Result, exponential, model, simulate};
 
 /// A typical unit expects (t/SCALE)^shape events by the age t.
@@ -75,8 +76,8 @@ impl Fleet {
     }
 }
 
-fn holds(fit: &Fit, name: &str, truth: f64) -> bool {
-    covers(fit.estimate(name).and_then(|estimate| estimate.interval), truth)
+fn holds(fit: &Fit, name: &str, truth: f64) -> Observation {
+    Interval::of_fit(fit, name, truth).into()
 }
 
 fn rejects(name: &str, events: &Events, seed: u64) -> Result<bool> {
@@ -86,7 +87,7 @@ fn rejects(name: &str, events: &Events, seed: u64) -> Result<bool> {
 fn findings(truth: &str, fleet: Fleet) -> Study {
     let claim = match fleet.theta {
         0.0 => ("`analyze` says that the units differ", LEVEL),
-        _ => ("`analyze` finds `units-differ` and no clustering", Promise::AtLeast(0.85)),
+        _ => ("`analyze` finds `units-differ` and no clustering", Promise::at_least(0.85)),
     };
     Study::new(truth, &[claim], 200, move |seed| {
         let found = analyze(&fleet.draw(seed)?.into(), &AnalyzeOptions::new().replicates(0))?.findings;
@@ -109,8 +110,8 @@ fn intervals(truth: &str, fleet: Fleet) -> Study {
         Ok(vec![
             holds(&plain?, "rate", rate),
             holds(&frail?, "rate", rate),
-            rejects("excitation", &events, seed)?,
-            rejects("mino", &events, seed)?,
+            rejects("excitation", &events, seed)?.into(),
+            rejects("mino", &events, seed)?.into(),
         ])
     })
 }
@@ -130,7 +131,8 @@ fn wear() -> Study {
         let frail = fit("power-law", &events, &FitOptions::new().frailty(true))?;
         let [plain, free] = ["power-law", "andersen-gill"].map(|name| fit(name, &events, &FitOptions::new()));
         // With shape 2, the best age is the scale times the root of the costs' ratio.
-        let age = covers(Some(replacement_age(&frail, &events, 1.0, 4.0, seed)?.interval), 2.0 * SCALE);
+        let best = replacement_age(&frail, &events, 1.0, 4.0, seed)?;
+        let age = Some(Interval::of_value(best.age, best.interval, 0.95, 2.0 * SCALE)).into();
         let ratio = |fit: &Fit| holds(fit, "b_x", 0.5);
         Ok(vec![
             holds(&frail, "shape", 2.0),
@@ -158,15 +160,15 @@ fn groups(units: usize) -> Study {
 }
 
 fn own_forecast() -> Study {
-    let claims = [("one unit's 90% range holds its count", Promise::Covers(0.88, 0.97))];
-    Study::new("30 units with 20 events each, θ = 0.5, and as long again ahead", &claims, 300, |seed| {
+    let truth = "one of 30 units with 20 events each, θ = 0.5, forecast for as long again";
+    // Whole counts are few here, so a range holds somewhat more than its 90%.
+    Study::of_forecasts(truth, Promise::between(0.88, 0.97), 300, |seed| {
         let whole = Fleet { each: 40.0, ..FRAIL }.draw(seed)?;
         let early = whole.truncated(0.5)?;
         let fitted = fit("poisson", &early, &FitOptions::new().frailty(true))?;
         let options = ForecastOptions::new().per_trial(true).paths(300).seed(!seed);
-        let [low, _, high] =
-            forecast(Predictor::Fitted(&fitted), &early, early.longest(), &options)?.trials[0].quantiles;
-        Ok(vec![covers(Some([low, high]), (whole.trials()[0].count() - early.trials()[0].count()) as f64)])
+        let quantiles = forecast(Predictor::Fitted(&fitted), &early, early.longest(), &options)?.trials[0].quantiles;
+        Ok((quantiles, (whole.trials()[0].count() - early.trials()[0].count()) as f64))
     })
 }
 
@@ -185,7 +187,7 @@ fn growth(ends_at_failure: bool) -> Study {
         "one unit, shape 0.6, ending at {}",
         if ends_at_failure { "its tenth failure" } else { "a fixed time" }
     );
-    let promise = if ends_at_failure { Promise::Covers(0.89, 0.91) } else { Promise::AtLeast(0.9) };
+    let promise = if ends_at_failure { Promise::between(0.89, 0.91) } else { Promise::between(0.9, 0.95) };
     Study::new(truth, &[("MTBF, 90% interval", promise), ("MTBF, 90% lower bound", promise)], 2000, move |seed| {
         let mut events = Fleet { units: 1, each: 40.0, shape: 0.6, theta: 0.0, ..FRAIL }.draw(seed)?;
         let times = events.trials()[0].offsets();
@@ -194,7 +196,8 @@ fn growth(ends_at_failure: bool) -> Study {
             Events::from_times(Window::new(0.0, end)?, times.iter().copied().filter(|&time| time <= end).collect())?;
         let mtbf = fit("power-law", &events, &FitOptions::new().level(0.9))?.mtbf()[0].clone();
         let truth = SCALE / 0.6 * (end / SCALE).powf(0.4);
-        Ok(vec![covers(mtbf.interval, truth), mtbf.lower_bound.is_some_and(|bound| bound <= truth)])
+        let interval = mtbf.interval.map(|ends| Interval::of_value(mtbf.value, ends, 0.9, truth));
+        Ok(vec![Observation::from(interval), mtbf.lower_bound.is_some_and(|bound| bound <= truth).into()])
     })
 }
 

@@ -5,8 +5,9 @@ use pointproc::hypothesis::{TestOptions, check_fit};
 use pointproc::models::Spec;
 use pointproc::{AnalyzeOptions, Events, analyze};
 
+use super::interval::Interval;
 use super::outcome::{COVERS, FEWEST_RUNS, LEVEL, Promise};
-use super::study::{Study, covers};
+use super::study::Study;
 use crate::common::{Result, simulate};
 
 /// A truth's events up to `end`.
@@ -54,11 +55,11 @@ impl Truth {
             let options =
                 if self.model == "periodic" { FitOptions::new() } else { FitOptions::new().structure_of(&spec) };
             let found = fit(self.model, &self.events(seed)?, &options.seed(seed))?;
-            let holds = |name: &&str| {
+            let interval = |name: &&str| {
                 let place = spec.labels().iter().position(|label| label == name).ok_or(format!("no {name}"))?;
-                Ok(covers(found.estimate(name).and_then(|one| one.interval), spec.values()[place]))
+                Ok(Interval::of_fit(&found, name, spec.values()[place]))
             };
-            names.iter().map(holds).collect()
+            names.iter().map(interval).collect::<Result<Vec<_>>>()
         })
     }
 
@@ -71,7 +72,7 @@ impl Truth {
     }
 
     fn picked(self) -> Study {
-        Study::new(self.title(), &[("`analyze` picks it", Promise::AtLeast(0.6))], FEWEST_RUNS, move |seed| {
+        Study::new(self.title(), &[("`analyze` picks it", Promise::at_least(0.6))], FEWEST_RUNS, move |seed| {
             let analysis = analyze(&self.events(seed)?.into(), &AnalyzeOptions::new().replicates(0))?;
             Ok(vec![analysis.candidates[0].name == self.model])
         })

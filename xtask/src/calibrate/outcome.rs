@@ -1,9 +1,14 @@
-//! What became of a claim, its verdict, and its row in a CSV.
+//! What became of a claim, and its verdict.
 
-use crate::common::Result;
+use std::fmt;
+
+use super::interval::{Interval, ScoreRatio};
 
 /// No published verdict rests on fewer.
 pub(super) const FEWEST_RUNS: usize = 200;
+
+/// By how many Monte Carlo errors a promise may be missed. Chance does so to one true claim in 700.
+const ERRORS_ALLOWED: f64 = 3.0;
 
 /// The runs in which something came true.
 #[derive(Debug, Clone, Copy)]
@@ -23,107 +28,120 @@ impl Share {
     }
 }
 
-impl std::fmt::Display for Share {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+impl fmt::Display for Share {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let error = (self.value() * (1.0 - self.value()) / self.runs as f64).sqrt();
         write!(out, "{:.1} ± {:.1}", 100.0 * self.value(), 100.0 * error)
     }
 }
 
-/// How often a claim should come true.
-#[derive(Clone, Copy)]
-pub(super) enum Promise {
-    /// An interval holds the truth in a share of runs between these two.
-    Covers(f64, f64),
-    AtMost(f64),
-    AtLeast(f64),
+/// The least and the largest share of runs in which a claim should come true.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Promise {
+    pub(super) least: f64,
+    pub(super) most: f64,
 }
 
 /// A 95% interval.
-pub(super) const COVERS: Promise = Promise::Covers(0.92, 0.98);
+pub(super) const COVERS: Promise = Promise::between(0.92, 0.98);
 /// A test at 5%.
-pub(super) const LEVEL: Promise = Promise::AtMost(0.05);
+pub(super) const LEVEL: Promise = Promise::at_most(0.05);
 
 impl Promise {
-    fn range(self) -> [f64; 2] {
-        match self {
-            Self::Covers(low, high) => [low, high],
-            Self::AtMost(high) => [0.0, high],
-            Self::AtLeast(low) => [low, 1.0],
-        }
+    pub(super) const fn between(least: f64, most: f64) -> Self {
+        Self { least, most }
     }
 
-    pub(super) fn in_words(self) -> String {
-        match self.range().map(|share| (1000.0 * share).round() / 10.0) {
-            [0.0, high] => format!("at most {high}"),
-            [low, 100.0] => format!("at least {low}"),
-            [low, high] => format!("{low} to {high}"),
+    pub(super) const fn at_most(most: f64) -> Self {
+        Self::between(0.0, most)
+    }
+
+    pub(super) const fn at_least(least: f64) -> Self {
+        Self::between(least, 1.0)
+    }
+}
+
+impl fmt::Display for Promise {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match [self.least, self.most].map(|share| (1000.0 * share).round() / 10.0) {
+            [0.0, most] => write!(out, "at most {most}"),
+            [least, 100.0] => write!(out, "at least {least}"),
+            [least, most] => write!(out, "{least} to {most}"),
         }
     }
 }
 
-pub(super) const VERDICTS: [&str; 3] = ["holds", "near", "fails"];
+/// From the best to the worst.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Verdict {
+    Holds,
+    Near,
+    Fails,
+}
+
+impl Verdict {
+    /// Of a promise that was missed by `gap`, which has that Monte Carlo `error`. A NaN fails.
+    fn of_gap(gap: f64, error: f64) -> Self {
+        if gap <= 0.0 {
+            Self::Holds
+        } else if gap <= ERRORS_ALLOWED * error {
+            Self::Near
+        } else {
+            Self::Fails
+        }
+    }
+
+    pub(super) fn word(self) -> &'static str {
+        match self {
+            Self::Holds => "holds",
+            Self::Near => "near",
+            Self::Fails => "fails",
+        }
+    }
+}
 
 pub(super) struct Outcome {
     pub(super) truth: String,
     pub(super) claim: String,
     pub(super) promise: Promise,
     pub(super) share: Share,
+    /// For a claim about intervals.
+    pub(super) score: Option<ScoreRatio>,
     /// What else was measured, with no verdict.
     pub(super) remark: String,
 }
 
 impl Outcome {
     pub(super) fn new(truth: &str, claim: &str, promise: Promise, share: Share) -> Self {
-        Self { truth: truth.into(), claim: claim.into(), promise, share, remark: String::new() }
+        Self { truth: truth.into(), claim: claim.into(), promise, share, score: None, remark: String::new() }
     }
 
     pub(super) fn with(self, remark: String) -> Self {
         Self { remark, ..self }
     }
 
-    /// Inside the promised range, outside it by at most three Monte Carlo errors, or further.
-    pub(super) fn verdict(&self) -> &'static str {
-        let [low, high] = self.promise.range();
-        let nearest = self.share.value().clamp(low, high);
-        let gap = (self.share.value() - nearest).abs();
+    /// Has it judged by the score of these intervals too.
+    pub(super) fn scored(self, intervals: &[Interval]) -> Self {
+        Self { score: ScoreRatio::of(intervals), ..self }
+    }
+
+    /// The worse of the verdicts on its share and on its score.
+    pub(super) fn verdict(&self) -> Verdict {
+        let nearest = self.share.value().clamp(self.promise.least, self.promise.most);
         let error = (nearest * (1.0 - nearest) / self.share.runs as f64).sqrt();
-        VERDICTS[usize::from(gap > 0.0) + usize::from(gap > 3.0 * error)]
+        let by_share = Verdict::of_gap((self.share.value() - nearest).abs(), error);
+        let by_score = self.score.map_or(Verdict::Holds, |ratio| Verdict::of_gap(ratio.value - 1.0, ratio.error));
+        by_share.max(by_score)
     }
 
     pub(super) fn fails(&self) -> bool {
-        self.verdict() == VERDICTS[2]
+        self.verdict() == Verdict::Fails
     }
-
-    pub(super) fn row(&self) -> String {
-        format!("{} | {} | {} | {}", self.truth, self.claim, self.promise.in_words(), self.share)
-    }
-}
-
-pub(super) fn to_csv(outcomes: &[Outcome]) -> Result<String> {
-    let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(["truth", "claim", "least", "most", "hits", "runs", "percent", "verdict", "remark"])?;
-    for one in outcomes {
-        let [least, most] = one.promise.range();
-        let percent = format!("{:.1}", 100.0 * one.share.value());
-        let Outcome { truth, claim, share, remark, .. } = one;
-        writer.serialize((truth, claim, least, most, share.hits, share.runs, percent, one.verdict(), remark))?;
-    }
-    Ok(String::from_utf8(writer.into_inner()?)?)
-}
-
-pub(super) fn from_csv(text: &str) -> Result<Vec<Outcome>> {
-    let outcome = |record: csv::Result<csv::StringRecord>| {
-        let record = record?;
-        let promise = Promise::Covers(record[2].parse()?, record[3].parse()?);
-        let share = Share { hits: record[4].parse()?, runs: record[5].parse()? };
-        Ok(Outcome::new(&record[0], &record[1], promise, share).with(record[8].into()))
-    };
-    csv::Reader::from_reader(text.as_bytes()).records().map(outcome).collect()
 }
 
 #[test]
-fn every_verdict_can_be_reached() {
-    let verdict = |hits| Outcome::new("", "", COVERS, Share { hits, runs: 200 }).verdict();
-    assert_eq!([190, 180, 170].map(verdict), VERDICTS);
+fn a_share_is_judged_from_both_sides() {
+    let verdict = |hits| Outcome::new("", "", COVERS, Share { hits, runs: 1000 }).verdict();
+    assert_eq!([950, 910, 880].map(verdict), [Verdict::Holds, Verdict::Near, Verdict::Fails]);
+    assert_eq!([985, 1000].map(verdict), [Verdict::Near, Verdict::Fails]);
 }

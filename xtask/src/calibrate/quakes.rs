@@ -9,8 +9,9 @@ use pointproc::simulate::Simulation;
 use pointproc::{Event, Events, ForecastOptions, Trial, Window, forecast_earthquakes};
 use rand::RngExt;
 
-use super::outcome::{COVERS, Promise};
-use super::study::{Study, covers};
+use super::interval::Interval;
+use super::outcome::COVERS;
+use super::study::{RANGE_COVERS, Study};
 use crate::common::{Result, exponential, model, simulate};
 
 const LEAST: f64 = 2.5;
@@ -53,7 +54,7 @@ fn sequence(cascades: bool, random: &mut Stream) -> (f64, Vec<(f64, f64)>) {
 
 /// The events are missed by the rule of Helmstetter, Kagan and Jackson (2006), which the forecast does not assume.
 fn day_after(truth: &str, cascades: bool) -> Study {
-    Study::new(truth, &[("the 90% range holds the next week's count", Promise::Covers(0.85, 0.95))], 200, move |seed| {
+    Study::of_forecasts(format!("{truth}, forecast for a week"), RANGE_COVERS, 200, move |seed| {
         let (mainshock, events) = sequence(cascades, &mut stream(seed, 0));
         let seen = events
             .iter()
@@ -61,8 +62,8 @@ fn day_after(truth: &str, cascades: bool) -> Study {
             .filter(|&(time, magnitude)| time <= 1.0 && magnitude >= mainshock - 4.5 - 0.75 * time.log10());
         let first_day = series(1.0, seen.chain([(0.0, mainshock)]))?;
         let options = ForecastOptions::new().paths(400).cap(50_000).seed(!seed);
-        let [low, _, high] = forecast_earthquakes(&first_day.into(), None, 7.0, &options)?.quantiles;
-        Ok(vec![covers(Some([low, high]), events.iter().filter(|event| event.0 > 1.0).count() as f64)])
+        let quantiles = forecast_earthquakes(&first_day.into(), None, 7.0, &options)?.quantiles;
+        Ok((quantiles, events.iter().filter(|event| event.0 > 1.0).count() as f64))
     })
 }
 
@@ -77,9 +78,11 @@ fn slope(count: usize) -> Study {
                 series(count as f64, (1..=count).map(|time| (time as f64, listed(exponential(&mut random) / LN_10))))?;
             let input = Input::of("", events).reading(pointproc::io::ReadOptions::new().min_mark("2.5"));
             let found = magnitudes::run(&magnitudes::Request::new().input(input), &Context::new())?.json();
-            Ok(["b_interval", "b_positive_interval"]
-                .map(|key| covers(serde_json::from_value(found[key].clone()).ok(), 1.0))
-                .into())
+            let interval = |key: &str| {
+                let ends = serde_json::from_value(found[format!("{key}_interval")].clone()).ok()?;
+                Some(Interval::of_value(found[key].as_f64()?, ends, 0.95, 1.0))
+            };
+            Ok(vec![interval("b"), interval("b_positive")])
         },
     )
 }
@@ -90,14 +93,12 @@ pub(super) fn studies() -> Vec<Study> {
         let drawn = Simulation::new(&*truth, Window::new(0.0, 450.0)?).seed(seed).run()?;
         let events =
             series(450.0, drawn.trials()[0].iter().map(|event| (event.offset, listed(event.mark.unwrap_or(0.0)))))?;
-        Ok(vec![covers(fit("etas", &events, &FitOptions::new())?.estimate("b").and_then(|b| b.interval), 1.0)])
+        Ok(vec![Interval::of_fit(&fit("etas", &events, &FitOptions::new())?, "b", 1.0)])
     });
     let omori = Study::new("`omori`, 600 events", &[("c", COVERS), ("p", COVERS)], 500, |seed| {
         let fitted =
             fit("omori", &simulate(&*model("omori", "mu=1,k=60,c=0.05,p=1.1")?, 100.0, 1, seed)?, &FitOptions::new())?;
-        Ok([("c", 0.05), ("p", 1.1)]
-            .map(|(name, truth)| covers(fitted.estimate(name).and_then(|one| one.interval), truth))
-            .into())
+        Ok(vec![Interval::of_fit(&fitted, "c", 0.05), Interval::of_fit(&fitted, "p", 1.1)])
     });
     vec![
         slope(100),

@@ -52,7 +52,7 @@ pub(super) fn run(most: usize) -> Result<Vec<Outcome>> {
         let others: BTreeSet<_> = chosen.iter().filter(|&&best| best != name).collect();
         let others: Vec<_> = others.into_iter().map(|other| format!("{other} {}", share(other).hits)).collect();
         let truth = format!("`{name}` ({parameters}), 1000 events");
-        Ok(Outcome::new(&truth, "`analyze` picks it", Promise::AtLeast(0.85), share(name)).with(others.join("; ")))
+        Ok(Outcome::new(&truth, "`analyze` picks it", Promise::at_least(0.85), share(name)).with(others.join("; ")))
     };
     truths()?.into_iter().map(outcome).collect()
 }

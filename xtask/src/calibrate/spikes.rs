@@ -8,8 +8,9 @@ use pointproc::hypothesis::synchrony::{Explanation, Method, SynchronyOptions, sy
 use pointproc::{AnalyzeOptions, Event, Events, FindingKind, Trial, Window, analyze};
 use rand::RngExt;
 
+use super::interval::Interval;
 use super::outcome::{COVERS, LEVEL, Promise};
-use super::study::{Study, covers};
+use super::study::{Observation, Study};
 use crate::common::{Result, exponential, model, normal, simulate};
 
 /// The samples in a second.
@@ -140,7 +141,7 @@ fn no_links(truth: &str, shared: Shared, trials: usize, bursts: f64) -> Study {
     let span = if trials == 1 { "400 s".into() } else { format!("{trials} trials") };
     Study::new(
         format!("5 neurons, {span}: {truth}"),
-        &[("`links` finds any", Promise::AtMost(0.1))],
+        &[("`links` finds any", Promise::at_most(0.1))],
         200,
         move |seed| Ok(vec![!links(&unlinked(shared, trials, bursts, seed)?, &LinkOptions::new())?.found().is_empty()]),
     )
@@ -148,8 +149,8 @@ fn no_links(truth: &str, shared: Shared, trials: usize, bursts: f64) -> Study {
 
 fn wired() -> Study {
     let claims = [
-        ("a true link is found, with its sign", Promise::AtLeast(0.9)),
-        ("a link that was found is false", Promise::AtMost(0.05)),
+        ("a true link is found, with its sign", Promise::at_least(0.9)),
+        ("a link that was found is false", Promise::at_most(0.05)),
     ];
     // Each run is judged by one true link and one found link, picked at random.
     Study::new("10 neurons, 18 links, a shared gain and bursts", &claims, 200, |seed| {
@@ -168,11 +169,12 @@ fn wired() -> Study {
 }
 
 fn chain() -> Study {
-    let claims = [("the first link's effect", COVERS), ("a link from the first to the third", Promise::AtMost(0.1))];
+    let claims = [("the first link's effect", COVERS), ("a link from the first to the third", Promise::at_most(0.1))];
     Study::new("a Hawkes chain of three, each step 0.3", &claims, 200, |seed| {
         let truth = model("hawkes", "mu=[5,5,5],alpha=[[0,0,0],[60,0,0],[0,60,0]],beta=200")?;
         let result = links(&simulate(&*truth, 300.0, 1, seed)?, &LinkOptions::new())?;
-        Ok(vec![covers(Some(result.links[0].interval), 0.3), result.links[1].rejected])
+        let direct = Interval::of_value(result.links[0].effect, result.links[0].interval, 0.95, 0.3);
+        Ok(vec![Observation::from(Some(direct)), result.links[1].rejected.into()])
     })
 }
 
@@ -199,7 +201,7 @@ pub(super) fn studies() -> Vec<Study> {
         chain(),
         Study::new(
             "5 neurons, 20 trials: a stimulus",
-            &[("`analyze` names a link", Promise::AtMost(0.1))],
+            &[("`analyze` names a link", Promise::at_most(0.1))],
             200,
             |seed| {
                 let found =

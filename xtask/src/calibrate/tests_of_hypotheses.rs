@@ -103,6 +103,6 @@ pub(super) fn run(most: usize) -> Result<Vec<Outcome>> {
 fn every_test_holds_its_level() {
     for test in tests() {
         let level = rejections(test, 0, 1000, 400).unwrap();
-        assert!(!Outcome::new("", "", super::outcome::Promise::Covers(0.04, 0.05), level).fails(), "{}", test.name());
+        assert!(!Outcome::new("", "", super::outcome::Promise::between(0.04, 0.05), level).fails(), "{}", test.name());
     }
 }

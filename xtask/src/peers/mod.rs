@@ -8,7 +8,8 @@ use std::time::Instant;
 use pointproc::special::InstructionSet;
 use serde_json::{Value, json};
 
-use crate::common::{Result, digits, path, table};
+use crate::common::{Result, digits, path};
+use crate::markdown::{Page, Table};
 use workloads::{Agreement, Work};
 
 fn output(command: &mut Command) -> Result<String> {
@@ -74,33 +75,29 @@ pub fn run(only: &[String], as_json: bool) -> Result<()> {
         if !met {
             eprintln!("  below its target of {}×", load.target);
         }
-        rows.push(format!(
-            "{} | {peer} | {} | {} | {}",
-            load.title,
-            digits(1e3 * time, 3),
-            ratios.map(|ratio| format!("{}×", digits(ratio, 3))).join(" | "),
-            match load.agreement {
-                Agreement::OtherProblem => "another problem".into(),
-                _ if agrees => "agree".into(),
-                _ => format!("**{answer} against {}**", peers[0].2),
-            },
-        ));
+        let [one_thread, all_threads, no_vectors] = ratios.map(|ratio| format!("{}×", digits(ratio, 3)));
+        let answers = match load.agreement {
+            Agreement::OtherProblem => "another problem".into(),
+            _ if agrees => "agree".into(),
+            _ => format!("**{answer} against {}**", peers[0].2),
+        };
+        let milliseconds = digits(1e3 * time, 3);
+        rows.push([load.title.to_string(), peer.clone(), milliseconds, one_thread, all_threads, no_vectors, answers]);
         records.push(json!({
             "workload": load.title, "peer": peer, "peer_seconds": time, "one_thread_seconds": alone,
             "all_threads_seconds": together, "target": load.target, "met": met, "agrees": agrees,
         }));
     }
-    let head = "workload | peer | its ms | one thread | all threads | one thread, no vectors | answers";
+    let head = ["workload", "peer", "its ms", "one thread", "all threads", "one thread, no vectors", "answers"];
+    let table = Table::new(&head, rows);
     if as_json {
         println!("{:#}", Value::from(records));
     } else if !only.is_empty() {
-        print!("{}", table(head, rows));
+        print!("{table}");
     } else {
-        let (file, [open, close]) = (path("docs/performance.md"), ["<!-- peers -->\n", "<!-- end -->"]);
-        let page = std::fs::read_to_string(&file)?;
-        let (before, after) =
-            page.split_once(open).zip(page.split_once(close)).ok_or("the page has lost its markers")?;
-        std::fs::write(file, format!("{}{open}{}{close}{}", before.0, table(head, rows), after.1))?;
+        let mut page = Page::open("docs/performance.md")?;
+        page.set_part("peers", &table.to_string())?;
+        page.save()?;
     }
     if agreed { Ok(()) } else { Err("an answer disagrees with a peer's".into()) }
 }

@@ -9,11 +9,13 @@ use pointproc::models::{Model, Spec};
 use pointproc::plot::Figure;
 use pointproc::special::internal::{normal_sf, quantile, sorted};
 
-use super::compare::Claim;
-use super::{Content, Effort, Item, curve};
+use super::Paper;
+use super::claims::{Claim, Measured};
+use super::item::{Content, Effort, Item, curve};
 use crate::common::{Result, model, replicate, simulate};
 
 const DELTAS: [f64; 3] = [0.005, 0.01, 0.02];
+const LEVEL: f64 = 0.05;
 const WINDOW: f64 = 0.1;
 const RATES: [f64; 3] = [30.0, 40.0, 25.0];
 const CHAIN: [[usize; 2]; 2] = [[0, 1], [1, 2]];
@@ -22,103 +24,75 @@ const LINKED: &[&[usize]] = &[&[0, 1], &[0, 2], &[1, 2], &[0, 1, 2]];
 const PAIRED_WITH_FOURTH: &[&[usize]] = &[&[0, 3], &[1, 3], &[2, 3]];
 const GROUPS_WITH_FOURTH: &[&[usize]] = &[&[0, 1, 3], &[0, 2, 3], &[1, 2, 3], &[0, 1, 2, 3]];
 
-pub const ITEMS: &[Item] = &[
-    Item {
-        id: "figure-4",
-        caption: "Three independent Poisson neurons at 30, 40 and 25 Hz, δ = 0.02 s, 100 trials of 0.1 s: the count \
-            standardised by its true moments. Each of the ten curves is from 5,000 runs.",
-        compute: |effort| null_law(100, true, effort),
-    },
-    Item {
-        id: "figure-5",
-        caption: "As Figure 4, with estimated rates, and the p-values.",
-        compute: |effort| null_law(100, false, effort),
-    },
-    Item {
-        id: "figure-6",
-        caption: "As Figure 4, with 5,000 trials and one curve.",
-        compute: |effort| null_law(5000, true, effort),
-    },
-    Item {
-        id: "figure-7",
-        caption: "As Figure 5, with 5,000 trials and one curve.",
-        compute: |effort| null_law(5000, false, effort),
-    },
-    Item {
-        id: "figure-9",
-        caption: "Four neurons at 12 Hz, 100 trials. A spike of 1 adds 30 Hz to 2 for 10 ms, and one of 2 does so to 3. \
-            Sorted p-values of 200 runs at each δ; a curve under the diagonal means that dependence is found. Our \
-            permutation test, with 199 permutations, is drawn beside the report's Gaussian one. The claims concern \
-            the Gaussian test at 5%, with δ = 0.01 s.",
-        compute: |effort| p_values(&*hawkes(CHAIN)?, LINKED, &[], effort),
-    },
-    Item {
-        id: "figure-10",
-        caption: "As Figure 9, for pairs with the independent neuron 4.",
-        compute: |effort| p_values(&*hawkes(CHAIN)?, PAIRED_WITH_FOURTH, PAIRED_WITH_FOURTH, effort),
-    },
-    Item {
-        id: "figure-11",
-        caption: "As Figure 9, for larger groups with neuron 4.",
-        compute: |effort| p_values(&*hawkes(CHAIN)?, GROUPS_WITH_FOURTH, &[&[0, 2, 3]], effort),
-    },
-    Item {
-        id: "figure-13",
-        caption: "As Figure 9, but 1 and 2 both excite 3.",
-        compute: |effort| p_values(&*hawkes(CONVERGENT)?, LINKED, &[&[0, 1]], effort),
-    },
-    Item {
-        id: "figure-14",
-        caption: "As Figure 13, for pairs with neuron 4.",
-        compute: |effort| p_values(&*hawkes(CONVERGENT)?, PAIRED_WITH_FOURTH, PAIRED_WITH_FOURTH, effort),
-    },
-    Item {
-        id: "figure-15",
-        caption: "As Figure 13, for larger groups with neuron 4.",
-        compute: |effort| p_values(&*hawkes(CONVERGENT)?, GROUPS_WITH_FOURTH, &[&[0, 1, 3]], effort),
-    },
-    Item {
-        id: "figure-16",
-        caption: "Neuron 3 gains 600 Hz only while 1 and 2 have both fired in the last 10 ms.",
-        compute: |effort| p_values(&*bi_dependent()?, LINKED, &[&[0, 1]], effort),
-    },
-    Item {
-        id: "figures-13-and-16",
-        caption: "The report finds that bi-dependence gives the pairs less power than Figure 13, and the triple more. Nearly \
-            every run is rejected under both, so we compare the statistic itself, at δ = 0.01 s; ours is the ratio of its \
-            medians. The claim on the pairs does not hold, and the report's own constants say why. They match the mean \
-            rate of neuron 3, but under bi-dependence each added spike follows both 1 and 2. A spike of 1 is then \
-            followed by 600 × 0.01 × (12 × 0.01) = 0.72 added spikes, against 30 × 0.01 = 0.3 in Figure 13.",
-        compute: comparison,
-    },
-];
+pub(super) const PAPER: Paper = Paper {
+    name: "chevallier",
+    title: "Chevallier 2013",
+    why: "It prints no table. Under bi-dependence the two pairs stand out more, where the report says less; its own \
+          constants show why.",
+    items: &[
+        Item::costly("figure-4", |effort| null_law(100, Rates::True, effort)),
+        Item::costly("figure-5", |effort| null_law(100, Rates::Estimated, effort)),
+        Item::costly("figure-6", |effort| null_law(5000, Rates::True, effort)),
+        Item::costly("figure-7", |effort| null_law(5000, Rates::Estimated, effort)),
+        Item::costly("figure-9", |effort| p_values(&*hawkes(CHAIN)?, LINKED, &[], effort)),
+        Item::costly("figure-10", |effort| p_values(&*hawkes(CHAIN)?, PAIRED_WITH_FOURTH, PAIRED_WITH_FOURTH, effort)),
+        Item::costly("figure-11", |effort| p_values(&*hawkes(CHAIN)?, GROUPS_WITH_FOURTH, &[&[0, 2, 3]], effort)),
+        Item::costly("figure-13", |effort| p_values(&*hawkes(CONVERGENT)?, LINKED, &[&[0, 1]], effort)),
+        Item::costly("figure-14", |effort| {
+            p_values(&*hawkes(CONVERGENT)?, PAIRED_WITH_FOURTH, PAIRED_WITH_FOURTH, effort)
+        }),
+        Item::costly("figure-15", |effort| p_values(&*hawkes(CONVERGENT)?, GROUPS_WITH_FOURTH, &[&[0, 1, 3]], effort)),
+        Item::costly("figure-16", |effort| p_values(&*bi_dependent()?, LINKED, &[&[0, 1]], effort)),
+        Item::cheap("figures-13-and-16", comparison),
+    ],
+};
+
+/// The rates by which the count is standardised.
+#[derive(Clone, Copy, PartialEq)]
+enum Rates {
+    True,
+    Estimated,
+}
 
 fn bi_dependent() -> Result<Box<dyn Model>> {
     model("bi-dependent", "mu=[12,12,12],edges=[0.01],triples=[[0,1,2]],g=600")
 }
 
+/// The statistic under bi-dependence against that of Figure 13. Their powers are both too near 1 to compare.
 fn comparison(effort: Effort) -> Result<Content> {
-    let runs = |process: Box<dyn Model>| {
-        let run = |seed| tested(&simulate(&*process, WINDOW, 100, seed)?, Method::Gaussian, DELTAS[1], seed);
-        replicate(effort.runs(200), run)
-    };
-    let both = [runs(hawkes(CONVERGENT)?)?, runs(bi_dependent()?)?];
-    let panel = |group: &&[usize]| {
+    let processes = [hawkes(CONVERGENT)?, bi_dependent()?];
+    let runs = replicate(effort.runs(200), |seed| {
+        let run =
+            |process: &dyn Model| tested(&simulate(process, WINDOW, 100, seed)?, Method::Gaussian, DELTAS[1], seed);
+        Ok([run(&*processes[0])?, run(&*processes[1])?])
+    })?;
+    let (mut figures, mut claims) = (Vec::new(), Vec::new());
+    for group in &LINKED[1..] {
+        let statistics = |runs: &[&[Vec<SynchronyTest>; 2]]| {
+            [0, 1].map(|process| {
+                let tests = runs.iter().flat_map(|run| &run[process]).filter(|test| *test.channels == **group);
+                sorted(tests.map(|test| test.statistic).collect())
+            })
+        };
         let names: Vec<usize> = group.iter().map(|channel| channel + 1).collect();
-        let [plain, joint] = both.each_ref().map(|runs| {
-            let tests = runs.iter().flatten().filter(|test| *test.channels == **group);
-            sorted(tests.map(|test| test.statistic).collect())
-        });
+        let [plain, joint] = statistics(&runs.iter().collect::<Vec<_>>());
         let figure = Figure::new(&format!("Neurons {names:?}"), "share of runs", "statistic")
             .line("Figure 13", curve(0.0, 1.0, |share| quantile(&plain, share)))
             .line("Figure 16", curve(0.0, 1.0, |share| quantile(&joint, share)));
-        let ratio = quantile(&joint, 0.5) / quantile(&plain, 0.5);
+        figures.push(figure);
+        let ratio = Measured::of(&runs, |runs| {
+            let [plain, joint] = statistics(runs);
+            quantile(&joint, 0.5) / quantile(&plain, 0.5)
+        });
+        let text = |more: &str| format!("{names:?} stands out {more} under bi-dependence (ratio of median statistics)");
         let is_triple = group.len() == 3;
-        let text = format!("{names:?} stands out {} under bi-dependence", if is_triple { "more" } else { "less" });
-        (figure, Claim::simulated(text, ratio, (ratio > 1.0) == is_triple))
-    };
-    let (figures, claims) = LINKED[1..].iter().map(panel).unzip();
-    Ok(Content::Figures(figures, claims))
+        claims.push(if is_triple {
+            Claim::above(text("more"), ratio, 1.0)
+        } else {
+            Claim::below(text("less"), ratio, 1.0)
+        });
+    }
+    Ok(Content::figures(figures, &claims))
 }
 
 fn hawkes(links: [[usize; 2]; 2]) -> Result<Box<dyn Model>> {
@@ -156,7 +130,8 @@ fn share_up_to(values: &[f64], x: f64) -> f64 {
     values.partition_point(|&value| value <= x) as f64 / values.len() as f64
 }
 
-fn null_law(trials: usize, known: bool, effort: Effort) -> Result<Content> {
+fn null_law(trials: usize, rates: Rates, effort: Effort) -> Result<Content> {
+    let known = rates == Rates::True;
     let (curves, runs) = (if trials > 100 { 1 } else { 10 }, effort.runs(5000));
     let all = null_runs(trials, curves * runs)?;
     let column = |runs: &[[f64; 3]], at: usize| sorted(runs.iter().map(|run| run[at]).collect());
@@ -183,9 +158,10 @@ fn null_law(trials: usize, known: bool, effort: Effort) -> Result<Content> {
         vec![density, law.reference("uniform", [(0.0, 0.0), (1.0, 1.0)])]
     };
     let text = if curves > 1 { "The curves agree with each other" } else { "The law is the standard normal" };
-    let claim =
-        Claim::simulated(format!("{text}; ours is Kolmogorov's distance"), distance, distance < 1.95 / n.sqrt());
-    Ok(Content::Figures(figures, vec![claim]))
+    // The 0.1% point of Kolmogorov's distance.
+    let critical = 1.95 / n.sqrt();
+    let text = format!("{text}: Kolmogorov's distance is under {critical:.4}");
+    Ok(Content::figures(figures, &[Claim::below(text, Measured::statistic(distance, runs), critical)]))
 }
 
 /// Sorted p-values for each group. The report finds dependence in all but those in `free`.
@@ -208,12 +184,14 @@ fn p_values(process: &dyn Model, groups: &[&[usize]], free: &[&[usize]], effort:
             let quantiles = curve(0.0, 1.0, |x| p[(x * (p.len() - 1) as f64) as usize]);
             figure = figure.line(&format!("{method:?}, δ = {delta}"), quantiles);
         }
-        let (rejected, independent) = (share_up_to(&of(1), 0.05), free.contains(group));
-        let level = (rejected - 0.05).abs() <= 3.0 * (0.05 * 0.95 / runs.len() as f64).sqrt();
-        let text = format!("{names:?} is rejected in {} 5% of runs", if independent { "about" } else { "more than" });
-        let claim = Claim::simulated(text, rejected, if independent { level } else { !level && rejected > 0.05 });
+        let rejected = Measured::share(of(1).iter().map(|&p_value| p_value <= LEVEL), LEVEL);
+        let claim = if free.contains(group) {
+            Claim::equals(format!("{names:?} is rejected in 5% of runs"), rejected, LEVEL)
+        } else {
+            Claim::above(format!("{names:?} is rejected in more than 5% of runs"), rejected, LEVEL)
+        };
         (figure.reference("independence", [(0.0, 0.0), (1.0, 1.0)]), claim)
     };
-    let (figures, claims) = groups.iter().map(panel).unzip();
-    Ok(Content::Figures(figures, claims))
+    let (figures, claims): (_, Vec<_>) = groups.iter().map(panel).unzip();
+    Ok(Content::figures(figures, &claims))
 }
