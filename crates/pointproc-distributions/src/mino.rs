@@ -47,8 +47,19 @@ impl Mino {
     }
 
     /// The moment generating function E[e^(sX)]; infinite for `s ≥ μ`.
+    ///
+    /// With α near −1 and `s` far below −β, it loses about log₁₀(−s/β) digits.
     pub fn mgf(&self, s: f64) -> f64 {
-        if s >= self.mu { f64::INFINITY } else { 1.0 + s * self.transformed_survival(s) }
+        if s >= self.mu {
+            return f64::INFINITY;
+        }
+        let by_parts = 1.0 + s * self.transformed_survival(s);
+        if by_parts > 1e-3 {
+            return by_parts;
+        }
+        // That sum cancels as the result nears 0, so the hazard times the survival is integrated term by term.
+        let terms = self.transformed_survival(s) + self.alpha * self.transformed_survival(s - self.beta);
+        (self.mu * terms).clamp(0.0, 1.0)
     }
 
     /// ∫ e^(st) P(X > t) dt.

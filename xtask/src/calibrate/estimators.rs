@@ -10,7 +10,12 @@ use crate::common::{Result, digits, moments, replicate};
 const SIZES: [usize; 2] = [100, 1000];
 
 /// The share of runs in which a 95% interval holds the truth, or says that it cannot tell.
-const COVERS: Promise = Promise::between(0.93, 0.98);
+///
+/// Only the runs that give an interval can hold the truth too often, so the upper end rises with the `open` share.
+fn holds_or_abstains(open: f64) -> Promise {
+    let most = 0.98 + 0.02 * open;
+    Promise::between(0.93, (1e4 * most).round() / 1e4)
+}
 
 /// The microseconds of fitting that one case may cost, by the estimator's own reckoning.
 const BUDGET: f64 = 1e6;
@@ -62,7 +67,8 @@ fn case(estimator: &Estimator, model: &str, size: usize, most: usize) -> Result<
             failed.hits,
         );
         let truth = format!("`{model}` by `{}`, {size} events", estimator.method());
-        let outcome = Outcome::new(&truth, &format!("{name} = {}", digits(value, 3)), COVERS, coverage);
+        let promise = holds_or_abstains(open as f64 / runs as f64);
+        let outcome = Outcome::new(&truth, &format!("{name} = {}", digits(value, 3)), promise, coverage);
         Some(Line { outcome: outcome.scored(&intervals).with(remark), efficiency: square.sqrt() / bound })
     };
     Ok(spec.labels().into_iter().zip(spec.values()).filter_map(line).collect())

@@ -12,6 +12,8 @@ const FILE: &str = "xtask/known-failures.csv";
 struct KnownFailure {
     truth: String,
     claim: String,
+    /// The measured share that the reason accounts for.
+    percent: f64,
     reason: String,
 }
 
@@ -34,7 +36,8 @@ impl KnownFailures {
     }
 
     pub(super) fn reason(&self, outcome: &Outcome) -> Option<&str> {
-        let known = self.0.iter().find(|known| known.is_about(outcome))?;
+        let known =
+            self.0.iter().find(|known| known.is_about(outcome) && !outcome.share.contradicts(known.percent / 100.0))?;
         Some(known.reason.trim()).filter(|reason| !reason.is_empty())
     }
 
@@ -43,7 +46,10 @@ impl KnownFailures {
         let failures: Vec<&&Outcome> = outcomes.iter().filter(|outcome| outcome.fails()).collect();
         let mut faults = Vec::new();
         for outcome in failures.iter().filter(|outcome| self.reason(outcome).is_none()) {
-            faults.push(format!("{}: {} fails; mend it, or give the reason in {FILE}", outcome.truth, outcome.claim));
+            faults.push(format!(
+                "{}: {} fails at {}%; mend it, or give that share and the reason in {FILE}",
+                outcome.truth, outcome.claim, outcome.share
+            ));
         }
         // A line that outlived its failure would excuse the next one.
         for known in self.0.iter().filter(|known| !failures.iter().any(|outcome| known.is_about(outcome))) {
@@ -57,11 +63,12 @@ impl KnownFailures {
 fn only_the_listed_failures_pass() {
     use super::outcome::{LEVEL, Share};
 
-    let known = KnownFailures::parse("truth,claim,reason\nbursts,rejects,it assumes Poisson\n").unwrap();
+    let known = KnownFailures::parse("truth,claim,percent,reason\nbursts,rejects,25,it assumes Poisson\n").unwrap();
     let outcome = |truth, hits| Outcome::new(truth, "rejects", LEVEL, Share { hits, runs: 200 });
     assert!(known.check(&[&outcome("bursts", 50), &outcome("Poisson", 10)]).is_ok());
     assert!(known.check(&[&outcome("bursts", 50), &outcome("Poisson", 50)]).is_err());
     assert!(known.check(&[&outcome("bursts", 10)]).is_err());
-    let unexplained = KnownFailures::parse("truth,claim,reason\nbursts,rejects,\n").unwrap();
+    assert!(known.check(&[&outcome("bursts", 100)]).is_err());
+    let unexplained = KnownFailures::parse("truth,claim,percent,reason\nbursts,rejects,25,\n").unwrap();
     assert!(unexplained.check(&[&outcome("bursts", 50)]).is_err());
 }

@@ -26,6 +26,12 @@ impl Share {
     pub(super) fn value(self) -> f64 {
         self.hits as f64 / self.runs as f64
     }
+
+    /// Whether it is too far from the `expected` share for chance.
+    pub(super) fn contradicts(self, expected: f64) -> bool {
+        let error = (expected * (1.0 - expected) / self.runs as f64).sqrt();
+        (self.value() - expected).abs() > ERRORS_ALLOWED * error
+    }
 }
 
 impl fmt::Display for Share {

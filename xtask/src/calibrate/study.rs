@@ -54,7 +54,9 @@ impl Study {
         run: impl Fn(u64) -> Result<([f64; 3], f64)> + Send + Sync + 'static,
     ) -> Self {
         // Each end may have half of the misses that are allowed, so that a range cannot pass by erring one way only.
-        let one_end = Promise::at_most((1000.0 * (1.0 - covers.least)).round() / 2000.0);
+        // They are rounded, since 1 − 0.85 is not quite 0.15 in binary.
+        let misses = (1000.0 * (1.0 - covers.least)).round() / 1000.0;
+        let one_end = Promise::at_most(misses / 2.0);
         let claims =
             [("the 90% range holds the count", covers), ("fewer events come", one_end), ("more events come", one_end)];
         Self::new(truth, &claims, runs, move |seed| {

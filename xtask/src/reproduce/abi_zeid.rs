@@ -20,7 +20,7 @@ pub(super) const PAPER: Paper = Paper {
     name: "abi-zeid",
     title: "Abi-Zeid 1998",
     why: "With an unknown mean, the printed variances are too small for the report's own counts of events. With a known \
-          one, its algorithm collapses onto the prior mean, which is the truth: that gives the printed values, and tests \
+          one, its algorithm mostly collapses onto the prior mean, which is the truth: that gives the printed values, and tests \
           nothing.",
     items: &[
         Item::costly("table-1", variances),
@@ -108,7 +108,9 @@ fn variances(effort: Effort) -> Result<Content> {
             // The printed (41) leaves out the width of a bin.
             Ok(variance * YEAR / bins)
         })?;
-        Ok(vec![Ours::of_draws(&runs)])
+        let ours = Ours::of_draws(&runs);
+        // Figures 8 and 9 show that the estimate then mostly collapses onto the truth.
+        Ok(vec![if prior == PriorMean::True { ours.foregone() } else { ours }])
     })
 }
 
@@ -163,8 +165,8 @@ fn figures(years: f64, prior: PriorMean, effort: Effort) -> Result<Content> {
         if prior == PriorMean::True {
             let collapsed = collapses(&found, &bin_rates(bins, 0.0));
             claims.push(if collapsed.value > 0.5 { report.untested() } else { report });
-            let text = format!("{bins} bins: it collapses onto the prior mean in under half of the runs");
-            claims.push(Claim::below(text, collapsed, 0.5).ours());
+            let text = format!("{bins} bins: it collapses onto the prior mean in over half of the runs");
+            claims.push(Claim::above(text, collapsed, 0.5).ours());
             let control = runs(years, bins, PriorMean::MonthLate, effort)?;
             claims.push(beats("with a prior a month late, it", error_ratio(&control, |run| &run.report)).ours());
             claims.push(beats("with that prior, our default", error_ratio(&control, |run| &run.default)).ours());

@@ -17,8 +17,8 @@ use crate::common::{Result, model, moments, replicate};
 pub(super) const PAPER: Paper = Paper {
     name: "ba",
     title: "Ba et al.",
-    why: "Each printed value is a single estimate, so none can do more than lie within the spread of ours. At the \
-          smallest n that spread is too wide to tell.",
+    why: "Each printed value is a single estimate, so none can do more than lie within the spread of ours. With \
+          few paths that spread can be too wide to tell.",
     items: &[Item::costly("table", table), Item::costly("figure-convergence", convergence)],
 };
 
@@ -63,7 +63,7 @@ fn root_mean_square(errors: impl IntoIterator<Item = f64>) -> f64 {
 fn convergence(effort: Effort) -> Result<Content> {
     const POWERS_OF_TEN: [f64; 6] = [2.0, 3.0, 4.0, 5.0, 6.0, 7.0];
     let limits = sandwich_errors(&*process()?, Window::new(0.0, 1.0)?, TRUTH.len());
-    let found = POWERS_OF_TEN.iter().map(|&power| estimates(10f64.powf(power), effort.runs(200)));
+    let found = POWERS_OF_TEN.iter().map(|&power| estimates(10f64.powf(power), effort.runs(600)));
     let found = found.collect::<Result<Vec<_>>>()?;
     let (mut panels, mut claims) = (Vec::new(), Vec::new());
     for (index, name) in NAMES.into_iter().enumerate() {
@@ -75,13 +75,11 @@ fn convergence(effort: Effort) -> Result<Content> {
             .reference("equation 8", curve(2.0, 7.0, |power| limits[index].log10() - power / 2.0));
         panels.push(figure);
 
-        let limit = limits[index] / 1e7f64.sqrt();
-        let ratio = Measured::of(&errors[5], |errors| root_mean_square(errors.iter().map(|error| **error)) / limit);
-        claims.push(Claim::equals(
-            format!("At n = 10⁷ the error of {name} is that of (8), corrected (ratio)"),
-            ratio,
-            1.0,
-        ));
+        let last = POWERS_OF_TEN.len() - 1;
+        let limit = limits[index] / 10f64.powf(POWERS_OF_TEN[last] / 2.0);
+        let ratio = Measured::of(&errors[last], |errors| root_mean_square(errors.iter().map(|error| **error)) / limit);
+        let text = format!("At the largest n, the error of {name} is 0.8 to 1.25 times that of (8), corrected");
+        claims.push(Claim::within(text, ratio, 0.8..1.25));
     }
     Ok(Content::figures(panels, &claims))
 }

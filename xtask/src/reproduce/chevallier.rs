@@ -28,7 +28,7 @@ pub(super) const PAPER: Paper = Paper {
     name: "chevallier",
     title: "Chevallier 2013",
     why: "It prints no table. Under bi-dependence the two pairs stand out more, where the report says less; its own \
-          constants show why.",
+          constants show why. A weak indirect link, which it reads as none, is the undecided claim.",
     items: &[
         Item::costly("figure-4", |effort| null_law(100, Rates::True, effort)),
         Item::costly("figure-5", |effort| null_law(100, Rates::Estimated, effort)),
@@ -172,21 +172,25 @@ fn p_values(process: &dyn Model, groups: &[&[usize]], free: &[&[usize]], effort:
         let events = simulate(process, WINDOW, 100, seed)?;
         designs.iter().map(|&(method, delta)| tested(&events, method, delta, seed)).collect::<Result<Vec<_>>>()
     })?;
+    // The runs of a figure are too few to tell a level of 5% from one of 9%.
+    let gaussian = replicate(effort.runs(4000), |seed| {
+        tested(&simulate(process, WINDOW, 100, seed)?, Method::Gaussian, DELTAS[1], seed)
+    })?;
     let panel = |group: &&[usize]| {
         let names: Vec<usize> = group.iter().map(|channel| channel + 1).collect();
-        let of = |design: usize| {
-            let found = runs.iter().map(|run| run[design].iter().find(|test| *test.channels == **group));
-            sorted(found.map(|test| test.map_or(1.0, |test| test.p_value)).collect())
+        let p_value = |tests: &Vec<SynchronyTest>| {
+            tests.iter().find(|test| *test.channels == **group).map_or(1.0, |test| test.p_value)
         };
+        let of = |design: usize| sorted(runs.iter().map(|run| p_value(&run[design])).collect());
         let mut figure = Figure::new(&format!("Neurons {names:?}"), "share of runs", "p-value");
         for (design, (method, delta)) in designs.iter().enumerate() {
             let p = of(design);
             let quantiles = curve(0.0, 1.0, |x| p[(x * (p.len() - 1) as f64) as usize]);
             figure = figure.line(&format!("{method:?}, δ = {delta}"), quantiles);
         }
-        let rejected = Measured::share(of(1).iter().map(|&p_value| p_value <= LEVEL), LEVEL);
+        let rejected = Measured::share(gaussian.iter().map(|tests| p_value(tests) <= LEVEL), LEVEL);
         let claim = if free.contains(group) {
-            Claim::equals(format!("{names:?} is rejected in 5% of runs"), rejected, LEVEL)
+            Claim::within(format!("{names:?} is rejected in about 5% of runs: 2.5% to 7.5%"), rejected, 0.025..0.075)
         } else {
             Claim::above(format!("{names:?} is rejected in more than 5% of runs"), rejected, LEVEL)
         };

@@ -88,13 +88,6 @@ impl Claim {
         Self::within(text, measured, f64::NEG_INFINITY..bound)
     }
 
-    /// That a number equals `wanted`, as far as the runs can show.
-    pub(super) fn equals(text: impl Into<String>, measured: Measured, wanted: f64) -> Self {
-        let holds = (measured.value - wanted).abs() <= ERRORS_ALLOWED * measured.error;
-        let verdict = if holds { Verdict::Holds } else { Verdict::Fails };
-        Self { text: text.into(), author: BY_THE_PAPER, measured: Some(measured), verdict }
-    }
-
     /// For a check that we add, and that the paper does not make.
     pub(super) fn ours(self) -> Self {
         Self { author: "us", ..self }

@@ -68,7 +68,7 @@ impl Publication {
             let Paper { name, title: paper_title, .. } = paper;
             let text = format!(
                 "# {paper_title}: {title}\n\nWritten by `cargo xtask reproduce {name} {}`. The [paper's page](../{name}.md) \
-                 discusses it, and the\n[index](../README.md) explains the columns.\n\n{table}",
+                 discusses it, and the\n[index](../README.md) explains any verdicts.\n\n{table}",
                 item.id
             );
             files.push((format!("{FOLDER}/{link}"), text));

@@ -27,8 +27,17 @@ fn row(paper: &Paper) -> Result<Vec<String>> {
 
 /// The index as the published tables make it.
 pub(super) fn render() -> Result<Page> {
-    let head =
-        ["paper", "exact", "agree", "plausible draw", "too noisy", "differ", "claims: hold / undecided / fail", "why"];
+    let head = [
+        "paper",
+        "exact",
+        "agree",
+        "plausible draw",
+        "too noisy",
+        "untested",
+        "differ",
+        "claims: hold / undecided / fail",
+        "why",
+    ];
     let rows = PAPERS.into_iter().map(row).collect::<Result<Vec<_>>>()?;
     let mut page = Page::open("docs/papers/README.md")?;
     page.set_part("scoreboard", &Table::new(&head, rows).to_string())?;

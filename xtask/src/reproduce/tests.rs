@@ -25,7 +25,10 @@ fn snapshot(content: &Content, effort: Effort) -> String {
     let table = match effort {
         Effort::Full => format!("In full, as published.\n\n{}", content.table),
         Effort::Short => {
-            format!("At the short effort, so with no verdicts.\n\n{}", content.table.without(verdict::COLUMN))
+            format!(
+                "At the short effort: it shows a change, and is no result.\n\n{}",
+                content.table.without(verdict::COLUMN)
+            )
         }
     };
     table + &content.figures.iter().map(numbers).collect::<String>()

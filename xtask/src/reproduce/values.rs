@@ -68,6 +68,8 @@ enum Kind {
     Truncated,
     /// The result of one simulation.
     Draw,
+    /// The same, from an experiment that would give it whatever the data.
+    Foregone,
     Mean,
     /// A standard deviation. Its error is that of its logarithm.
     Spread,
@@ -108,14 +110,19 @@ impl Ours {
         let (mean, spread) = moments(runs.iter().copied());
         let (ours, theirs) = (runs.len() as f64, their_runs as f64);
         let of_mean = (spread.powi(2) / ours + their_spread.powi(2) / theirs).sqrt();
+        let mean_of_runs = Self { kind: Kind::Mean, value: mean, error: of_mean, bound: None };
+        if spread == 0.0 {
+            return [mean_of_runs, Self::exact(0.0)];
+        }
         // The logarithm of the standard deviation of n values has the variance (kurtosis − 1)/4n.
         let moment = |power: i32| runs.iter().map(|value| (value - mean).powi(power)).sum::<f64>() / ours;
         let kurtosis = moment(4) / moment(2).powi(2);
         let of_log_spread = ((kurtosis - 1.0) / 4.0 * (1.0 / ours + 1.0 / theirs)).sqrt();
-        [
-            Self { kind: Kind::Mean, value: mean, error: of_mean, bound: None },
-            Self { kind: Kind::Spread, value: spread, error: of_log_spread, bound: None },
-        ]
+        [mean_of_runs, Self { kind: Kind::Spread, value: spread, error: of_log_spread, bound: None }]
+    }
+
+    pub(super) fn foregone(self) -> Self {
+        Self { kind: Kind::Foregone, ..self }
     }
 
     pub(super) fn with_bound(self, bound: Option<f64>) -> Self {
@@ -135,11 +142,14 @@ impl Ours {
         if !(self.distance(printed) <= allowance) {
             return Verdict::Differs;
         }
-        // Agreement says little if a number half as large again would have agreed too.
-        let half_again = if self.kind == Kind::Spread { 1.5f64.ln() } else { 0.5 * printed.value.abs() };
+        // Agreement says little if a number 1.5 times as large, or as small, would have agreed too.
+        let would_agree = |factor: f64| {
+            self.distance(&Printed { value: factor * printed.value, unit: 0.0, ..printed.clone() }) <= allowance
+        };
         match self.kind {
             Kind::Rounded | Kind::Truncated => Verdict::Exact,
-            _ if allowance > half_again => Verdict::TooNoisy,
+            Kind::Foregone => Verdict::Untested,
+            _ if would_agree(1.5) || would_agree(1.0 / 1.5) => Verdict::TooNoisy,
             Kind::Draw => Verdict::Plausible,
             Kind::Mean | Kind::Spread => Verdict::Agrees,
         }
@@ -220,7 +230,8 @@ mod tests {
     #[test]
     fn only_a_mean_or_a_spread_of_many_runs_agrees() {
         assert_eq!(verdict(Kind::Mean, 2.3, 0.1, "2.0"), Verdict::Agrees);
-        assert_eq!(verdict(Kind::Spread, 2.3, 0.1, "2.0"), Verdict::Agrees);
+        assert_eq!(verdict(Kind::Spread, 2.1, 0.1, "2.0"), Verdict::Agrees);
+        assert_eq!(verdict(Kind::Mean, 2.7, 0.3, "2.0"), Verdict::TooNoisy);
         assert_eq!(verdict(Kind::Draw, 2.3, 0.1, "2.0"), Verdict::Plausible);
     }
 }

@@ -3,7 +3,8 @@
 /// The head of the column that holds them.
 pub(super) const COLUMN: &str = "verdict";
 
-/// By how many Monte Carlo errors two numbers may differ. Chance takes one true value in 370 further.
+/// By how many Monte Carlo errors two numbers may differ. With normal errors, chance takes one true value in
+/// 370 further.
 pub(super) const ERRORS_ALLOWED: f64 = 3.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -12,6 +13,7 @@ pub(super) enum Verdict {
     Agrees,
     Plausible,
     TooNoisy,
+    Untested,
     Differs,
     Holds,
     Undecided,
@@ -19,7 +21,8 @@ pub(super) enum Verdict {
 }
 
 impl Verdict {
-    pub(super) const OF_VALUES: [Self; 5] = [Self::Exact, Self::Agrees, Self::Plausible, Self::TooNoisy, Self::Differs];
+    pub(super) const OF_VALUES: [Self; 6] =
+        [Self::Exact, Self::Agrees, Self::Plausible, Self::TooNoisy, Self::Untested, Self::Differs];
     pub(super) const OF_CLAIMS: [Self; 3] = [Self::Holds, Self::Undecided, Self::Fails];
 
     pub(super) fn word(self) -> &'static str {
@@ -28,6 +31,7 @@ impl Verdict {
             Self::Agrees => "agrees",
             Self::Plausible => "plausible draw",
             Self::TooNoisy => "too noisy",
+            Self::Untested => "untested",
             Self::Differs => "differs",
             Self::Holds => "holds",
             Self::Undecided => "undecided",

@@ -1,6 +1,7 @@
 //! The rate with jumps, which only minimum distance fits.
 
 use pointproc_models::Spec;
+use pointproc_models::internal::significant;
 
 use crate::error::needs;
 use crate::family::Fitting;
@@ -9,7 +10,7 @@ use crate::methods::hold::hold;
 use crate::methods::min_distance::{CELLS, MeanCount, conclude, min_distance, nearest, note_jumps};
 use crate::request::Request;
 use crate::solve::Coordinate;
-use crate::{Fit, FitError, FitOptions};
+use crate::{Fit, FitError, FitOptions, Skip};
 
 /// What describes g and the base rate, and is never estimated.
 const KNOWN: [&str; 5] = ["base", "steps", "levels", "knots", "heights"];
@@ -19,7 +20,7 @@ pub(super) const FITTING: Fitting = Fitting {
     methods: &[min_distance(fit)],
     is_regular: false,
     structure: |options, spec| options.holding(spec, &KNOWN),
-    trials: |_| Vec::new(),
+    applies: |_| Err(Skip::OnRequest),
     ..Fitting::PLAIN
 };
 
@@ -84,5 +85,14 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let events = request.events;
     let reduced = MeanCount::of(events, CELLS);
     let (spec, coordinates) = jump_start(&reduced, request.options)?;
-    Ok(note_jumps(nearest(request, &reduced, &spec, &coordinates)?, events))
+    let mut fit = note_jumps(nearest(request, &reduced, &spec, &coordinates)?, events);
+    let base = spec.get("base").map_or(0.0, |values| values[0]);
+    if base > events.mean_rate() {
+        fit.notes.push(format!(
+            "Warning: the rate cannot fall below base, which is held at {base}, and these events have a mean rate of {}. \
+             So this fit means nothing; give --fix base=0.",
+            significant(events.mean_rate(), 3)
+        ));
+    }
+    Ok(fit)
 }

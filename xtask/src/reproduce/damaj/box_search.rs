@@ -12,8 +12,8 @@ use crate::reproduce::item::{Content, Effort};
 use crate::reproduce::values::{Line, Ours};
 use crate::reproduce::verdict::Verdict;
 
-/// The half-widths that are tried, as shares of the true values.
-const HALF_WIDTHS: [f64; 4] = [0.05, 0.1, 0.3, 0.5];
+/// The half-widths that are tried, as shares of the true values. The first is a control: it just returns the truth.
+const HALF_WIDTHS: [f64; 5] = [0.0, 0.05, 0.1, 0.3, 0.5];
 const DRAWS: usize = 1000;
 /// The columns of a printed line, for μ, α and β.
 const MEANS: [usize; 3] = [0, 2, 4];
@@ -21,6 +21,9 @@ const SPREADS: [usize; 3] = [1, 3, 5];
 
 /// The likeliest of many uniform draws from the box.
 fn search(setting: Setting, half_width: f64, seed: u64) -> Result<[f64; 3]> {
+    if half_width == 0.0 {
+        return Ok(setting.truth);
+    }
     let events = setting.sample(seed)?;
     let likelihood = family("mino")?.likelihood(&events).ok_or("the family has no likelihood")?;
     let ranges = setting.truth.map(|value| {
@@ -67,11 +70,11 @@ fn row(half_width: f64, lines: &[Line], effort: Effort) -> Result<[String; 5]> {
         digits(quantile(&sorted(ratios.collect()), 0.5), 2)
     });
     Ok([
-        format!("±{}%", 100.0 * half_width),
+        if half_width == 0.0 { "the truth itself".into() } else { format!("±{}%", 100.0 * half_width) },
         matching(MEANS),
         matching(SPREADS),
         format!("{whole_lines} of {}", lines.len()),
-        ratios.join(", "),
+        if half_width == 0.0 { "-".into() } else { ratios.join(", ") },
     ])
 }
 

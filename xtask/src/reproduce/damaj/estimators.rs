@@ -140,6 +140,7 @@ pub(super) fn under_the_bound(effort: Effort) -> Result<Content> {
             }
         }
     }
-    let head = ["setting", "parameter", "truth", "Cramér-Rao", "our spread", "our bias", "fits at a boundary"];
+    let head =
+        ["setting", "parameter", "truth", "Cramér-Rao", "our spread", "our bias", "fits at a boundary or unidentified"];
     Ok(Content::table(Table::new(&head, rows)))
 }

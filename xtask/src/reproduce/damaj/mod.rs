@@ -16,9 +16,9 @@ use super::item::Item;
 pub(super) const PAPER: Paper = Paper {
     name: "damaj",
     title: "Damaj 2015",
-    why: "Nearly all that differ are in Tables 9 to 11. Tables 9 and 10 are more precise than their data allow; \
-          a search in a box around the truth gives most of their means, and few of their spreads. Table 11 leaves the \
-          domain, and its spreads are erratic.",
+    why: "Nearly all that differ are in Tables 9 to 11. Tables 9 and 10 are far nearer the truth than our \
+          fits to 100 gaps, and a search in a box around the truth does not give their spreads either. Table 11 leaves \
+          the domain, and its spreads are erratic.",
     items: &[
         Item::cheap("table-1", |effort| grouped::table(1, Newton, effort)),
         Item::cheap("table-2", |effort| grouped::table(2, Newton, effort)),
