@@ -58,6 +58,7 @@ pub(crate) mod limit {
     pub(crate) const GROUPS: usize = 20;
     pub(crate) const COUNTED_EVENTS: usize = 100_000_000;
     /// The rectangle around the cells of an OpenDocument sheet, which is held whole at 64 bytes a cell.
+    #[cfg(feature = "workbooks")]
     pub(crate) const SHEET_CELLS: usize = 20_000_000;
     /// For files that must be held whole: JSON and spreadsheets, packed or not.
     pub(crate) const WHOLE_BYTES: usize = 256 << 20;
@@ -76,4 +77,12 @@ pub(crate) fn quoted(text: &str) -> String {
     let shown: String =
         text.chars().take(60).map(|letter| if letter.is_control() { '\u{fffd}' } else { letter }).collect();
     if text.chars().nth(60).is_some() { shown + "…" } else { shown }
+}
+
+impl Cause {
+    /// For a file of a `kind` that this build cannot read.
+    #[allow(dead_code, reason = "with every feature on, nothing is lacking")]
+    pub(crate) fn lacks_feature(kind: &str, feature: &str) -> Self {
+        Self::Format(format!("it is {kind}; build with the feature `{feature}`, or save it as CSV"))
+    }
 }

@@ -5,9 +5,11 @@ use std::io::{Cursor, Read};
 use pointproc_models::internal::listed;
 use zip::ZipArchive;
 
+#[cfg(feature = "numpy")]
 use super::npy::Array;
 use crate::Cause;
 use crate::error::{limit, quoted, within};
+#[cfg(feature = "numpy")]
 use crate::table::{Hints, Row, Table};
 
 pub(super) struct Archive<'a> {
@@ -57,6 +59,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Whether it holds several arrays and nothing else.
+    #[cfg(feature = "numpy")]
     pub(super) fn has_arrays(&self) -> bool {
         self.names.len() > 1 && self.names.iter().all(|name| name.ends_with(".npy"))
     }
@@ -72,6 +75,7 @@ impl<'a> Archive<'a> {
     }
 
     /// Its arrays as columns. Single numbers are left out.
+    #[cfg(feature = "numpy")]
     pub(super) fn arrays(&mut self) -> Result<Table<'static>, Cause> {
         let mut arrays = Vec::new();
         let mut names = Vec::new();

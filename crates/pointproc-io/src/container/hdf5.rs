@@ -5,8 +5,6 @@ use hdf5_pure::Dataset;
 use crate::Cause;
 use crate::error::{limit, within};
 
-pub(super) const SIGNATURE: &[u8] = b"\x89HDF\r\n\x1a\n";
-
 pub(super) fn broken(error: hdf5_pure::Error) -> Cause {
     Cause::Format(format!("it is an HDF5 file that cannot be read ({error}); export it again, or as CSV"))
 }

@@ -1,19 +1,26 @@
 //! Kinds of file, told apart by their first bytes.
 
+#[cfg(feature = "zip")]
 mod archive;
 mod catalogue;
 mod columns;
+#[cfg(feature = "hdf5")]
 mod hdf5;
 mod json;
 mod lines;
 mod matlab;
+#[cfg(feature = "numpy")]
 mod npy;
+#[cfg(feature = "hdf5")]
 mod nwb;
+#[cfg(feature = "workbooks")]
 mod opendocument;
 #[cfg(feature = "parquet")]
 mod parquet;
+#[cfg(feature = "numpy")]
 mod phy;
 mod separator;
+#[cfg(feature = "workbooks")]
 mod sheet;
 mod source;
 mod text;
@@ -21,15 +28,15 @@ mod trains;
 mod wanted;
 
 use std::cell::Cell;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Read};
 use std::path::Path;
 use std::rc::Rc;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use flate2::read::MultiGzDecoder;
 
+#[cfg(feature = "zip")]
 use self::archive::Archive;
-use self::npy::Array;
 use self::source::{Input, peek};
 pub(crate) use self::source::{open, whole};
 pub(crate) use self::wanted::Wanted;
@@ -38,6 +45,8 @@ use crate::cells::text::decode;
 use crate::error::limit;
 use crate::table::Table;
 use crate::{Cause, ReadError, ReadOptions, StandIn};
+
+const ZIP: &[u8] = b"PK\x03\x04";
 
 /// A reader that reports how much each read gave, and can refuse to go on.
 struct Watched<R, F>(R, F);
@@ -70,9 +79,10 @@ fn gunzip(input: Input<'_>) -> Input<'_> {
 }
 
 fn is_hdf5(head: &[u8]) -> bool {
-    head.starts_with(hdf5::SIGNATURE) || head.starts_with(matlab::SEVEN)
+    head.starts_with(b"\x89HDF\r\n\x1a\n") || head.starts_with(matlab::SEVEN)
 }
 
+#[cfg(feature = "hdf5")]
 fn of_hdf5(
     head: &[u8],
     file: Result<hdf5_pure::File, hdf5_pure::Error>,
@@ -102,26 +112,25 @@ pub(crate) fn with_table<T>(
         return table.and_then(read).map_err(|cause| ReadError::new(name, cause));
     }
     if path.is_dir() {
-        return phy::table(path, options)
-            .and_then(read)
-            .map_err(|cause| ReadError::new(&path.display().to_string(), cause));
+        #[cfg(feature = "numpy")]
+        let table = phy::table(path, options);
+        #[cfg(not(feature = "numpy"))]
+        let table = Err(Cause::lacks_feature("a folder", "numpy"));
+        return table.and_then(read).map_err(|cause| ReadError::new(&path.display().to_string(), cause));
     }
     let (input, name) = open(path)?;
     let table = || {
-        let (head, input) = peek(input, 64)?;
         // An NWB file can hold gigabytes of voltages, which are never read.
-        if is_hdf5(&head) && path.is_file() {
-            return of_hdf5(&head, hdf5_pure::File::open_streaming(path), options, wanted);
-        }
-        let mut table = find(input, options, wanted)?;
-        if phy::is_part(path) {
-            let folder =
-                path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).display();
-            table.hints.notes.push(format!(
-                "Warning: this is part of a phy or Kilosort folder, and holds the sample numbers of all units mixed together. \
-                 Name the folder, {folder}, to read units and seconds."
-            ));
-        }
+        #[cfg(feature = "hdf5")]
+        let input = match peek(input, 64)? {
+            (head, _) if is_hdf5(&head) && path.is_file() => {
+                return of_hdf5(&head, hdf5_pure::File::open_streaming(path), options, wanted);
+            }
+            (_, input) => input,
+        };
+        let table = find(input, options, wanted)?;
+        #[cfg(feature = "numpy")]
+        let table = phy::warn_of_part(table, path);
         Ok(table)
     };
     table().and_then(read).map_err(|cause| ReadError::new(&name, cause))
@@ -137,44 +146,70 @@ fn find<'a>(input: Input<'a>, options: &ReadOptions, wanted: Wanted) -> Result<T
     if head.starts_with(b"\x1f\x8b") {
         (head, input) = peek(gunzip(input), 64)?;
     }
+    if head.starts_with(ZIP) { zipped(input, options, wanted) } else { unpacked(&head, input, options, wanted) }
+}
+
+#[cfg(feature = "zip")]
+fn zipped<'a>(input: Input<'a>, options: &ReadOptions, wanted: Wanted) -> Result<Table<'a>, Cause> {
+    let bytes = whole(input)?;
+    let mut archive = Archive::open(&bytes)?;
+    if archive.is_workbook() {
+        return workbook(bytes, options);
+    }
+    // Here --sheet names a member, and so is used up.
     let mut options = options.clone();
-    if head.starts_with(b"PK\x03\x04") {
-        let bytes = whole(input)?;
-        let mut archive = Archive::open(&bytes)?;
-        let member = match options.sheet.0.take() {
-            sheet if archive.is_workbook() => {
-                options.sheet.0 = sheet;
-                return workbook(bytes, &options);
-            }
-            None if archive.has_arrays() => return archive.arrays(),
-            sheet => archive.chosen(sheet.as_deref())?,
-        };
-        (head, input) = peek(Box::new(Cursor::new(member)), 64)?;
+    let member = match options.sheet.0.take() {
+        #[cfg(feature = "numpy")]
+        None if archive.has_arrays() => return archive.arrays(),
+        sheet => archive.chosen(sheet.as_deref())?,
+    };
+    let (head, input) = peek(Box::new(io::Cursor::new(member)), 64)?;
+    unpacked(&head, input, &options, wanted)
+}
+
+#[cfg(not(feature = "zip"))]
+fn zipped<'a>(_: Input<'a>, _: &ReadOptions, _: Wanted) -> Result<Table<'a>, Cause> {
+    Err(Cause::lacks_feature("a zip file or a workbook", "zip` or `workbooks"))
+}
+
+/// The table in a file that starts with `head`, and that needs no more unpacking.
+fn unpacked<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions, wanted: Wanted) -> Result<Table<'a>, Cause> {
+    if head.starts_with(ZIP) || head.starts_with(b"\xd0\xcf\x11\xe0") {
+        return workbook(whole(input)?, options);
     }
-    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"\xd0\xcf\x11\xe0") {
-        return workbook(whole(input)?, &options);
-    }
-    if is_hdf5(&head) {
-        return of_hdf5(&head, hdf5_pure::File::from_bytes(whole(input)?), &options, wanted);
+    if is_hdf5(head) {
+        #[cfg(feature = "hdf5")]
+        return of_hdf5(head, hdf5_pure::File::from_bytes(whole(input)?), options, wanted);
+        #[cfg(not(feature = "hdf5"))]
+        return Err(Cause::lacks_feature("an NWB or MATLAB 7.3 file", "hdf5"));
     }
     if head.starts_with(matlab::FIVE) {
-        return matlab::of_five(&whole(input)?, &options, wanted);
+        return matlab::of_five(&whole(input)?, options, wanted);
     }
     if options.sheet.is_some() {
         return Err(Cause::Option("it is not a workbook, so --sheet does not apply".into()));
     }
     if head.starts_with(b"\x93NUMPY") {
-        return Array::open(input)?.table();
+        #[cfg(feature = "numpy")]
+        return npy::Array::open(input)?.table();
+        #[cfg(not(feature = "numpy"))]
+        return Err(Cause::lacks_feature("a NumPy file", "numpy"));
     }
     if head.starts_with(b"PAR1") {
         #[cfg(feature = "parquet")]
         return parquet::table(whole(input)?);
         #[cfg(not(feature = "parquet"))]
-        return Err(Cause::Format("it is a Parquet file; build with the feature `parquet`, or save it as CSV".into()));
+        return Err(Cause::lacks_feature("a Parquet file", "parquet"));
     }
-    written(&head, input, &options)
+    written(head, input, options)
 }
 
+#[cfg(not(feature = "workbooks"))]
+fn workbook(_: Vec<u8>, _: &ReadOptions) -> Result<Table<'static>, Cause> {
+    Err(Cause::lacks_feature("a workbook", "workbooks"))
+}
+
+#[cfg(feature = "workbooks")]
 fn workbook(bytes: Vec<u8>, options: &ReadOptions) -> Result<Table<'static>, Cause> {
     if bytes.starts_with(b"PK") {
         let mut archive = Archive::open(&bytes)?;

@@ -127,6 +127,7 @@ impl<'a> Array<'a> {
         Ok(Self { input, fields, names, length, given: 0, bytes: vec![0; row_bytes] })
     }
 
+    #[cfg(feature = "zip")]
     pub(super) fn width(&self) -> usize {
         self.fields.len()
     }

@@ -16,7 +16,7 @@ const TIMES: &str = "spike_times.npy";
 const LABELS: [&str; 4] = ["cluster_group.tsv", "cluster_info.tsv", "cluster_KSLabel.tsv", "cluster_groups.csv"];
 
 /// Whether `path` is the file of times of such a folder.
-pub(super) fn is_part(path: &Path) -> bool {
+fn is_part(path: &Path) -> bool {
     let is_beside = |name: &str| path.with_file_name(name).is_file();
     path.file_name().is_some_and(|name| name == TIMES)
         && (is_beside("spike_clusters.npy") || is_beside("spike_templates.npy"))
@@ -103,4 +103,16 @@ pub(super) fn table(folder: &Path, options: &ReadOptions) -> Result<Table<'stati
     trains.hints.sample_rate = Some(rate);
     trains.hints.notes.push(format!("Turned samples into seconds, at {rate} a second."));
     trains.table(options)
+}
+
+/// Adds a warning to the `table` of one file, if that is part of a sorter's folder.
+pub(super) fn warn_of_part<'a>(mut table: Table<'a>, path: &Path) -> Table<'a> {
+    if is_part(path) {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new(".")).display();
+        table.hints.notes.push(format!(
+            "Warning: this is part of a phy or Kilosort folder, and holds the sample numbers of all units mixed together. \
+             Name the folder, {folder}, to read units and seconds."
+        ));
+    }
+    table
 }

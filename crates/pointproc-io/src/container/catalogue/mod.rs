@@ -2,6 +2,7 @@
 
 mod geojson;
 mod lines;
+#[cfg(feature = "quakeml")]
 mod quakeml;
 mod rows;
 
@@ -23,7 +24,10 @@ pub(super) fn recognise(head: &[u8]) -> Option<Format> {
     let head = String::from_utf8_lossy(&head[..head.len().min(4096)]);
     let (name, read): (_, Reader) = match head.trim_start().as_bytes() {
         _ if head.contains("#YYY/MM/DD") => ("a download from SCEDC", lines::scedc),
+        #[cfg(feature = "quakeml")]
         [b'<', ..] if head.contains("quakeml") => ("QuakeML", quakeml::read),
+        #[cfg(not(feature = "quakeml"))]
+        [b'<', ..] if head.contains("quakeml") => ("QuakeML", |_, _| Err(Cause::lacks_feature("QuakeML", "quakeml"))),
         [b'{', ..] if geojson::is_catalogue(&head) => ("GeoJSON", geojson::read),
         _ if lines::is_zmap(&head) => ("ZMAP", lines::zmap),
         _ => return None,

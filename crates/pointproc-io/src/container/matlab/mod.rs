@@ -1,6 +1,7 @@
 //! MATLAB files: which variable holds the events, and how.
 
 mod five;
+#[cfg(feature = "hdf5")]
 mod seven;
 mod value;
 
@@ -155,6 +156,7 @@ pub(super) fn of_five(bytes: &[u8], options: &ReadOptions, wanted: Wanted) -> Re
     table(&five::variables(bytes)?, options, wanted)
 }
 
+#[cfg(feature = "hdf5")]
 pub(super) fn of_seven(file: &hdf5_pure::File, options: &ReadOptions, wanted: Wanted) -> Result<Table<'static>, Cause> {
     table(&seven::variables(file)?, options, wanted)
 }
