@@ -214,7 +214,7 @@ def gaps(**keywords: Unpack[_keywords.GapsKeywords]) -> _results.Gaps:
 def power(**keywords: Unpack[_keywords.PowerKeywords]) -> _results.Power:
     """The chance that a test finds a given self-excitation, and the record that it needs.
 
-    >>> found = pointproc.power(model="hawkes", param={"mu": 1, "alpha": 0.1, "beta": 1}, horizon=500)
+    >>> found = pointproc.power(model="hawkes", param={"mu": 1, "alpha": 0.5, "beta": 1}, horizon=20)
     >>> round(found.tests[0].limiting_power, 2)
     0.47
     """

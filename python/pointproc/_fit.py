@@ -113,6 +113,8 @@ class Fit(OfData):
         if self._events is None:
             raise UsageError("a model that was loaded has no events; give them as an argument")
         own = {keyword.name for keyword in COMMANDS[command]} - {"html", "plot", "output"}
+        # These shaped the fit's own report, and would now be named as unused.
+        own -= {"intervals", "age"} if command == "forecast" else {"intervals", "age", "level"}
         kept = {}
         for name, value in self._keywords.items():
             keyword = find("fit", name)

@@ -104,6 +104,7 @@ class _Fitting(TypedDict, total=False):
 class AnalyzeKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved, _HowTheFileIsWritten, _Everywhere, total=False):
     replicates: Value | None
     level: Value | None
+    also: Value | None
     html: Value | None
     plot: Value | None
 

@@ -155,7 +155,7 @@ class Power(Result):
     """The result of ``power``. Its table is the tests."""
 
     horizon: float
-    expected_events: float
+    expected_events: float | None
     runs: int
     tests: list[Record]
     notes: list[str]

@@ -136,6 +136,8 @@ def test_doubts_are_warnings():
     with pytest.warns(pointproc.DataWarning, match="layout='trial-rows'") as caught:
         pointproc.inspect([[1.0, 2.5], [0.5, 3.0]])
     assert caught[0].filename == __file__
+    with pytest.warns(pointproc.DataWarning, match="`bins` has no effect"):
+        pointproc.intensity(pointproc.example("coal"), bins=5, raw_bandwidths=False)
     with pytest.warns(pointproc.ConvergenceWarning):
         result = pointproc.fit(np.arange(1.0, 30.0), model="hawkes", method="mcmc", draws=100)
     assert not result.converged

@@ -36,6 +36,7 @@ fn every_arrow_is_in_the_table() {
                 "{name} uses {}",
                 used["name"]
             );
+            assert!(!ours || used["req"].as_str().unwrap().starts_with('='), "{name} does not pin {}", used["name"]);
         }
     }
 }
@@ -59,9 +60,20 @@ fn tests_without_fits_pull_in_nothing_heavy() {
 }
 
 #[test]
-fn the_front_ends_use_only_what_any_program_can() {
+fn the_reader_without_its_features_pulls_in_no_heavy_format() {
+    let package = ["--package", "pointproc-io", "--no-default-features"];
+    let tree = cargo(&[&["tree", "--offline", "--edges=normal", "--prefix=none"][..], &package].concat());
+    for heavy in ["calamine", "hdf5-pure", "npyz", "parquet", "quick-xml", "zip"] {
+        assert!(tree.contains("jiff") && !tree.lines().any(|line| line.starts_with(heavy)), "it pulls in {heavy}");
+    }
+}
+
+#[test]
+fn the_front_ends_and_the_example_use_only_what_any_program_can() {
     let crates = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates");
-    let sources = ["pointproc-cli/src", "pointproc-python/src"].map(|folder| crates.join(folder).read_dir().unwrap());
+    let sources =
+        ["pointproc-cli/src", "pointproc-python/src", "../examples/own-family/src", "../examples/own-family/tests"];
+    let sources = sources.map(|folder| crates.join(folder).read_dir().unwrap());
     for path in sources.into_iter().flatten().map(|entry| entry.unwrap().path()) {
         assert!(!std::fs::read_to_string(&path).unwrap().contains("::internal"), "{path:?}");
     }

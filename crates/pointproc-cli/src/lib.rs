@@ -31,6 +31,11 @@ fn tidy_on_interrupt() {
     });
 }
 
+fn warn(warning: &str) {
+    // There is nowhere left to report a failure to write this.
+    let _ = writeln!(io::stderr(), "{warning}");
+}
+
 fn execute(matches: &ArgMatches, typed: &str) -> Result<(), Error> {
     let shared = everywhere(matches)?;
     if let Some(threads) = shared.thread_count()? {
@@ -40,7 +45,7 @@ fn execute(matches: &ArgMatches, typed: &str) -> Result<(), Error> {
     let mut terminal = Terminal::new();
     let (name, matches) = matches.subcommand().expect("a command is required");
     let Some(command) = commands::find(name) else { return completions(matches, &mut terminal) };
-    let context = shared.context(|| terminal.progress()).command_line(typed);
+    let context = shared.context(|| terminal.progress()).command_line(typed).warn(warn);
     let format = if matches.get_flag("json") { Format::Json } else { Format::Text };
     let settings = settings(command.keywords(), matches);
     #[cfg(unix)]

@@ -52,16 +52,28 @@ fn check_fleet(request: &Request, fitting: &Fitting, method: &Method) -> Result<
     Ok(())
 }
 
+fn without_effect(fitting: &Fitting, method: &Method, events: &Events, options: &FitOptions) -> Vec<&'static str> {
+    let is_idle = |option: &Particular| !option.has_effect(fitting.options, options, method.name, events);
+    options.particulars().filter(is_idle).map(Particular::name).collect()
+}
+
+/// The flags, without their dashes, of the `options` that a fit of the named model would have no use for.
+pub fn unused_options(model: &str, events: &Events, options: &FitOptions) -> Vec<&'static str> {
+    let fitting = fitting(model).unwrap_or(&Fitting::PLAIN);
+    let method = choose(model, fitting.methods, options.method.as_deref());
+    method.map_or(Vec::new(), |method| without_effect(fitting, method, events, options))
+}
+
 fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     let Request { model, events, options, .. } = *request;
     let family = family(model)?;
     let fitting = fitting(model).unwrap_or(&Fitting::PLAIN);
     let method = choose(model, fitting.methods, method)?;
-    let unused: Vec<Particular> = options.particulars().filter(|option| !fitting.options.contains(option)).collect();
-    let is_other_model = unused.iter().any(|option| option.changes_the_model());
+    let foreign: Vec<Particular> = options.particulars().filter(|option| !fitting.options.contains(option)).collect();
+    let is_other_model = foreign.iter().any(|option| option.changes_the_model());
     needs(!is_other_model, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
     needs(
-        !unused.contains(&Particular::Space),
+        !foreign.contains(&Particular::Space),
         "a background, distance, taper or whole plane",
         "the etas-space model",
     )?;
@@ -76,9 +88,9 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     };
     fit.method = method.name;
     fit.options = options.clone();
+    let unused = without_effect(fitting, method, events, options);
     if !unused.is_empty() {
-        let names = listed(unused.iter().map(|option| option.name()));
-        fit.notes.push(format!("The {model} model has no use for the option(s) {names}."));
+        fit.notes.push(format!("This fit of the {model} model has no use for the option(s) {}.", listed(unused)));
     }
     if !request.has_covariates() && !events.covariate_names().is_empty() {
         fit.notes.push("The covariates are not in this model.".into());

@@ -5,7 +5,7 @@ use pointproc_models::Spec;
 
 use crate::options::Particular;
 use crate::request::Request;
-use crate::{Fit, FitError, FitOptions};
+use crate::{Fit, FitError, FitOptions, Skip};
 
 pub(crate) type Run = fn(&Request) -> Result<Fit, FitError>;
 
@@ -21,12 +21,6 @@ pub(crate) struct Method {
     pub(crate) fit: Run,
 }
 
-/// What is known of the events when the models to compare are chosen.
-pub(crate) struct Survey<'a> {
-    pub(crate) events: &'a Events,
-    pub(crate) options: &'a FitOptions,
-}
-
 /// How a family is fitted.
 #[derive(Debug)]
 pub(crate) struct Fitting {
@@ -40,8 +34,10 @@ pub(crate) struct Fitting {
     pub(crate) is_regular: bool,
     /// Adds the options that lead back to a model of the same form as the spec.
     pub(crate) structure: fn(FitOptions, &Spec) -> FitOptions,
-    /// The options under which a comparison of models tries it. With none, it is left out.
-    pub(crate) trials: fn(&Survey) -> Vec<FitOptions>,
+    /// Fails if a comparison of models should not try it.
+    pub(crate) applies: fn(&Events) -> Result<(), Skip>,
+    /// The options under which a comparison fits it.
+    pub(crate) variants: fn(&Events, FitOptions) -> Vec<FitOptions>,
     /// For a family that searches: what to say when the search ends at the constant rate.
     pub(crate) nothing_found: Option<&'static str>,
 }
@@ -55,7 +51,8 @@ impl Fitting {
         is_joint: false,
         is_regular: true,
         structure: |options, _| options,
-        trials: |survey| vec![survey.options.clone()],
+        applies: |_| Ok(()),
+        variants: |_, options| vec![options],
         nothing_found: None,
     };
 }

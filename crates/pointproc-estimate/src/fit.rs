@@ -123,6 +123,12 @@ impl Fit {
         &*self.model
     }
 
+    /// The options under which it was made.
+    #[doc(hidden)]
+    pub fn options(&self) -> &FitOptions {
+        &self.options
+    }
+
     /// The estimator's name.
     pub fn method(&self) -> &'static str {
         self.method

@@ -1,7 +1,7 @@
 #![doc = include_str!("../README.md")]
 
 mod bootstrap;
-mod candidates;
+mod built_in;
 mod channels;
 mod dispatch;
 mod effect;
@@ -17,9 +17,12 @@ mod fleet;
 mod fourier;
 pub mod grouped;
 pub mod intensity;
+mod learner;
 mod level;
+mod maximum_likelihood;
 mod methods;
 mod mtbf;
+mod objective;
 mod options;
 mod period_search;
 mod record;
@@ -32,6 +35,7 @@ mod solve;
 mod uncertainty;
 
 pub use bootstrap::fit_with;
+pub use built_in::learners;
 pub use dispatch::fit;
 pub use effect::Effect;
 pub use error::FitError;
@@ -40,14 +44,16 @@ pub use estimator::{Estimator, estimators};
 pub use fit::Fit;
 pub use fitter::Fitter;
 pub use fleet::UnitFactor;
+pub use learner::{Learner, Skip};
+pub use maximum_likelihood::{MaximumLikelihood, Solver};
+pub use objective::{Objective, ParameterInfo};
 pub use options::{FitOptions, Intervals};
 pub use solve::Stop;
 
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::candidates::{Candidate, candidates};
-    pub use crate::dispatch::plain_fit;
+    pub use crate::dispatch::{plain_fit, unused_options};
     pub use crate::estimator::is_regular;
     pub use crate::families::jump::fit_reduced;
     pub use crate::intensity::bandwidth::searched_bandwidths;

@@ -1,5 +1,5 @@
-use pointproc_core::Progress;
 use pointproc_core::internal::Name;
+use pointproc_core::{Events, Progress};
 use pointproc_models::{ModelError, Parameter, Spec};
 
 /// How the intervals of a maximum-likelihood fit are made.
@@ -42,6 +42,20 @@ impl Particular {
     /// Whether it asks for another model, so that a family without it must refuse.
     pub(crate) fn changes_the_model(self) -> bool {
         matches!(self, Self::Kernel | Self::Baseline | Self::PerPair | Self::Marked)
+    }
+
+    /// Whether it does anything beside the other `options`, in a family that has these `particulars`.
+    pub(crate) fn has_effect(self, particulars: &[Self], options: &FitOptions, method: &str, events: &Events) -> bool {
+        let baseline = options.baseline.as_deref();
+        particulars.contains(&self)
+            && match self {
+                Self::Terms => matches!(options.kernel.as_deref(), Some("sum-exp" | "laguerre" | "step")),
+                Self::Order => baseline == Some("periodic") || !particulars.contains(&Self::Baseline),
+                Self::Pieces => baseline == Some("piecewise"),
+                Self::PerPair | Self::Screen => events.channels() > 1,
+                Self::Draws | Self::ShapePrior => matches!(method, "mcmc" | "bayes" | "gibbs"),
+                _ => true,
+            }
     }
 
     pub(crate) fn name(self) -> &'static str {

@@ -24,6 +24,7 @@ pub(crate) const DACHIAN_KUTOYANTS: Test = Test {
     findings: ["events cluster", "", "no sign of clustering"],
     needs_rate: false,
     needs_units: false,
+    options: &["rate", "beta", "replicates"],
     pauses: Pauses::ClosedUp,
     run: |events, options| one_decay(events, options, Against::Hawkes),
 };
@@ -32,6 +33,7 @@ pub(crate) const ANY_DECAY: Test = Test {
     name: "excitation",
     alternative: "events excite later ones, on a time scale from a thirtieth of the mean gap to ten times it",
     findings: ["events cluster on some time scale", "", "no sign of clustering on any time scale"],
+    options: &["rate", "replicates"],
     run: |events, options| any_decay(events, options, Against::Hawkes),
     ..DACHIAN_KUTOYANTS
 };
@@ -51,6 +53,7 @@ pub(crate) const MINO: Test = Test {
 pub(crate) const MINO_ANY_DECAY: Test = Test {
     name: "mino-any-decay",
     alternative: "the latest event raises or lowers the rate, on a time scale from a thirtieth of the mean gap to ten times it",
+    options: &["rate", "replicates"],
     run: |events, options| any_decay(events, options, Against::Mino),
     ..MINO
 };
@@ -63,6 +66,7 @@ pub(crate) const NONPARAMETRIC: Test = Test {
     findings: ["more events than the given rate allows", "", "no more events than the given rate allows"],
     needs_rate: true,
     needs_units: false,
+    options: &["rate"],
     pauses: Pauses::ClosedUp,
     run: |events, options| {
         let expected = positive("the rate", options.rate.unwrap_or(f64::NAN))? * events.exposure();
@@ -75,6 +79,7 @@ pub(crate) const MINO_PRINTED: Test = Test {
     name: "mino-printed",
     null: NONPARAMETRIC.null,
     needs_rate: true,
+    options: &["rate", "beta"],
     run: |events, options| {
         let (rate, beta) = settings(events, options)?;
         Ok(normal(scores(events, Against::Hawkes, Some(rate), &[beta])[0], false))
@@ -140,6 +145,12 @@ fn may_differ(events: &Events, options: &TestOptions) -> bool {
     events.trials().len() > 1 && options.rate.is_none()
 }
 
+/// Whether a score at the decay `beta` is read against the normal law, and not against simulations. That needs many
+/// pairs of events within reach, and windows far longer than that reach.
+pub fn has_normal_score(events: f64, rate: f64, beta: f64, exposure: f64, trials: f64) -> bool {
+    events * (rate / beta).min(beta / rate) >= 500.0 && exposure * beta > 50.0 * trials
+}
+
 fn one_decay(events: &Events, options: &TestOptions, against: Against) -> Result<Outcome, TestError> {
     let (rate, beta) = settings(events, options)?;
     if may_differ(events, options) {
@@ -150,9 +161,7 @@ fn one_decay(events: &Events, options: &TestOptions, against: Against) -> Result
     let statistic = |events: &Events| {
         scores(events, against, options.rate, &[options.beta.or(options.rate).unwrap_or(events.mean_rate())])[0]
     };
-    // The normal law needs many pairs of events within reach, and windows far longer than that reach.
-    let (pairs, trials) = (events.count() as f64 * (rate / beta).min(beta / rate), events.trials().len() as f64);
-    if pairs >= 500.0 && events.exposure() * beta > 50.0 * trials {
+    if has_normal_score(events.count() as f64, rate, beta, events.exposure(), events.trials().len() as f64) {
         return Ok(normal(statistic(events), against == Against::Mino));
     }
     Ok(simulated(

@@ -16,6 +16,7 @@ pub(crate) const TEST: Test = Test {
     alternative: "the rate differs between parts of the window",
     findings: ["some periods have more events than chance allows", "", "counts are as even as chance"],
     needs_rate: false,
+    options: &["bins"],
     needs_units: false,
     pauses: Pauses::Understood,
     run,

@@ -40,6 +40,7 @@ pub use test::Test;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::excitation::has_normal_score;
     #[cfg(feature = "fitted")]
     pub use crate::refitted::refutation;
     pub use crate::space::{SpaceCheck, check_space, jointly};

@@ -16,6 +16,7 @@ pub(crate) const TEST: Test = Test {
     alternative: "successive gaps are correlated",
     findings: ["short gaps follow short gaps", "short and long gaps alternate", "successive gaps look independent"],
     needs_rate: false,
+    options: &["lag", "replicates"],
     needs_units: false,
     pauses: Pauses::Split,
     run,

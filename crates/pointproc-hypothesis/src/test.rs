@@ -25,6 +25,8 @@ pub struct Test {
     pub(crate) findings: [&'static str; 3],
     pub(crate) needs_rate: bool,
     pub(crate) needs_units: bool,
+    /// The names of the options that it reads.
+    pub(crate) options: &'static [&'static str],
     pub(crate) pauses: Pauses,
     pub(crate) run: fn(&Events, &TestOptions) -> Result<Outcome, TestError>,
 }
@@ -43,6 +45,12 @@ impl Test {
     /// Whether it applies only to several trials or units.
     pub fn needs_units(&self) -> bool {
         self.needs_units
+    }
+
+    /// Whether it reads the option of that name.
+    #[doc(hidden)]
+    pub fn reads(&self, option: &str) -> bool {
+        self.options.contains(&option)
     }
 
     /// Runs the test. The error says why it does not apply.

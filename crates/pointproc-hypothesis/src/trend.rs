@@ -21,6 +21,7 @@ pub(crate) const LAPLACE: Test = Test {
     alternative: TREND,
     findings: FINDINGS,
     needs_rate: false,
+    options: &[],
     needs_units: false,
     pauses: Pauses::Understood,
     run: |events, _| Ok(normal(laplace(events)?, true)),

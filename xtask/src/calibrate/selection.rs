@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use pointproc::estimate::FitOptions;
-use pointproc::estimate::internal::candidates;
+use pointproc::estimate::learners;
 use pointproc::models::{Kind, family};
 use pointproc::simulate::Simulation;
 use pointproc::{AnalyzeOptions, Events, Window, analyze};
@@ -25,8 +24,8 @@ const TRUTHS: [(&str, &str); 7] = [
 fn truths() -> Result<Vec<(&'static str, String)>> {
     let mut truths: Vec<_> = TRUTHS.iter().map(|&(name, parameters)| (name, parameters.to_owned())).collect();
     let plain = Events::from_times(Window::new(0.0, 3.0)?, vec![1.0, 2.0])?;
-    for candidate in candidates(&plain, &FitOptions::new()) {
-        let family = family(candidate.name)?;
+    for learner in learners().iter().filter(|learner| learner.applies(&plain).is_ok()) {
+        let family = family(learner.name())?;
         if !matches!(family.kind(), Kind::Trend | Kind::Mixed) && truths.iter().all(|truth| truth.0 != family.name()) {
             let spec = family.example(1000).0;
             let values = spec.parameters().iter().map(|one| format!("{}={:?}", one.name(), one.values()));

@@ -6,6 +6,7 @@ mod fits;
 mod manual;
 mod maps;
 mod methods;
+mod options;
 mod refusals;
 mod released;
 mod reports;

@@ -58,6 +58,7 @@ fn a_superposition_refuses_what_it_would_lose() {
     desk.text("fit ridgecrest.csv --model etas --min-mark 3.5 -o etas.json");
     assert!(desk.refusal("simulate --superpose d.json --superpose h.json --end 1").contains("the same --unit"));
     assert!(desk.refusal("simulate --superpose d.json --superpose etas.json --end 1").contains("has marks"));
+    assert!(desk.refusal("simulate --superpose d.json --kernel power --end 1").contains("--kernel"));
     assert!(desk.refusal("simulate --superpose d.json --model mino --end 1").contains("--param"));
     assert!(desk.refusal("simulate --superpose d.json --superpose d.json --end 1 -o d.json").contains("overwritten"));
 }
@@ -93,6 +94,9 @@ fn the_law_of_a_gap_agrees_with_its_formulas() {
         assert_close(mino["mgf"]["value"][index].as_f64().unwrap(), integral, 1e-7);
     }
     assert!(mino["mgf"]["value"][2].is_null());
+    // With α = −1 the density starts as μβt, so the function ends as μβ/s².
+    let far = desk.json("gaps --model mino --param mu=1,alpha=-1,beta=2 --mgf -1e9");
+    assert_close(numbers(&far["mgf"]["value"])[0], 2e-18, 1e-5);
 }
 
 #[test]
@@ -103,38 +107,48 @@ fn the_special_functions_have_their_closed_forms_at_shape_1() {
     assert_close(numbers(&found["lower_gamma"])[0], -(-2f64).exp_m1(), 1e-12);
 }
 
+/// How often the command `test` rejects records of `model`, with the test that `stated`, an entry of `power`, is about.
+fn share_rejected(desk: &Desk, model: &str, stated: &Value, length: f64) -> f64 {
+    // Each channel is one record, which `test` takes on its own.
+    desk.text(&format!("simulate --model {model} --copies {RECORDS} --end {length} --seed 1 -o records.csv"));
+    let rate = if stated["rate_known"] == true { "--rate 1" } else { "" };
+    let test = stated["test"].as_str().unwrap();
+    let results = desk.json(&format!("test records.csv --test {test} --beta 1 {rate} --replicates 1999"));
+    let rejects = |result: &&Value| result["p_value"].as_f64().unwrap() <= 0.05;
+    results["tests"].as_array().unwrap().iter().filter(rejects).count() as f64 / RECORDS
+}
+
+const RECORDS: f64 = 400.0;
+
 #[test]
 fn a_stated_power_is_how_often_the_test_rejects() {
-    const RECORDS: f64 = 400.0;
+    // Both shares are counts. `test` also reads all channels against one sample of the null, which adds about 0.02.
+    let error = f64::sqrt(0.25 / RECORDS + 0.25 / 500.0 + 0.02 * 0.02);
     let desk = Desk::new();
-    for model in ["hawkes --param mu=1,alpha=0.2,beta=1", "mino --param mu=1,alpha=-0.5,beta=1"] {
-        // Each channel is one record, which `test` takes on its own.
-        desk.text(&format!("simulate --model {model} --copies {RECORDS} --end 100 -o records.csv"));
-        for stated in desk.json(&format!("power --model {model} --horizon 100"))["tests"].as_array().unwrap() {
-            let rate = if stated["rate_known"] == true { "--rate 1" } else { "" };
-            let test = stated["test"].as_str().unwrap();
-            let results = desk.json(&format!("test records.csv --test {test} --beta 1 {rate} --replicates 1999"));
-            let rejects = |result: &&Value| result["p_value"].as_f64().unwrap() <= 0.05;
-            let share = results["tests"].as_array().unwrap().iter().filter(rejects).count() as f64 / RECORDS;
-            // Each figure reads all its records against one sample of 2,000 from the null, which adds an error of
-            // about 0.02 to that of counting.
-            let error = f64::sqrt(0.25 / RECORDS + 2.0 * 0.02 * 0.02);
+    // The effects are strong, so that the limit is far off and many records are too short to test.
+    for model in ["hawkes --param mu=1,alpha=0.6,beta=1", "mino --param mu=1,alpha=5,beta=1"] {
+        for stated in desk.json(&format!("power --model {model} --horizon 5"))["tests"].as_array().unwrap() {
+            let share = share_rejected(&desk, model, stated, 5.0);
             assert!((stated["simulated_power"].as_f64().unwrap() - share).abs() < 3.0 * error, "{stated}: {share}");
         }
     }
 }
 
 #[test]
-fn a_weak_effect_reaches_the_target_power_at_the_needed_length() {
+fn a_test_has_the_target_power_at_the_needed_length() {
     let desk = Desk::new();
-    let model = "power --model hawkes --param mu=1,alpha=0.05,beta=1";
+    let model = "mino --param mu=1,alpha=20,beta=1";
+    let known = &desk.json(&format!("power --model {model} --horizon 0.1"))["tests"][1];
+    let needed = known["needed_horizon"].as_f64().unwrap();
+    // The limit is nearly sure of this effect in a record that is too short to test.
+    assert!(known["limiting_power"].as_f64().unwrap() > 0.9 && known["simulated_power"].as_f64().unwrap() < 0.05);
+    assert!(share_rejected(&desk, model, known, needed) > 0.8 - 3.0 * f64::sqrt(0.16 / RECORDS + 0.16 / 500.0));
+    assert!(share_rejected(&desk, model, known, needed / 2.0) < 0.8);
+
     // With the rate known, the count of events has to stand z(0.95) + z(0.8) errors above μT.
-    let needed = desk.json(&format!("{model} --horizon 10"))["tests"][2]["needed_horizon"].as_f64().unwrap();
-    assert_close(needed, f64::powi((1.644_853_627 + 0.841_621_234) / 0.05, 2), 1e-6);
-    let there = &desk.json(&format!("{model} --horizon {needed}"))["tests"][2];
-    assert_close(there["limiting_power"].as_f64().unwrap(), 0.8, 1e-6);
-    // The limit leaves out terms of the order of the branching ratio, 0.05.
-    assert!((there["simulated_power"].as_f64().unwrap() - 0.8).abs() < 0.05, "{there}");
+    let weak = &desk.json("power --model hawkes --param mu=1,alpha=0.001,beta=1 --horizon 1")["tests"][2];
+    assert_close(weak["needed_horizon"].as_f64().unwrap(), f64::powi((1.644_853_627 + 0.841_621_234) / 0.001, 2), 1e-6);
+    assert_eq!(weak["needed_is_simulated"], false);
 }
 
 #[test]

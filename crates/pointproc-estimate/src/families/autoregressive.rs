@@ -12,7 +12,7 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::{Coordinate, newton};
-use crate::{Fit, FitError};
+use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "autoregressive",
@@ -25,8 +25,9 @@ pub(super) const FITTING: Fitting = Fitting {
     }],
     options: &[Particular::Order],
     structure: |options, spec| options.order(spec.parameters().len() - 2),
-    trials: |survey| {
-        Vec::from_iter((survey.events.count() >= 30 * survey.events.channels()).then(|| survey.options.clone()))
+    applies: |events| {
+        let needed = 30 * events.channels();
+        Skip::TooFewEvents { needed }.unless(events.count() >= needed)
     },
     ..Fitting::PLAIN
 };

@@ -2,18 +2,18 @@
 
 use pointproc_models::Spec;
 
-use crate::FitError;
 use crate::error::enough;
 use crate::family::Fitting;
 use crate::methods::maximum::newton;
 use crate::methods::problem::Problem;
 use crate::request::Request;
 use crate::solve::Coordinate;
+use crate::{FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "birth",
     methods: &[newton(|request| problem(request)?.by_newton())],
-    trials: |_| Vec::new(),
+    applies: |_| Err(Skip::OnRequest),
     ..Fitting::PLAIN
 };
 

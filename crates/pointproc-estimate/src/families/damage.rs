@@ -16,14 +16,14 @@ use crate::methods::hold::hold;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
-use crate::{Fit, FitError};
+use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "damage",
     methods: &[GIBBS],
     options: &[Particular::Draws],
     is_regular: false,
-    trials: |_| Vec::new(),
+    applies: |_| Err(Skip::NotComparable),
     ..Fitting::PLAIN
 };
 

@@ -1,21 +1,22 @@
 //! Imperfect repair. The likelihood often has two peaks in q, or its top on a boundary, so q is scanned first.
 
+use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_models::Spec;
 use pointproc_models::internal::{Gaps, Repair, VirtualAges};
 
-use crate::family::{Fitting, Method, Survey};
+use crate::family::{Fitting, Method};
 use crate::methods::problem::Problem;
 use crate::request::Request;
 use crate::solve::{Coordinate, newton_within};
-use crate::{Fit, FitError, FitOptions};
+use crate::{Fit, FitError, Skip};
 
 pub(super) const FIRST: Fitting = Fitting {
     name: Repair::LastGap.name(),
     methods: &[Method { fit: |request| fit(request, Repair::LastGap), ..SCAN }],
     // One long record tells of kijima1's scale by its first few events only.
     is_regular: false,
-    trials,
+    applies,
     ..Fitting::PLAIN
 };
 
@@ -39,14 +40,9 @@ const GRID: [f64; 23] = [
 /// A peak of the scan that lies further below its top is not climbed.
 const DEPTH: f64 = 5.0;
 
-/// The most events for each unit, on average, in what may be a record of repairs.
-const LONGEST_RECORD: usize = 150;
-
-fn trials(survey: &Survey) -> Vec<FitOptions> {
-    let events = survey.events;
-    let has_repairs = events.trials().iter().any(|trial| trial.count() > 1);
-    let is_record = events.channels() == 1 && events.count() <= LONGEST_RECORD * events.trials().len();
-    Vec::from_iter((has_repairs && is_record).then(|| survey.options.clone()))
+fn applies(events: &Events) -> Result<(), Skip> {
+    Skip::NeedsOneChannel.unless(events.channels() == 1)?;
+    Skip::NoRepairs.unless(events.trials().iter().any(|trial| trial.count() > 1))
 }
 
 /// The best values at one q, and their log-likelihood.

@@ -20,7 +20,7 @@ pub(super) const FITTING: Fitting = Fitting {
         min_distance(|request| problem(request)?.by_min_distance(CELLS)),
     ],
     options: &[Particular::Frailty, Particular::Covariates],
-    trials: |survey| fleet::variants(survey.events, survey.options.clone()),
+    variants: fleet::variants,
     ..Fitting::PLAIN
 };
 

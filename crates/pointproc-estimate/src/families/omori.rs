@@ -3,18 +3,18 @@
 use pointproc_core::{Event, Events};
 use pointproc_models::Spec;
 
-use crate::family::{Fitting, Survey};
+use crate::family::Fitting;
 use crate::methods::maximum::newton;
 use crate::methods::problem::Problem;
 use crate::request::Request;
 use crate::solve::Coordinate;
-use crate::{Fit, FitError, FitOptions};
+use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "omori",
     methods: &[newton(fit)],
     structure: |options, spec| options.holding(spec, &["t0"]),
-    trials,
+    applies,
     ..Fitting::PLAIN
 };
 
@@ -25,16 +25,16 @@ fn largest(events: &Events) -> Option<Event> {
 }
 
 /// It is tried when most events follow the largest, and come early in the time that is left.
-fn trials(survey: &Survey) -> Vec<FitOptions> {
-    let events = survey.events;
+fn applies(events: &Events) -> Result<(), Skip> {
+    Skip::NeedsMarks.unless(events.has_marks())?;
+    Skip::NeedsOneChannel.unless(events.channels() == 1)?;
     let is_sequence = |shock: &Event| {
         let later: Vec<f64> =
             events.trials()[0].offsets().iter().copied().filter(|&offset| offset > shock.offset).collect();
         3 * later.len() > events.count()
             && later[later.len() / 2] - shock.offset < 0.4 * (events.longest() - shock.offset)
     };
-    let is_one_series = events.channels() == 1 && events.trials().len() == 1;
-    Vec::from_iter(largest(events).filter(|shock| is_one_series && is_sequence(shock)).map(|_| survey.options.clone()))
+    Skip::NoMainshock.unless(events.trials().len() == 1 && largest(events).is_some_and(|shock| is_sequence(&shock)))
 }
 
 /// The times at which the mainshock may have come. A file often starts just after it.

@@ -6,8 +6,15 @@ use pointproc_models::{ModelError, Parameter, Spec};
 use crate::FitError;
 use crate::solve::Coordinate;
 
-/// `spec` with the `fixed` values put in, and their coordinates held. One number serves for a whole array.
+/// The same as [`put_in`], but it fails if the values make no model of a built-in family.
 pub(crate) fn hold(spec: &Spec, coordinates: &mut [Coordinate], fixed: &[Parameter]) -> Result<Spec, FitError> {
+    let held = put_in(spec, coordinates, fixed)?;
+    held.build()?;
+    Ok(held)
+}
+
+/// `spec` with the `fixed` values put in, and their coordinates held. One number serves for a whole array.
+pub(crate) fn put_in(spec: &Spec, coordinates: &mut [Coordinate], fixed: &[Parameter]) -> Result<Spec, FitError> {
     let mut values = spec.values();
     for given in fixed {
         let (name, count) = (given.name(), given.values().len());
@@ -29,7 +36,5 @@ pub(crate) fn hold(spec: &Spec, coordinates: &mut [Coordinate], fixed: &[Paramet
             (values[index], coordinates[index].free) = (*value, false);
         }
     }
-    let held = spec.with_values(&values);
-    held.build()?;
-    Ok(held)
+    Ok(spec.with_values(&values))
 }

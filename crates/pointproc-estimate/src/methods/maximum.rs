@@ -44,8 +44,12 @@ impl Problem<'_> {
     }
 
     pub(crate) fn by_bfgs(&self) -> Result<Fit, FitError> {
+        self.finish(&self.maximize_by_bfgs())
+    }
+
+    pub(crate) fn maximize_by_bfgs(&self) -> Solution {
         let climb = |start: &Vec<f64>| solve::bfgs(&|values| self.evaluate(values), &self.coordinates, start, 1e-9);
-        self.finish(&Solution::best(self.starts.iter().map(climb)))
+        Solution::best(self.starts.iter().map(climb))
     }
 
     /// It starts from the neutral point, and knows no more.

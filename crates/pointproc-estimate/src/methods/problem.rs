@@ -1,7 +1,7 @@
 //! A likelihood in a few parameters, ready to be maximised.
 
 use pointproc_models::internal::{Derivatives, Likelihood};
-use pointproc_models::{Spec, family};
+use pointproc_models::{Model, Spec, family};
 
 use super::hold::hold;
 use crate::error::enough;
@@ -97,8 +97,17 @@ impl<'a> Problem<'a> {
 
     /// The fit at a maximum, with its standard errors and intervals.
     pub(crate) fn finish(&self, solution: &Solution) -> Result<Fit, FitError> {
+        if !solution.at.value.is_finite() {
+            return Err(FitError::Impossible);
+        }
+        Ok(self.finish_as(self.spec.with_values(&solution.values).build()?, solution))
+    }
+
+    /// The same, given the `model` at that maximum.
+    pub(crate) fn finish_as(&self, model: Box<dyn Model>, solution: &Solution) -> Fit {
         let (coordinates, values) = (&self.coordinates, &solution.values);
-        let mut fit = Fit::new(&self.spec.with_values(values), |index| coordinates[index].free, solution.at.value)?;
+        let spec = self.spec.with_values(values);
+        let mut fit = Fit::of_model(model, &spec, |index| coordinates[index].free, solution.at.value);
         (fit.stop, fit.iterations) = (solution.stop, solution.iterations);
         fit.set_wald(
             coordinates,
@@ -109,6 +118,6 @@ impl<'a> Problem<'a> {
         if fit.wants_profile(coordinates, self.request.options.intervals, is_affordable) {
             fit.set_profile(coordinates, |index, value| self.best_with(values, index, value));
         }
-        Ok(fit)
+        fit
     }
 }

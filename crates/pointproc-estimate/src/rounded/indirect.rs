@@ -3,6 +3,7 @@
 
 use pointproc_core::internal::{Rounding, map_indexed};
 use pointproc_core::{Events, subseed};
+use pointproc_models::{Kind, Spec, family};
 use pointproc_simulate::Simulation;
 use pointproc_special::internal::dot;
 
@@ -120,6 +121,13 @@ fn line(trials: &Trials, centre: &[f64], reach: f64) -> Option<Line> {
     Some(line)
 }
 
+/// Whether it is a model of repair whose hazard has no bound at the age 0. What rounding hides of the likelihood is then
+/// far from second order: the estimate of it is much too large, and would let such a model beat the true one.
+fn has_pole(spec: &Spec) -> bool {
+    let is_repair = family(spec.name()).is_ok_and(|family| family.kind() == Kind::Repair);
+    is_repair && spec.get("shape").is_some_and(|shape| shape[0] < 1.0)
+}
+
 /// The corrected values, unless the model is too large or its simulations settle nothing.
 pub(super) fn correct(
     fit: &Fit,
@@ -168,11 +176,18 @@ pub(super) fn correct(
     };
     let noise = share + 1.0 / SAMPLES as f64;
     let matrix = (0..size * size).map(|at| noise * inverse[at] * scale(at / size) * scale(at % size)).collect();
-    let log_likelihood = spec.with_values(&values).build().ok()?.log_likelihood(events) + hidden.max(0.0) / share;
+    let corrected = spec.with_values(&values);
+    let is_steep = has_pole(&corrected);
+    let hidden = if is_steep { 0.0 } else { hidden.max(0.0) / share };
+    let log_likelihood = corrected.build().ok()?.log_likelihood(events) + hidden;
     log_likelihood.is_finite().then(|| Correction {
         covariance: Covariance { indices: trials.free.iter().map(|free| free.0).collect(), matrix },
         log_likelihood: log_likelihood.max(fit.log_likelihood),
         values,
-        how: "the estimates are corrected by simulations that were rounded alike",
+        how: if is_steep {
+            "the estimates are corrected by simulations that were rounded alike; the log-likelihood is not, and is too low"
+        } else {
+            "the estimates are corrected by simulations that were rounded alike"
+        },
     })
 }

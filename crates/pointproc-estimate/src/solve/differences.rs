@@ -3,7 +3,7 @@
 use pointproc_core::internal::map_indexed;
 use pointproc_models::internal::Derivatives;
 
-use super::Coordinate;
+use super::{Coordinate, linear};
 
 /// The step, in each coordinate's unit.
 const STEP: f64 = 1e-3;
@@ -34,4 +34,27 @@ pub(crate) fn differenced(
     };
     let gradient: Vec<f64> = (0..size).map(|index| (own(index)[0] - own(index)[1]) / (2.0 * step(index))).collect();
     Derivatives::from_triangle(value, &gradient, &pairs.iter().zip(&sides).map(entry).collect::<Vec<_>>())
+}
+
+/// The same for an `f` that may not be called outside the bounds. Near one, the differences are taken further in, and
+/// the gradient is carried back by the Hessian.
+pub(crate) fn differenced_within(
+    f: &(impl Fn(&[f64]) -> f64 + Sync),
+    coordinates: &[Coordinate],
+    point: &[f64],
+) -> Derivatives {
+    let inward = |(coordinate, &value): (&Coordinate, &f64)| {
+        // A little over a step, so that rounding cannot carry a difference across the bound.
+        let margin = 1.01 * STEP * coordinate.unit * coordinate.stretch(value);
+        Coordinate { lower: coordinate.lower + margin, upper: coordinate.upper - margin, ..*coordinate }.clamp(value)
+    };
+    let inner: Vec<f64> = coordinates.iter().zip(point).map(inward).collect();
+    let mut found = differenced(f, coordinates, &inner);
+    if inner != point {
+        let back: Vec<f64> = point.iter().zip(&inner).map(|(value, inner)| value - inner).collect();
+        let change = linear::times(&found.hessian, &back);
+        found.gradient.iter_mut().zip(change).for_each(|(slope, change)| *slope += change);
+        found.value = f(point);
+    }
+    found
 }

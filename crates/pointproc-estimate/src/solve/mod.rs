@@ -12,7 +12,7 @@ mod stop;
 
 pub(crate) use bfgs::{bfgs, brent};
 pub(crate) use coordinate::{Coordinate, moved};
-pub(crate) use differences::differenced;
+pub(crate) use differences::{differenced, differenced_within};
 pub(crate) use em::em;
 pub(crate) use newton::{ascent, newton, newton_within};
 pub(crate) use random_search::{random_draws, random_search};

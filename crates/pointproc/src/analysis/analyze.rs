@@ -1,17 +1,19 @@
+use std::sync::Arc;
+
 use super::checks::check_all;
 use super::fleet::regression;
 use pointproc_core::{Progress, Ties};
 use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
-use pointproc_estimate::{FitError, FitOptions};
+use pointproc_estimate::{FitError, FitOptions, Learner};
 use pointproc_hypothesis::links::{LinkOptions, links};
 use pointproc_hypothesis::{TestOptions, tests};
 use pointproc_io::Dataset;
 
 use super::calendar::calendar_periods;
-use super::candidates::rank;
+use super::candidates::{Attempt, Catalogue, rank};
 use super::findings::{Grounds, findings};
 use super::readings::reconcile;
-use super::verdict::verdict;
+use super::verdict::{left_out, verdict};
 use super::{Analysis, Candidate};
 
 const PLACES: &str = "The file also says where the events were, which these models ignore. The model etas-space uses that, \
@@ -24,8 +26,12 @@ pointproc_core::keywords! {
         replicates: usize = 199; value("N"),
         /// The level of intervals and bands.
         level: f64 = 0.95; value("P"),
+        /// Models to try even where they would be left out.
+        also: Vec<String> = Vec::new(); value("NAME,…").list(),
     }
     unlisted {
+        /// Families of your own, which compete with the built-in ones.
+        learners: Vec<Arc<dyn Learner>> = Vec::new(),
         /// The seed of the bootstraps.
         seed: u64 = 0,
         /// Where the work reports.
@@ -35,22 +41,29 @@ pointproc_core::keywords! {
 
 /// What kind of process is this? Runs the tests, fits, ranks and checks the models, and concludes.
 ///
-/// Fails with fewer than two events, and on a covariate whose effect the events cannot tell.
+/// Fails with fewer than two events, on a covariate whose effect the events cannot tell, and on a model's name that is
+/// unknown or stands for two families.
 pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, FitError> {
     let (events, settings) = (&data.events, TestOptions::new().seed(options.seed));
     let rate = kernel_intensity(events, &KernelOptions::new().level(options.level))?;
     let fitting = FitOptions::new().level(options.level);
-    let (mut fits, mut skipped) = (Vec::new(), Vec::new());
-    for (name, result) in rank(events, events, &data.axis, fitting.clone(), &options.progress) {
-        result.map_or_else(|reason| skipped.push((name, reason)), |fit| fits.push((name, fit)));
+    let catalogue = Catalogue { outside: &options.learners, insisted: &options.also };
+    let attempts = rank(&catalogue, events, events, &data.axis, fitting.clone(), &options.progress)?;
+    let (mut candidates, mut skipped) = (Vec::new(), Vec::new());
+    for Attempt { name, kind, outcome } in attempts {
+        match outcome {
+            Ok(fit) => candidates.push(Candidate { name, kind, fit, check: None }),
+            Err(reason) => skipped.push((name, left_out(&reason))),
+        }
     }
     let mut periods = calendar_periods(events, &data.axis);
-    let found =
-        fits.iter().flat_map(|fit| fit.1.effects()).filter(|effect| effect.is_clear).filter_map(|effect| effect.period);
+    let found = candidates
+        .iter()
+        .flat_map(|one| one.fit.effects())
+        .filter(|effect| effect.is_clear)
+        .filter_map(|effect| effect.period);
     periods.extend(found.filter(|period| !periods.contains(period)).take(1).collect::<Vec<_>>());
     let settings = settings.periods(periods);
-    let mut candidates: Vec<Candidate> =
-        fits.into_iter().map(|(name, fit)| Candidate { name, fit, check: None }).collect();
     if candidates.is_empty() {
         return Err(FitError::Impossible);
     }

@@ -11,7 +11,7 @@ use pointproc_hypothesis::links::Links;
 use pointproc_io::Dataset;
 use pointproc_models::internal::significant;
 use pointproc_models::{Kind, Units};
-use pointproc_special::internal::chi_squared_sf;
+use pointproc_special::internal::{chi_squared_sf, mean_variance};
 
 use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend, UnitsDiffer};
 use super::sentences::Described;
@@ -80,12 +80,21 @@ fn of_effects(fit: &Fit, data: &Dataset) -> Vec<Finding> {
 }
 
 /// Whether the model's gaps are more even than a Poisson process's.
-fn has_even_gaps(fit: &Fit) -> bool {
+fn has_even_gaps(candidate: &Candidate, data: &Dataset) -> bool {
+    let fit = &candidate.fit;
     let model = fit.model().as_independent().map_or(fit.model(), |parts| &*parts[0]);
     match model.as_renewal() {
         Some(law) => law.variance() < law.mean().powi(2),
         // Logistic errors of this scale spread a log gap as an exponential law does.
-        None => fit.estimates().iter().any(|one| one.name.starts_with("scale") && one.value < 0.6),
+        None if candidate.kind == Kind::Memory => {
+            fit.estimates().iter().any(|one| one.name.starts_with("scale") && one.value < 0.6)
+        }
+        // A model that does not give the law of its gaps is judged by the gaps that it was fitted to.
+        None => {
+            let pairs = data.events.trials().iter().flat_map(|trial| trial.offsets().windows(2));
+            let (mean, variance) = mean_variance(&pairs.map(|pair| pair[1] - pair[0]).collect::<Vec<_>>());
+            variance < mean * mean
+        }
     }
 }
 
@@ -102,23 +111,23 @@ fn kinds_of_repair(fit: &Fit) -> Vec<FindingKind> {
 }
 
 /// The kinds of finding that a simple model stands for.
-fn kinds_of(candidate: &Candidate) -> Vec<FindingKind> {
+fn kinds_of(candidate: &Candidate, data: &Dataset) -> Vec<FindingKind> {
     let fit = &candidate.fit;
-    let of_gaps = if has_even_gaps(fit) { Refractory } else { Clustering };
+    let of_gaps = if has_even_gaps(candidate, data) { Refractory } else { Clustering };
     let is_weighty =
         |one: &pointproc_estimate::Estimate| one.standard_error.is_some_and(|error| one.value.abs() > 3.0 * error);
-    match candidate.kind() {
-        Some(Kind::Trend) => vec![Trend],
-        Some(Kind::Repair) => kinds_of_repair(fit),
-        Some(Kind::Season) => vec![Cycle],
-        Some(Kind::Excitation) => vec![Clustering],
-        Some(Kind::Memory)
+    match candidate.kind {
+        Kind::Trend => vec![Trend],
+        Kind::Repair => kinds_of_repair(fit),
+        Kind::Season => vec![Cycle],
+        Kind::Excitation => vec![Clustering],
+        Kind::Memory
             if of_gaps == Refractory
                 && fit.estimates().iter().any(|one| one.name.starts_with("phi") && is_weighty(one)) =>
         {
             vec![Refractory, Memory]
         }
-        Some(Kind::Renewal | Kind::Memory) => vec![of_gaps],
+        Kind::Renewal | Kind::Memory => vec![of_gaps],
         _ => Vec::new(),
     }
 }
@@ -142,7 +151,7 @@ fn of_simple(best: &Candidate, steady: &Fit, smooth: &[Finding], data: &Dataset)
     // What the score charges beyond its parameters is the cost of having searched.
     let searched = fit.score() + 2.0 * fit.log_likelihood() - 4.0 * fit.effective_parameters() - 1.0;
     let p_value = chi_squared_sf(extra, (2.0 * gain - searched).max(0.0));
-    let kinds = if p_value < LUCK { kinds_of(best) } else { Vec::new() };
+    let kinds = if p_value < LUCK { kinds_of(best, data) } else { Vec::new() };
     let finding = |&kind: &FindingKind| {
         let same = smooth.iter().find(|other| other.kind == kind);
         let own = fit.model().describe(data.events.span(), &Wording(data));
@@ -150,7 +159,7 @@ fn of_simple(best: &Candidate, steady: &Fit, smooth: &[Finding], data: &Dataset)
             (Some(size), _) => format!("{own} {size}"),
             (None, Some(same)) if kinds.last() != Some(&kind) || kind == Cycle => same.text.clone(),
             (None, Some(same)) => format!("{own} {}", same.text),
-            (None, None) if kinds.last() != Some(&kind) && best.kind() == Some(Kind::Repair) => {
+            (None, None) if kinds.last() != Some(&kind) && best.kind == Kind::Repair => {
                 format!("A repair {} the rate for a while.", if kind == Refractory { "lowers" } else { "raises" })
             }
             (None, None) if kinds.last() != Some(&kind) => {
@@ -171,7 +180,7 @@ pub(super) fn is_rounding(best: &Candidate, additive: Option<&Candidate>, data: 
     let has_gap =
         |additive: &Candidate| additive.fit.effects().iter().any(|effect| effect.name == "gap" && effect.is_clear);
     is_coarse
-        && matches!(best.kind(), Some(Kind::Renewal | Kind::Memory))
+        && matches!(best.kind, Kind::Renewal | Kind::Memory)
         && additive.is_some_and(|additive| !has_gap(additive))
 }
 
@@ -187,12 +196,12 @@ pub(super) struct Grounds<'a> {
 /// The findings, largest first.
 pub(super) fn findings(grounds: &Grounds) -> Vec<Finding> {
     let Grounds { data, candidates, covariates, links } = *grounds;
-    let of_kind = |kind: Kind| candidates.iter().find(|candidate| candidate.kind() == Some(kind));
+    let of_kind = |kind: Kind| candidates.iter().find(|candidate| candidate.kind == kind);
     let best = unmasked(candidates, data).unwrap_or(&candidates[0]);
     let additive = of_kind(Kind::Mixed);
     let smooth = additive.map_or(Vec::new(), |additive| of_effects(&additive.fit, data));
-    let speaks_alone = best.kind() == Some(Kind::Mixed)
-        || (additive.is_some() && data.events.channels() > 1 && best.kind() != Some(Kind::Steady))
+    let speaks_alone = best.kind == Kind::Mixed
+        || (additive.is_some() && data.events.channels() > 1 && best.kind != Kind::Steady)
         || (data.events.channels() > 1 && best.fit.model().as_hawkes().is_some())
         || is_rounding(best, additive, data);
     let mut findings = match of_kind(Kind::Steady) {

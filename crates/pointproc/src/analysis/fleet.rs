@@ -27,7 +27,7 @@ fn with_frailty(candidates: &[Candidate]) -> Option<&Candidate> {
 pub(super) fn unmasked<'a>(candidates: &'a [Candidate], data: &Dataset) -> Option<&'a Candidate> {
     let best = &candidates[0];
     let frail = with_frailty(candidates)?;
-    let is_of_past = matches!(best.kind(), Some(Kind::Excitation | Kind::Renewal | Kind::Memory | Kind::Repair));
+    let is_of_past = matches!(best.kind, Kind::Excitation | Kind::Renewal | Kind::Memory | Kind::Repair);
     let is_lasting = best.fit.estimate("beta").is_some_and(|decay| decay.value * data.events.longest() < 3.0);
     let is_close = frail.fit.score() - best.fit.score() < DECISIVE;
     (is_of_past && (is_lasting || is_close)).then_some(frail)
@@ -68,7 +68,7 @@ pub(super) fn regression(
     }
     let steady = fit("poisson", &events.pooled(), options)?;
     let free = fit("andersen-gill", events, options).ok();
-    let additive = candidates.iter().find(|candidate| candidate.kind() == Some(Kind::Mixed)).map(|mixed| &mixed.fit);
+    let additive = candidates.iter().find(|candidate| candidate.kind == Kind::Mixed).map(|mixed| &mixed.fit);
     let fits = free.iter().chain(additive).chain((events.channels() == 1).then_some(&steady));
     Ok(fits.map(|fit| fit.covariates()).find(|own| !own.is_empty()).unwrap_or_default().to_vec())
 }

@@ -2,7 +2,8 @@ use pointproc_estimate::intensity::Curve;
 use pointproc_estimate::{Covariate, Effect, Fit};
 use pointproc_hypothesis::links::Links;
 use pointproc_hypothesis::{Check, TestResult};
-use pointproc_models::{Kind, Model, family};
+use pointproc_models::internal::listed;
+use pointproc_models::{Kind, Model};
 
 /// One model that was tried.
 #[derive(Debug, Clone)]
@@ -10,6 +11,7 @@ use pointproc_models::{Kind, Model, family};
 pub struct Candidate {
     /// Its family.
     pub name: &'static str,
+    pub(crate) kind: Kind,
     /// Its fit.
     pub fit: Fit,
     /// Its goodness of fit, unless the events are too few.
@@ -27,10 +29,6 @@ pub(crate) fn additions(model: &dyn Model) -> &'static str {
 }
 
 impl Candidate {
-    pub(crate) fn kind(&self) -> Option<Kind> {
-        family(self.name).ok().map(|family| family.kind())
-    }
-
     /// Its family's name, with what the fit adds to the family.
     pub(crate) fn title(&self) -> String {
         format!("{}{}", self.name, additions(self.fit.model()))
@@ -115,6 +113,18 @@ pub struct Analysis {
 }
 
 impl Analysis {
+    /// A sentence for each reason for which models or tests were left out.
+    pub(crate) fn omissions(&self) -> Vec<String> {
+        let mut sentences = Vec::new();
+        for (place, (_, reason)) in self.skipped.iter().enumerate() {
+            if self.skipped[..place].iter().all(|(_, earlier)| earlier != reason) {
+                let names = self.skipped.iter().filter(|(_, other)| other == reason).map(|(name, _)| name);
+                sentences.push(format!("Left out {}: {reason}.", listed(names)));
+            }
+        }
+        sentences
+    }
+
     /// The effects of the model that holds them all at once, if the events were enough for it.
     pub fn effects(&self) -> &[Effect] {
         self.candidates

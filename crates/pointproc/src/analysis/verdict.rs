@@ -3,11 +3,13 @@
 use super::fleet::{unclear, unmasked};
 use super::links::doubt;
 use crate::report::labels::Wording;
+use pointproc_estimate::Skip;
 use pointproc_hypothesis::Flaw;
 use pointproc_io::Dataset;
 use pointproc_models::Kind;
 use pointproc_models::internal::{listed, significant};
 
+use super::candidates::LeftOut;
 use super::findings::{Grounds, is_rounding};
 use super::{Candidate, Finding, FindingKind};
 use crate::report::{flaw_in_words, p_value};
@@ -24,35 +26,48 @@ const HARMLESS: f64 = 0.03;
 const SHOWN: usize = 4;
 
 fn in_words(candidate: &Candidate) -> String {
-    let meaning = match candidate.kind() {
-        Some(Kind::Steady) if candidate.fit.model().as_fleet().is_some() => "a steady rate for each unit",
-        Some(Kind::Repair) => "wear and imperfect repair",
-        Some(Kind::Steady) => "pure chance",
-        Some(Kind::Trend) => "a changing rate",
-        Some(Kind::Season) => "a cycle",
-        Some(Kind::Renewal) => "an effect of the last event",
-        Some(Kind::Memory) => "gaps that follow earlier gaps",
-        Some(Kind::Mixed) => "several effects at once",
+    let meaning = match candidate.kind {
+        Kind::Steady if candidate.fit.model().as_fleet().is_some() => "a steady rate for each unit",
+        Kind::Repair => "wear and imperfect repair",
+        Kind::Steady => "pure chance",
+        Kind::Trend => "a changing rate",
+        Kind::Season => "a cycle",
+        Kind::Renewal => "an effect of the last event",
+        Kind::Memory => "gaps that follow earlier gaps",
+        Kind::Mixed => "several effects at once",
         _ => "events provoking events",
     };
     format!("{} ({meaning})", candidate.title())
 }
 
+/// Why a family is not ranked, and the way to have it all the same.
+pub(super) fn left_out(reason: &LeftOut) -> String {
+    match reason {
+        LeftOut::Skipped(skip @ Skip::NeedsMarks) => format!("{skip} (see --mark)"),
+        LeftOut::Skipped(skip @ Skip::NeedsOneChannel) => format!("{skip} (see --pool and --where)"),
+        LeftOut::Skipped(skip @ Skip::NotComparable) => format!("{skip} (use the fit command)"),
+        LeftOut::Skipped(skip) if skip.is_a_judgement() => format!("{skip} (--also insists)"),
+        LeftOut::Skipped(skip) => skip.to_string(),
+        LeftOut::Behind { events } => format!("far behind on the first {events} events (--also insists)"),
+        LeftOut::NothingFound(words) => (*words).into(),
+        LeftOut::Failed(error) => error.to_string(),
+    }
+}
+
 fn certainty(candidates: &[Candidate]) -> String {
     let lead = |rival: &Candidate| rival.fit.score() - candidates[0].fit.score();
     // A larger model that gains nothing trails by just its penalty. It is the best model again, and no rival.
-    let idle =
-        |rival: &&Candidate| candidates[0].kind() == Some(Kind::Steady) && rival.fit.aic() > candidates[0].fit.aic();
+    let idle = |rival: &&Candidate| candidates[0].kind == Kind::Steady && rival.fit.aic() > candidates[0].fit.aic();
     let rivals: Vec<&Candidate> = candidates[1..].iter().filter(|rival| !idle(rival)).collect();
     // The additive model can mimic any other, and is then that one again.
-    let is_mimic = |rival: &Candidate| rival.kind() == Some(Kind::Mixed);
+    let is_mimic = |rival: &Candidate| rival.kind == Kind::Mixed;
     let rivals: Vec<&Candidate> = rivals.into_iter().filter(|rival| !is_mimic(rival)).collect();
     let close: Vec<String> = rivals.iter().filter(|rival| lead(rival) < CLOSE).map(|rival| in_words(rival)).collect();
     match rivals.first() {
         _ if !close.is_empty() => {
             format!("How sure: not very. These events cannot tell it apart from {}.", listed(close))
         }
-        _ if candidates[0].kind() == Some(Kind::Steady) => {
+        _ if candidates[0].kind == Kind::Steady => {
             "How sure: no other model does better than chance would let it. A weak pattern could still be hidden."
                 .into()
         }
@@ -97,9 +112,7 @@ fn adequacy(candidates: &[Candidate]) -> String {
 fn confusion(candidates: &[Candidate], findings: &[Finding], data: &Dataset) -> Option<String> {
     let has = |kind: FindingKind| findings.iter().any(|finding| finding.kind == kind);
     let near = |kind: Kind| {
-        candidates
-            .iter()
-            .find(|other| other.kind() == Some(kind) && other.fit.score() < candidates[0].fit.score() + DECISIVE)
+        candidates.iter().find(|other| other.kind == kind && other.fit.score() < candidates[0].fit.score() + DECISIVE)
     };
     let effects = candidates.iter().flat_map(|candidate| candidate.fit.effects());
     let is_shaky = |name: &str| {
@@ -173,17 +186,27 @@ pub(super) fn verdict(grounds: &Grounds, findings: &[Finding]) -> Vec<String> {
     }
     paragraphs.extend(told(findings));
     paragraphs.extend(unclear(covariates));
-    let additive = candidates.iter().find(|candidate| candidate.kind() == Some(Kind::Mixed));
+    let additive = candidates.iter().find(|candidate| candidate.kind == Kind::Mixed);
     let only_rounding = is_rounding(best, additive, data);
     if findings.is_empty() && !only_rounding {
         let description = best.fit.model().describe(data.events.span(), &Wording(data));
-        paragraphs.push(match best.kind() {
-            Some(Kind::Steady) => description,
+        paragraphs.push(match best.kind {
+            Kind::Steady => description,
+            _ if data.events.channels() > 1 && additive.is_none() => {
+                "The models that were tried show no clear effect.".into()
+            }
             _ if data.events.channels() > 1 => {
                 "Nothing stands out clearly from chance in any one channel or pair.".into()
             }
             _ => format!("Nothing stands out clearly from chance. There is only a hint: {description}"),
         });
+    }
+    if data.events.channels() > 1 && additive.is_none() {
+        paragraphs.push(
+            "Each channel's own response, cycle and habits were not looked for, since the additive model was left out. \
+             The notes say why."
+                .into(),
+        );
     }
     let disguise = unmasked(candidates, data).map(|frail| {
         format!(

@@ -4,7 +4,6 @@ use crate::report::fleet::covariate_table;
 use crate::report::labels::labelled_notes;
 use pointproc_core::Keywords;
 use pointproc_io::Dataset;
-use pointproc_models::internal::listed;
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
@@ -53,7 +52,8 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         input.reading = input.reading.min_mark("if-needed");
     }
     let data = input.read(context)?;
-    let options = request.options.clone().seed(context.seed).progress(context.progress.clone());
+    let mut options = request.options.clone().seed(context.seed).progress(context.progress.clone());
+    options.learners.extend_from_slice(&context.learners);
     let analysis = request.input.blame(analyze(&data, &options))?;
     Ok(Report { subject: request.input.subject(data, context), analysis })
 }
@@ -93,9 +93,7 @@ impl Render for Report {
             document.table(test_table(&analysis.tests));
         }
         document.notes(&labelled_notes(&best.fit, data));
-        for alike in analysis.skipped.chunk_by(|a, b| a.1 == b.1) {
-            document.notes(&[format!("Left out {}: {}.", listed(alike.iter().map(|one| one.0)), alike[0].1)]);
-        }
+        document.notes(&analysis.omissions());
         document.text()
     }
 

@@ -14,7 +14,8 @@ use serde_json::{Value, json};
 
 use super::command::{Output, job};
 use super::input::Subject;
-use super::model::{MODEL, apply_threshold, named_model};
+use super::model::{apply_threshold, named_model};
+use super::usage::{FITTING, MODEL};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::analysis::calendar::calendar_periods;
@@ -40,7 +41,7 @@ pointproc_core::keywords! {
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
-        fitting: Fitting = Fitting::new(); under("Fitting"),
+        fitting: Fitting = Fitting::new(); under(FITTING),
         /// The events.
         input: Input = Input::new(),
     }

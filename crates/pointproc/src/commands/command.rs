@@ -4,11 +4,12 @@ use pointproc_core::internal::checkpoint;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use pointproc_core::{Keyword, Keywords};
+use pointproc_core::{Form, Keyword, Keywords};
 use pointproc_io::{Dataset, write_file};
 
 use super::error::{Error, require};
 use super::files::{is_standard_output, protect};
+use super::usage::Usage;
 use super::{Context, Format, Render};
 
 /// A request of any command.
@@ -117,8 +118,27 @@ impl Command {
     }
 
     /// Runs it with options given as names and values, and writes the files that they ask for. `data` are events, and
-    /// a name for them, to use in place of a file.
+    /// a name for them, to use in place of a file. A note of the report names any option that had no effect.
     pub fn run(
+        &self,
+        settings: &[(&str, &str)],
+        data: Option<(&str, Dataset)>,
+        context: &Context,
+    ) -> Result<Box<dyn Render>, Error> {
+        self.run_watched(settings, data, &self.watching(settings, context))
+    }
+
+    /// `context`, ready to record which of the `settings` are used.
+    fn watching(&self, settings: &[(&str, &str)], context: &Context) -> Context {
+        // A switch that is off asks for nothing.
+        let is_given = |keyword: &Keyword| {
+            let mut own = settings.iter().filter(|(name, _)| keyword.name == *name || keyword.alias == Some(name));
+            own.any(|(_, text)| keyword.form != Form::Switch || *text == "yes")
+        };
+        Context { usage: Usage::of(self.keywords().into_iter().filter(is_given)), ..context.clone() }
+    }
+
+    fn run_watched(
         &self,
         settings: &[(&str, &str)],
         data: Option<(&str, Dataset)>,
@@ -158,7 +178,12 @@ impl Command {
     ) -> Result<(), Error> {
         let is_csv = matches!(self.outputs, [only] if only.format == Format::Text);
         require(!is_csv || format == Format::Text, &format!("{} writes CSV, so --json does not apply", self.name))?;
-        let report = self.run(settings, None, context)?;
+        let context = self.watching(settings, context);
+        let report = self.run_watched(settings, None, &context)?;
+        let has_csv = self.outputs.iter().any(|output| output.format == Format::Text);
+        if let Some(warning) = context.usage.warning().filter(|_| has_csv && format == Format::Text) {
+            (context.warn)(&warning);
+        }
         let files = self.files(settings);
         match files.iter().find(|file| is_standard_output(file.1)) {
             Some(file) => report.write(file.0, out)?,

@@ -1,25 +1,81 @@
 use std::path::Path;
+use std::sync::Arc;
 
 use pointproc_core::Progress;
+use pointproc_estimate::Learner;
 use pointproc_io::{ReadOptions, StandIn};
 
 use super::error::{Error, require};
+use super::usage::Usage;
 
-pointproc_core::options! {
-    /// What all commands share.
-    pub struct Context {
-        /// The seed of everything random.
-        seed: u64 = 0,
-        /// Where long work reports.
-        progress: Progress = Progress::default(),
-        /// What the user typed, which a page repeats so that it can be made again.
-        command_line: &str => String = String::new(),
-        /// Tables and model files in memory. Any option that names a file can name one of these.
-        stand_ins: Vec<(String, StandIn)> = Vec::new(),
+/// What all commands share.
+#[derive(Debug, Clone)]
+pub struct Context {
+    pub(super) seed: u64,
+    pub(super) progress: Progress,
+    pub(super) command_line: String,
+    pub(super) stand_ins: Vec<(String, StandIn)>,
+    pub(super) learners: Vec<Arc<dyn Learner>>,
+    pub(super) warn: fn(&str),
+    pub(super) usage: Usage,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self {
+            seed: 0,
+            progress: Progress::default(),
+            command_line: String::new(),
+            stand_ins: Vec::new(),
+            learners: Vec::new(),
+            warn: |_| {},
+            usage: Usage::default(),
+        }
     }
 }
 
 impl Context {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The seed of everything random.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Where long work reports.
+    #[must_use]
+    pub fn progress(self, progress: Progress) -> Self {
+        Self { progress, ..self }
+    }
+
+    /// What the user typed, which a page repeats so that it can be made again.
+    #[must_use]
+    pub fn command_line(self, command_line: &str) -> Self {
+        Self { command_line: command_line.into(), ..self }
+    }
+
+    /// Tables and model files in memory. Any option that names a file can name one of these.
+    #[must_use]
+    pub fn stand_ins(self, stand_ins: Vec<(String, StandIn)>) -> Self {
+        Self { stand_ins, ..self }
+    }
+
+    /// Families of your own, which compete wherever `analyze` and `forecast` compare models.
+    #[must_use]
+    pub fn learners(self, learners: Vec<Arc<dyn Learner>>) -> Self {
+        Self { learners, ..self }
+    }
+
+    /// Where [`print`](super::Command::print) sends a warning when the result is CSV, which has no place for one.
+    #[must_use]
+    pub fn warn(self, warn: fn(&str)) -> Self {
+        Self { warn, ..self }
+    }
+
     /// `options` with what the context adds to the reading of any file.
     pub(super) fn reading(&self, options: ReadOptions) -> ReadOptions {
         options.seed(self.seed).stand_ins(self.stand_ins.clone())

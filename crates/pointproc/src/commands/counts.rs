@@ -12,7 +12,8 @@ use serde_json::{Value, json};
 
 use super::command::{Output, job};
 use super::error::{require, usage};
-use super::model::{MODEL, named_model};
+use super::model::named_model;
+use super::usage::MODEL;
 use super::{Choice, Command, Context, Error, Render};
 use crate::report::document::Document;
 use crate::report::{json, table};
@@ -56,6 +57,7 @@ pub struct Report {
     horizon: f64,
     law: Vec<f64>,
     method: &'static str,
+    notes: Vec<String>,
     command: String,
 }
 
@@ -96,7 +98,14 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let model = request.choice.open(context)?.required()?;
     let Ok(window) = Window::new(0.0, request.horizon) else { return usage("--horizon must be a positive number") };
     let (law, method) = law(&*model, window, context.seed)?;
-    Ok(Report { spec: model.spec(), horizon: request.horizon, law, method, command: context.command_line.clone() })
+    Ok(Report {
+        spec: model.spec(),
+        horizon: request.horizon,
+        law,
+        method,
+        notes: Vec::from_iter(context.usage.warning()),
+        command: context.command_line.clone(),
+    })
 }
 
 impl Report {
@@ -133,6 +142,7 @@ impl Report {
         document.heading("Likely counts (--json gives all)");
         let shown = likely.iter().step_by(likely.len().div_ceil(30).max(1));
         document.table(table(["events", "chance", "chance of at most so many"], shown.map(row)));
+        document.notes(&self.notes);
         document
     }
 }
@@ -148,8 +158,7 @@ impl Render for Report {
 
     fn json(&self) -> Value {
         let Self { horizon, law, method, .. } = self;
-        let body =
-            json!({ "format": 1, "horizon": horizon, "probabilities": law, "mean": self.mean(), "method": method });
+        let body = json!({ "format": 1, "horizon": horizon, "probabilities": law, "mean": self.mean(), "method": method, "notes": self.notes });
         json::merged([body, spec_fields(&self.spec).into()])
     }
 

@@ -53,8 +53,20 @@ impl CrossValidation {
         };
         let shown = (self.chosen % STRIDE..self.scores.len()).step_by(STRIDE);
         document.table(table(["bandwidth", "score", "above the chosen"], shown.map(row)));
+        let lowest = (0..self.scores.len()).min_by(|&a, &b| self.scores[a].total_cmp(&self.scores[b]));
+        // Not the next point, which lies within the precision of the search.
+        if let Some(lowest) = lowest.filter(|lowest| lowest.abs_diff(self.chosen) > 1) {
+            document.line(format!(
+                "The curve has several dips. Its lowest is at {}, by {}, which the search did not find.",
+                data.axis.duration(self.bandwidths[lowest]),
+                significant(-self.excess(lowest), 2)
+            ));
+        }
         if self.chosen == 0 {
-            document.line("That is the narrowest that was tried. Events may come in clusters, or share their times.");
+            document.line(
+                "That is the narrowest that was tried. Events may come in clusters, or share their times. For a \
+                 narrower one, give --bandwidth, or a shorter window with --start and --end.",
+            );
         } else if self.chosen + 1 == self.scores.len() {
             document.line("That is the widest that was tried, as it is when the rate hardly changes.");
         }

@@ -17,7 +17,8 @@ use super::command::{Output, job};
 use super::error::require;
 use super::grouped::BinnedFit;
 use super::input::Subject;
-use super::model::{MODEL, named_model};
+use super::model::named_model;
+use super::usage::{FITTING, MODEL};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::analysis::additions;
@@ -58,7 +59,7 @@ pointproc_core::keywords! {
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
-        fitting: Fitting = Fitting::new(); under("Fitting"),
+        fitting: Fitting = Fitting::new(); under(FITTING),
         /// The events.
         input: Input = Input::new(),
     }
@@ -93,13 +94,14 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let is_bare = choice.model_file.is_none() && choice.param.is_empty() && fitting.fix.is_empty();
         require(is_bare, "--grouped cannot be used with --model-file, --param or --fix")?;
         let method = fitting.options.clone().get("method");
+        context.usage.used(&["model", "method"]);
         Outcome::Bins(
             BinnedFit::new(
                 input,
                 choice.model.as_deref(),
                 method.as_deref(),
                 request.initial,
-                fitting.level(),
+                fitting.level(context),
                 context,
             )?
             .into(),
@@ -113,6 +115,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let choice = &choice.open(context)?;
         let mut data = choice.read(input)?;
         let fit = fitting.fit(choice, input, &mut data, context)?;
+        context.usage.used_group(FITTING, &[]);
         let tested = OnceCell::new();
         let test = || {
             tested

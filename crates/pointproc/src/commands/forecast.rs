@@ -23,7 +23,8 @@ use std::io::Write;
 use super::command::{Output, job};
 use super::error::require;
 use super::input::{Subject, given, length};
-use super::model::{Chosen, MODEL, apply_threshold, named_model};
+use super::model::{Chosen, apply_threshold, named_model};
+use super::usage::{FITTING, MODEL};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
@@ -77,7 +78,7 @@ pointproc_core::keywords! {
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
-        fitting: Fitting = Fitting::new(); under("Fitting"),
+        fitting: Fitting = Fitting::new(); under(FITTING),
         /// The events.
         input: Input = Input::new(),
     }
@@ -106,7 +107,8 @@ pub struct Report {
 /// The models of an analysis that can answer the request and that the events leave open, the best first, and some
 /// sentences on their standing.
 fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<Fit>, String), Error> {
-    let options = AnalyzeOptions::new().seed(context.seed).progress(context.progress.clone());
+    let options =
+        AnalyzeOptions::new().learners(context.learners.clone()).seed(context.seed).progress(context.progress.clone());
     let mut candidates = request.input.blame(analyze(data, &options))?.candidates;
     let can_answer = |candidate: &Candidate| request.above.is_none() || has_marks(candidate.fit.model());
     let place = candidates.iter().position(can_answer).unwrap_or(0);
@@ -147,6 +149,8 @@ fn predict(
     let is_etas = choice.model.as_deref() == Some("etas") && choice.baseline.is_none();
     let is_open = choice.param.is_empty() && choice.model_file.is_none() && fitting.fix.is_empty();
     if is_open && is_catalogue(&data.events) && (is_etas || (!choice.is_made() && data.has_magnitudes())) {
+        context.usage.used(&["model"]);
+        context.usage.only_if(false, &["per_trial"]);
         let forecast = input.blame(forecast_earthquakes(data, None, horizon, options))?;
         let basis = "This comes from ETAS with a generic prior, and includes the uncertainty of its parameters.";
         return Ok(Outlook { forecast, model: "etas".into(), basis: vec![basis.into()] });
@@ -213,10 +217,12 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         max_mark: request.max_mark,
         cell: request.cell,
         cap: request.max_events,
-        level: request.fitting.level(),
+        level: request.fitting.level(context),
         per_trial: Some(request.per_trial),
+        learners: Some(context.learners.clone()),
     );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
+    context.usage.only_if(horizon.is_some(), &["from", "above", "max_mark", "cell", "per_trial"]);
     let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
     let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
     Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores })

@@ -1,6 +1,7 @@
 //! The law of the gap between two events of a renewal model.
 
 use pointproc_distributions::{GapLaw, Mino};
+use pointproc_io::Unit;
 use pointproc_io::internal::spec_fields;
 use pointproc_models::Spec;
 use pointproc_models::internal::significant;
@@ -9,8 +10,10 @@ use serde_json::{Map, Value, json};
 
 use super::command::{Output, job};
 use super::error::{require, usage};
-use super::model::{MODEL, named_model};
+use super::model::{named_model, time_units};
+use super::usage::MODEL;
 use super::{Choice, Command, Context, Error, Render};
+use crate::analysis::additions;
 use crate::report::document::Document;
 use crate::report::{json, table};
 
@@ -64,6 +67,7 @@ impl Point {
 #[derive(Debug, Clone)]
 pub struct Report {
     spec: Spec,
+    unit: Option<Unit>,
     mean: f64,
     variance: f64,
     quantiles: [f64; SHARES.len()],
@@ -71,6 +75,7 @@ pub struct Report {
     drawn: Vec<Point>,
     /// Each s, and the moment-generating function there.
     mgf: Vec<[f64; 2]>,
+    notes: Vec<String>,
     command: String,
 }
 
@@ -96,14 +101,15 @@ fn moment_generating(spec: &Spec, arguments: &[f64]) -> Result<Vec<[f64; 2]>, Er
 
 /// Evaluates the law. Nothing is simulated.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
-    let model = request.choice.open(context)?.required()?;
+    let choice = request.choice.open(context)?;
+    let model = choice.of_one_channel()?;
     let spec = model.spec();
     let mino = mino_law(&spec);
     let Some(law) = model.as_renewal().or(mino.as_ref().map(|law| law as &dyn GapLaw)) else {
         return usage(format!(
-            "the gaps of this {} model have no one law; give a one-channel renewal model, such as mino or \
-             weibull-renewal, or use `forecast` for the time to the next event",
-            spec.name()
+            "the gaps of this {} have no one law; give a renewal model, such as mino or weibull-renewal, \
+             or use `forecast` for the time to the next event",
+            format_args!("{} model{}", spec.name(), additions(&*model))
         ));
     };
     if let Some(gap) = request.at.iter().find(|gap| !(gap.is_finite() && **gap >= 0.0)) {
@@ -121,6 +127,8 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         drawn: (1..=DRAWN).map(|index| Point::new(law, step * f64::from(index))).collect(),
         mgf: moment_generating(&spec, &request.mgf)?,
         spec,
+        unit: choice.unit(),
+        notes: Vec::from_iter(context.usage.warning()),
         command: context.command_line.clone(),
     })
 }
@@ -133,10 +141,11 @@ impl Report {
     fn document(&self) -> Document {
         let mut document = Document::default();
         document.line(format!(
-            "A gap of the {} model has the mean {} and the standard deviation {}.",
+            "A gap of the {} model has the mean {} and the standard deviation {}. Gaps are in {}.",
             self.spec.name(),
             shown(self.mean),
-            shown(self.variance.sqrt())
+            shown(self.variance.sqrt()),
+            time_units(self.unit)
         ));
         document.heading("The law");
         let rows = self.asked.iter().map(|at| [at.gap, at.cdf, at.survival, at.density, at.hazard].map(shown));
@@ -145,6 +154,7 @@ impl Report {
             document.heading("The moment-generating function");
             document.table(table(["s", "E[exp(s·gap)]"], self.mgf.iter().map(|pair| pair.map(shown))));
         }
+        document.notes(&self.notes);
         document
     }
 }
@@ -165,6 +175,8 @@ impl Render for Report {
         let (arguments, values): (Vec<f64>, Vec<f64>) = self.mgf.iter().map(|&[s, value]| (s, value)).unzip();
         let body = json!({
             "format": 1,
+            "unit": self.unit.map(|unit| unit.symbol()),
+            "notes": self.notes,
             "mean": self.mean,
             "variance": self.variance,
             "quantiles": quantiles,
@@ -180,7 +192,8 @@ impl Render for Report {
 
     fn figure(&self) -> Option<String> {
         let panel = |title: &str, name: &str, value: fn(&Point) -> f64| {
-            Figure::new(title, "gap", name).line(name, self.drawn.iter().map(|at| (at.gap, value(at))))
+            Figure::new(title, &format!("gap in {}", time_units(self.unit)), name)
+                .line(name, self.drawn.iter().map(|at| (at.gap, value(at))))
         };
         Some(panels(&[
             panel("The density of a gap", "density", |at| at.density),

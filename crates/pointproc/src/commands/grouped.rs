@@ -43,7 +43,7 @@ impl BinnedFit {
         let total = counts.iter().sum();
         let last = edges[edges.len() - 1];
         let mut bins = Grouped::new(edges.clone(), counts).map_err(|error| Error::Data(format!("{name}: {error}")))?;
-        let mut notes = Vec::new();
+        let mut notes = Vec::from_iter(context.usage.warning());
         if model != "exponential" {
             bins = bins.truncated();
         } else if last.is_finite() {

@@ -53,8 +53,9 @@ impl Input {
         result.map_err(|error| error.into().in_file(&self.name()))
     }
 
-    /// The events, as a report keeps them.
-    pub(super) fn subject(&self, data: Dataset, context: &Context) -> Subject {
+    /// The events, as a report keeps them. It is a command's last step, since it notes the options that were not used.
+    pub(super) fn subject(&self, mut data: Dataset, context: &Context) -> Subject {
+        data.notes.extend(context.usage.warning());
         Subject { data, name: self.name(), command: context.command_line.clone() }
     }
 }

@@ -155,6 +155,10 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require(method == "mcf" || !is_of_units, "--by and --cost go with --method mcf")?;
     let is_smoothed = matches!(method, "kernel" | "local");
     require(is_smoothed || !request.cross_validation, "--cross-validation goes with --method kernel or local")?;
+    context.usage.only_if(is_smoothed, &["kernel", "bandwidth", "no_edge_correction"]);
+    context.usage.only_if(method == "local", &["neighbourhood", "raw_bandwidths"]);
+    context.usage.only_if(matches!(method, "circular" | "binned"), &["bins"]);
+    context.usage.only_if(method == "circular", &["prior_mean", "joint_mode"]);
     let mut cross_validation = None;
     let options = McfOptions::new().costs(costs).level(request.level);
     let over_time = |curve: Curve, extra: Value| Estimate { curve, period: None, extra };
@@ -207,7 +211,13 @@ impl Report {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.curve().notes.iter().cloned().chain(self.comparison.iter().flat_map(Comparison::notes)).collect()
+        let mut notes = self.curve().notes.clone();
+        notes.extend(self.comparison.iter().flat_map(Comparison::notes));
+        let channels = self.data().events.channels();
+        if channels > 1 {
+            notes.push(format!("The {channels} channels are added together. To see one, select it with --where."));
+        }
+        notes
     }
 
     fn title(&self) -> String {

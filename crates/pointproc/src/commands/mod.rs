@@ -46,6 +46,7 @@ pub mod spectrum;
 mod superposed;
 pub mod synchrony;
 pub mod test;
+mod usage;
 
 pub use command::Command;
 pub use context::{Context, Everywhere};

@@ -5,16 +5,17 @@ use std::path::{Path, PathBuf};
 
 use pointproc_core::internal::Name;
 use pointproc_core::{Keywords, Ties};
+use pointproc_estimate::internal::unused_options;
 use pointproc_estimate::{Fit, FitError, FitOptions, fit};
 use pointproc_io::{Dataset, ModelFile, ReadOptions, Unit, model_from_json, read, read_model};
 use pointproc_models::{Family, Model, Spec, family};
 
 use super::error::{Error, require, usage};
 use super::input::{given, length};
+use super::usage::{FITTING, MODEL};
 use super::{Context, Input};
 use crate::analysis::calendar::with_calendar;
 
-pub(super) const MODEL: &str = "The model (see `pointproc models`)";
 pub(super) const NO_MODEL: &str = "give --model with --param, or --model-file; `pointproc models` lists the parameters";
 
 pointproc_core::keywords! {
@@ -79,6 +80,12 @@ impl Choice {
         self.model.is_some() || self.model_file.is_some()
     }
 
+    /// The flag of some option that was given, if any was.
+    pub(super) fn any_flag(&self) -> Option<String> {
+        let mut pairs = self.clone().keywords().into_iter().zip(Self::new().keywords());
+        pairs.find(|(own, default)| own.value != default.value).map(|(own, _)| own.flag())
+    }
+
     pub(super) fn open<'a>(&'a self, context: &'a Context) -> Result<Chosen<'a>, Error> {
         let read = |path: &PathBuf| match context.bytes(path) {
             Some(bytes) => model_from_json(&String::from_utf8_lossy(bytes))
@@ -93,6 +100,13 @@ impl Chosen<'_> {
     /// The unit of time of a saved model that was fitted to dates.
     pub(super) fn unit(&self) -> Option<Unit> {
         self.file.as_ref()?.unit
+    }
+
+    /// The model, for a command that works from one of a single channel, and has no events.
+    pub(super) fn of_one_channel(&self) -> Result<Box<dyn Model>, Error> {
+        let model = self.required()?;
+        require(model.channels() == 1, "this model has several channels; fit one of them alone, with --where")?;
+        Ok(model)
     }
 
     /// The model, for a command that has no events to fit one to.
@@ -199,6 +213,7 @@ impl Chosen<'_> {
             spec = self.placed(spec, data, region)?;
         }
         require(!self.frailty || spec.get(THETA).is_some(), "--frailty needs theta among the parameters")?;
+        self.context.usage.used_group(MODEL, if self.is_spatial() { &[] } else { &["taper"] });
         Ok(Some(spec.build()?))
     }
 }
@@ -215,6 +230,11 @@ pointproc_core::keywords! {
     }
 }
 
+/// The name of a saved model's unit of time, in the plural.
+pub(super) fn time_units(unit: Option<Unit>) -> String {
+    format!("{}s", unit.map_or("time unit", |unit| unit.name()))
+}
+
 /// Leaves out the events below a model's magnitude threshold, with a note.
 pub(super) fn apply_threshold(data: &mut Dataset, spec: &Spec) {
     let Some(&[threshold]) = spec.get("m0") else { return };
@@ -229,7 +249,8 @@ pub(super) fn apply_threshold(data: &mut Dataset, spec: &Spec) {
 
 impl Fitting {
     /// The level of intervals, if one was asked for.
-    pub(super) fn level(&self) -> Option<f64> {
+    pub(super) fn level(&self, context: &Context) -> Option<f64> {
+        context.usage.used(&["level"]);
         self.options.clone().get("level")?.parse().ok()
     }
 
@@ -282,7 +303,23 @@ impl Fitting {
             data.keep_rare_ties();
         }
         apply_threshold(data, &saved.clone().unwrap_or(Spec::new("")).parse(&fixed)?);
+        context.usage.used_group(MODEL, &[]);
+        // These three matter only to a command that shows the fit itself.
+        context.usage.used_group(FITTING, &["intervals", "level", "age"]);
         Ok((family(name)?.name(), options))
+    }
+
+    /// The same as `fit`, for a command that does not show the fit's notes.
+    pub(super) fn fit_unseen(
+        &self,
+        choice: &Chosen,
+        input: &Input,
+        data: &mut Dataset,
+        context: &Context,
+    ) -> Result<Fit, Error> {
+        let fit = self.fit(choice, input, data, context)?;
+        warn_of_unused(fit.model().spec().name(), data, fit.options(), context);
+        Ok(fit)
     }
 
     pub(super) fn fit(
@@ -299,6 +336,13 @@ impl Fitting {
             }
             other => other.into(),
         }))
+    }
+}
+
+/// Has the warning name the `options` that a fit has no use for, where the fit's own notes are not shown.
+pub(super) fn warn_of_unused(model: &str, data: &Dataset, options: &FitOptions, context: &Context) {
+    for flag in unused_options(model, &data.events, options) {
+        context.usage.only_if(false, &[&flag.replace('-', "_")]);
     }
 }
 

@@ -17,7 +17,8 @@ use serde_json::{Value, json};
 use super::command::{Output, job};
 use super::error::{require, usage};
 use super::input::Subject;
-use super::model::{MODEL, apply_threshold, named_model};
+use super::model::{apply_threshold, named_model};
+use super::usage::{FITTING, MODEL};
 use super::{Choice, Command, Context, Error, Fitting, Input, Render};
 use crate::report::{check_figure, json};
 
@@ -43,7 +44,7 @@ pointproc_core::keywords! {
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
-        fitting: Fitting = Fitting::new(); under("Fitting"),
+        fitting: Fitting = Fitting::new(); under(FITTING),
         /// The events.
         input: Input = Input::new(),
     }
@@ -186,7 +187,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let model = match choice.given(Some(&data))? {
         Some(model) => model,
         None => {
-            let fit = fitting.fit(choice, input, &mut data, context)?;
+            let fit = fitting.fit_unseen(choice, input, &mut data, context)?;
             notes = labelled_notes(&fit, &data);
             fit.model().spec().build()?
         }

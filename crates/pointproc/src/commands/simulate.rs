@@ -15,9 +15,10 @@ use serde_json::{Value, json};
 use super::command::{Output, job};
 use super::error::{require, usage};
 use super::input::given;
-use super::model::{MODEL, NO_MODEL, apply_threshold, named_model};
+use super::model::{NO_MODEL, apply_threshold, named_model};
 use super::render::write_whole;
 use super::superposed::Superposed;
+use super::usage::MODEL;
 use super::{Choice, Command, Context, Error, Format, Render};
 use crate::prediction::has_marks;
 use crate::report::document::Document;
@@ -114,6 +115,10 @@ fn window(request: &Request, history: Option<&Dataset>) -> Result<Window, Error>
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let lengths = [request.end.is_some(), request.horizon.is_some(), request.count.is_some()];
     require(lengths.iter().filter(|&&is_given| is_given).count() == 1, "give one of --end, --horizon and --count")?;
+    require(
+        request.method != "daily" || request.count.is_none(),
+        "--method daily takes --end or --horizon, not --count",
+    )?;
     require(request.count != Some(0), "--count must be at least 1")?;
     require((1..=u32::MAX as usize).contains(&request.trials), "--trials must be from 1 to 4,294,967,295")?;
     let names_columns = request.time.is_some() || request.mark.is_some() || request.min_mark.is_some();
@@ -138,6 +143,11 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         Some(model) if request.superpose.is_empty() && request.copies == 1 => (model, Vec::new()),
         first => {
             require(history.is_none(), "a superposition starts with no past; drop --history")?;
+            if let Some(flag) = request.choice.any_flag().filter(|_| first.is_none()) {
+                return usage(format!("{flag} goes with --model, and does not change the saved models of --superpose"));
+            }
+            let is_general = matches!(&*request.method, "auto" | "inversion" | "thinning");
+            require(is_general, "a superposition is drawn by auto, inversion or thinning; drop --method")?;
             let all = Superposed::new(first, &choice, &request.superpose, request.copies, context)?;
             let parts = all.specs();
             (Box::new(all), parts)
@@ -148,6 +158,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         model.accepts(&data.events)?;
         require(data.events.trials().len() == 1, "the history must be one trial")?;
     }
+    context.usage.only_if(history.is_some(), &["lon", "lat"]);
     let report = Report {
         request: request.clone(),
         window: window(request, history.as_ref())?,
@@ -182,6 +193,7 @@ impl Report {
         if !self.parts.is_empty() {
             fields.insert("parts".into(), self.parts.iter().map(spec_fields).collect());
         }
+        fields.insert("notes".into(), Vec::from_iter(self.context.usage.warning()).into());
         fields.into()
     }
 

@@ -65,7 +65,9 @@ impl Report {
         };
         let row = |&x: &f64| {
             let a = self.shape;
-            [x, gamma_star(a, x), ln_gamma_star(a, x), lower_gamma(a, x), ln_lower_gamma(a, x)].map(shown)
+            let positive = |value: f64| if value == 0.0 && x > 0.0 { "too small".into() } else { shown(value) };
+            let [star, lower] = [gamma_star(a, x), lower_gamma(a, x)].map(positive);
+            [shown(x), star, shown(ln_gamma_star(a, x)), lower, shown(ln_lower_gamma(a, x))]
         };
         let mut document = Document::default();
         document.line(format!("With the shape a = {}:", self.shape));

@@ -15,7 +15,8 @@ use serde_json::{Value, json};
 use super::command::{Output, job};
 use super::error::require;
 use super::input::{Subject, length};
-use super::model::{MODEL, apply_threshold, named_model};
+use super::model::{apply_threshold, named_model};
+use super::usage::{FITTING, MODEL};
 use super::{Choice, Command, Context, Error, Fitting, Input, Render};
 use crate::report::document::Document;
 use crate::report::{at_level, json, table};
@@ -42,7 +43,7 @@ pointproc_core::keywords! {
         /// The model, if any.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
-        fitting: Fitting = Fitting::new(); under("Fitting"),
+        fitting: Fitting = Fitting::new(); under(FITTING),
         /// The events.
         input: Input = Input::new(),
     }
@@ -100,13 +101,15 @@ fn simulated(model: &dyn Model, events: &Events, seed: u64) -> Result<Events, Er
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { max_lag, bins, choice, fitting, input } = request;
     require((2..=2000).contains(bins), "--bins must be from 2 to 2,000")?;
-    let level = input.blame(Level::new(fitting.level()))?;
+    let level = input.blame(Level::new(fitting.level(context)))?;
     let choice = &choice.open(context)?;
     require(!choice.is_spatial(), "a spectrum is of times alone; use etas as the model")?;
     let mut data = input.read(context)?;
     require(data.events.channels() == 1, "a spectrum needs one channel; select one with --where, or use --pool")?;
     let model = match choice.given(Some(&data))? {
-        None if choice.is_made() => Some(fitting.fit(choice, input, &mut data, context)?.model().spec().build()?),
+        None if choice.is_made() => {
+            Some(fitting.fit_unseen(choice, input, &mut data, context)?.model().spec().build()?)
+        }
         given => given,
     };
     if let Some(model) = &model {

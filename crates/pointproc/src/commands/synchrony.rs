@@ -72,6 +72,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         jitter: optional("--jitter", &request.jitter)?,
     );
     let result = input.blame(synchrony(&data.events, length(&data, "--delta", delta)?, &options))?;
+    context.usage.only_if(options.get("method").as_deref() != Some("gaussian"), &["jitter", "permutations"]);
     let level = options.get("fdr").and_then(|text| text.parse().ok()).expect("the rate is a number");
     Ok(Report { subject: input.subject(data, context), result, level })
 }

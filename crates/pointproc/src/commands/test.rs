@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use super::command::{Output, job};
 use super::error::require;
 use super::input::Subject;
-use super::model::{MODEL, named_model};
+use super::model::{named_model, warn_of_unused};
+use super::usage::{FITTING, MODEL};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
@@ -45,7 +46,7 @@ pointproc_core::keywords! {
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
-        fitting: Fitting = Fitting::new(); under("Fitting"),
+        fitting: Fitting = Fitting::new(); under(FITTING),
         /// The events.
         input: Input = Input::new(),
     }
@@ -104,6 +105,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let choice = request.choice.open(context)?;
         require(!choice.is_spatial(), "a likelihood ratio compares models of times alone; use etas as the model")?;
         let (name, larger) = request.fitting.request(&choice, &mut data, context)?;
+        warn_of_unused(name, &data, &larger, context);
         let smaller = if name == request.null { larger.clone() } else { FitOptions::new() }.fix(&request.null_fix)?;
         let result =
             input.blame(likelihood_ratio(&data.events, (&request.null, &smaller), (name, &larger), &options))?;
@@ -118,6 +120,12 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let outcome =
             compare_groups(&data.events, &groups.of_trial, false, &options).map_err(|reason| reason.to_string());
         entries.push(Entry { name: "groups", channel: None, outcome });
+    }
+    context.usage.only_if(request.choice.is_made(), &["null", "null_fix"]);
+    for option in ["rate", "beta", "bins", "lag", "replicates"] {
+        // The likelihood ratio and the test of groups are the entries so far, and both simulate.
+        let is_read = chosen.iter().any(|test| test.reads(option)) || (option == "replicates" && !entries.is_empty());
+        context.usage.only_if(is_read, &[option]);
     }
     let mut run_all = |events, channel: Option<&String>| {
         for test in &chosen {

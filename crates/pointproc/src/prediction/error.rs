@@ -1,3 +1,4 @@
+use pointproc_estimate::FitError;
 use pointproc_models::ModelError;
 use pointproc_simulate::SimulateError;
 
@@ -38,4 +39,6 @@ pub enum ForecastError {
     /// The list of rival fits is empty.
     #[error("a forecast needs at least one fit")]
     NoModel,
+    #[error(transparent)]
+    Fit(#[from] FitError),
 }

@@ -1,9 +1,9 @@
 use pointproc_estimate::{Fit, FitOptions, Intervals};
 use pointproc_io::Dataset;
-use pointproc_models::{Kind, family};
+use pointproc_models::Kind;
 
 use super::forecast::{BUDGET, legs, project};
-use crate::analysis::candidates::rank;
+use crate::analysis::candidates::{Catalogue, rank};
 use crate::{Forecast, ForecastError, ForecastOptions, Predictor};
 
 /// How one model, fitted to the earlier events, did on the later ones.
@@ -31,19 +31,15 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
         .ok()
         .filter(|early| (2..all.count()).contains(&early.count()))
         .ok_or(unusable.clone())?;
-    let fits: Vec<(&'static str, Fit)> =
-        rank(&early, all, &data.axis, FitOptions::new().intervals(Intervals::Wald), &options.progress)
-            .into_iter()
-            .filter_map(|(name, fit)| Some((name, fit.ok()?)))
-            .collect();
+    let catalogue = Catalogue { outside: &options.learners, insisted: &[] };
+    let fitting = FitOptions::new().intervals(Intervals::Wald);
+    let attempts = rank(&catalogue, &early, all, &data.axis, fitting, &options.progress)?;
     let later = |fit: &Fit| fit.model().log_likelihood(all) - fit.model().log_likelihood(&early);
-    let (steady, observed) = (
-        fits.iter()
-            .find(|fit| family(fit.0).is_ok_and(|family| family.kind() == Kind::Steady))
-            .map(|fit| later(&fit.1))
-            .ok_or(unusable)?,
-        all.count() - early.count(),
-    );
+    let steady = attempts.iter().filter(|one| one.kind == Kind::Steady).find_map(|one| one.outcome.as_ref().ok());
+    let steady = later(steady.ok_or(unusable)?);
+    let observed = all.count() - early.count();
+    let fits: Vec<(&'static str, Fit)> =
+        attempts.into_iter().filter_map(|one| Some((one.name, one.outcome.ok()?))).collect();
     let mut legs = legs(&early, |length| length * share / (1.0 - share))?;
     for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {
         leg.whole = Some(trial.clone());

@@ -1,5 +1,9 @@
-use super::error::ForecastError;
+use std::sync::Arc;
+
 use pointproc_core::Progress;
+use pointproc_estimate::Learner;
+
+use super::error::ForecastError;
 
 pointproc_core::options! {
     /// The settings of [`forecast`].
@@ -23,6 +27,8 @@ pointproc_core::options! {
         per_trial: bool = false,
         /// The chance that lies between the outer quantiles.
         level: f64 = 0.9,
+        /// Families of your own, which [`holdout`](crate::holdout) scores beside the built-in ones.
+        learners: Vec<Arc<dyn Learner>> = Vec::new(),
         /// The seed.
         seed: u64 = 0,
         /// Where the work reports.

@@ -145,7 +145,7 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
         "Each asks one question, and allows for nothing else. A p below 0.05 means that chance alone would seldom give such events.",
     );
     page.table(&test_table(&analysis.tests));
-    page.list(&analysis.skipped.iter().map(|(name, reason)| format!("Left out {name}: {reason}.")).collect::<Vec<_>>());
+    page.list(&analysis.omissions());
     page.finish(&data.notes, source.command)
 }
 

@@ -26,12 +26,12 @@ use self::evidence::eliminate;
 use self::layout::Layout;
 use self::smoothing::{Posterior, Smoothed};
 use crate::error::{enough, needs};
-use crate::family::{Fitting, Method, Survey};
+use crate::family::{Fitting, Method};
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
-use crate::{Effect, Fit, FitError, FitOptions, Stop};
+use crate::{Effect, Fit, FitError, FitOptions, Skip, Stop};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "additive",
@@ -46,7 +46,8 @@ pub(super) const FITTING: Fitting = Fitting {
     is_joint: true,
     is_regular: false,
     structure,
-    trials,
+    applies,
+    variants,
     nothing_found: None,
 };
 
@@ -62,13 +63,21 @@ const BUDGET: usize = 100_000;
 /// The most weights whose whole covariance is kept for forecasts.
 const MOST_DENSE: usize = 1500;
 
-fn trials(survey: &Survey) -> Vec<FitOptions> {
-    let suits = survey.events.count() >= 30 && survey.events.channels() <= 12;
-    let mut all = Vec::from_iter(suits.then(|| survey.options.clone().ignore_covariates(false)));
-    if suits && !survey.events.covariate_names().is_empty() && screen(survey.events).is_err() {
-        all = vec![survey.options.clone()];
-    }
-    all
+/// The fewest events on which a comparison tries it.
+const FEWEST_EVENTS: usize = 30;
+
+/// The most channels on which a comparison tries it. Each channel's fit visits the events of all.
+const MOST_CHANNELS: usize = 12;
+
+fn applies(events: &Events) -> Result<(), Skip> {
+    Skip::TooFewEvents { needed: FEWEST_EVENTS }.unless(events.count() >= FEWEST_EVENTS)?;
+    Skip::TooManyChannels { most: MOST_CHANNELS }.unless(events.channels() <= MOST_CHANNELS)
+}
+
+/// With the covariates, unless the events cannot tell their effects.
+fn variants(events: &Events, options: FitOptions) -> Vec<FitOptions> {
+    let are_untold = !events.covariate_names().is_empty() && screen(events).is_err();
+    vec![options.ignore_covariates(are_untold)]
 }
 
 /// The same kinds of effect, and the same periods. Knots are placed afresh.

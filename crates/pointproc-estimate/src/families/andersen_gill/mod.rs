@@ -17,14 +17,14 @@ use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::{Coordinate, linear, newton};
 use crate::uncertainty::Covariance;
-use crate::{Fit, FitError};
+use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "andersen-gill",
     methods: &[EFRON, BRESLOW],
     options: &[Particular::Covariates],
     // A partial likelihood cannot be compared with a whole one.
-    trials: |_| Vec::new(),
+    applies: |_| Err(Skip::NotComparable),
     ..Fitting::PLAIN
 };
 

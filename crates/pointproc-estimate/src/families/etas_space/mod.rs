@@ -18,7 +18,7 @@ use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
-use crate::{Fit, FitError, FitOptions};
+use crate::{Fit, FitError, FitOptions, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "etas-space",
@@ -31,7 +31,7 @@ pub(super) const FITTING: Fitting = Fitting {
     }],
     options: &[Particular::Space],
     structure,
-    trials: |_| Vec::new(),
+    applies: |_| Err(Skip::NotComparable),
     ..Fitting::PLAIN
 };
 

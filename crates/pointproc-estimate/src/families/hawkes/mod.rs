@@ -13,13 +13,14 @@ mod search;
 mod setup;
 mod sparse;
 
+use pointproc_core::Events;
 use pointproc_core::internal::Name;
 use pointproc_models::internal::ExponentialLikelihood;
 use pointproc_models::{Parameter, Spec};
 
 use self::search::maximize;
 use crate::error::needs;
-use crate::family::{Fitting, Method, Survey};
+use crate::family::{Fitting, Method};
 use crate::methods::decay::decaying_problem;
 use crate::methods::maximum::{bfgs, scan_and_newton};
 use crate::methods::mcmc::{Strength, mcmc, sample};
@@ -27,7 +28,7 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::{self, Coordinate};
-use crate::{Fit, FitError, FitOptions};
+use crate::{Fit, FitError, FitOptions, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "hawkes",
@@ -47,14 +48,20 @@ pub(super) const FITTING: Fitting = Fitting {
     ],
     is_joint: true,
     structure,
-    trials: |survey| {
-        let are_many = survey.events.channels() > 12 && !survey.events.has_pauses();
-        vec![if are_many { survey.options.clone().screen(true) } else { survey.options.clone() }]
+    variants: |events, options| {
+        let are_many = events.channels() > 12 && !events.has_pauses();
+        vec![if are_many { options.screen(true) } else { options }]
     },
     ..Fitting::PLAIN
 };
 
-pub(super) const ETAS: Fitting = Fitting { name: "etas", methods: &[NEWTON, BFGS], trials: with_marks, ..FITTING };
+pub(super) const ETAS: Fitting = Fitting {
+    name: "etas",
+    methods: &[NEWTON, BFGS],
+    applies: |events| Skip::NeedsMarks.unless(events.has_marks()),
+    variants: above_the_lowest_mark,
+    ..FITTING
+};
 
 const NEWTON: Method =
     scan_and_newton(|request| if is_plain(request) { plain(request)?.by_newton() } else { converging(request) });
@@ -119,10 +126,7 @@ fn structure(mut options: FitOptions, spec: &Spec) -> FitOptions {
 }
 
 /// ETAS is tried when there are marks, with the lowest as its threshold.
-fn with_marks(survey: &Survey) -> Vec<FitOptions> {
-    if !survey.events.has_marks() {
-        return Vec::new();
-    }
-    let marks = survey.events.trials().iter().flat_map(|trial| trial.iter()).filter_map(|event| event.mark);
-    marks.reduce(f64::min).map(|lowest| survey.options.clone().fix_values("m0", &[lowest])).into_iter().collect()
+fn above_the_lowest_mark(events: &Events, options: FitOptions) -> Vec<FitOptions> {
+    let marks = events.trials().iter().flat_map(|trial| trial.iter()).filter_map(|event| event.mark);
+    marks.reduce(f64::min).map(|lowest| options.fix_values("m0", &[lowest])).into_iter().collect()
 }

@@ -2,12 +2,13 @@
 
 mod search;
 
+use pointproc_core::Events;
 use pointproc_core::Trial;
 
 use self::search::{best_at, periodic_problem};
 use crate::FitOptions;
 use crate::error::needs;
-use crate::family::{Fitting, Method, Survey};
+use crate::family::{Fitting, Method};
 use crate::fleet;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::options::Particular;
@@ -16,14 +17,15 @@ use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
 use crate::uncertainty::period::PIVOT;
-use crate::{Fit, FitError};
+use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "periodic",
     methods: &[NEWTON, min_distance(nearest)],
     options: &[Particular::Order, Particular::Frailty, Particular::Covariates],
     structure: |options, spec| options.with_order_of(spec).holding(spec, &["period"]),
-    trials,
+    applies: |events| Skip::NeedsOneChannel.unless(events.channels() == 1),
+    variants,
     nothing_found: Some("no cycle was found"),
     ..Fitting::PLAIN
 };
@@ -74,12 +76,9 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
 }
 
 /// Each period of the calendar, and then a search.
-fn trials(survey: &Survey) -> Vec<FitOptions> {
-    if survey.events.channels() > 1 {
-        return Vec::new();
-    }
-    let given = survey.options.calendar.iter().map(|&period| survey.options.clone().fix_values("period", &[period]));
-    given.chain([survey.options.clone()]).flat_map(|options| fleet::variants(survey.events, options)).collect()
+fn variants(events: &Events, options: FitOptions) -> Vec<FitOptions> {
+    let given = options.calendar.iter().map(|&period| options.clone().fix_values("period", &[period]));
+    given.chain([options.clone()]).flat_map(|options| fleet::variants(events, options)).collect()
 }
 
 fn nearest(request: &Request) -> Result<Fit, FitError> {

@@ -17,16 +17,15 @@ use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
-use crate::{Fit, FitError, Status};
+use crate::{Fit, FitError, Skip, Status};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "piecewise",
     methods: &[PENALISED, min_distance(by_distance)],
     options: &[Particular::Penalty, Particular::Frailty, Particular::Covariates],
     is_regular: false,
-    trials: |survey| {
-        if survey.events.channels() == 1 { fleet::variants(survey.events, survey.options.clone()) } else { Vec::new() }
-    },
+    applies: |events| Skip::NeedsOneChannel.unless(events.channels() == 1),
+    variants: fleet::variants,
     nothing_found: Some("no break in the rate was found"),
     ..Fitting::PLAIN
 };

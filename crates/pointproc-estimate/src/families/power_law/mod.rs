@@ -23,7 +23,7 @@ pub(super) const FITTING: Fitting = Fitting {
     name: "power-law",
     methods: &[NEWTON, bayes::METHOD, min_distance(|request| problem(request)?.by_min_distance(CELLS))],
     options: &[Particular::ShapePrior, Particular::Draws, Particular::Frailty, Particular::Covariates],
-    trials: |survey| fleet::variants(survey.events, survey.options.clone()),
+    variants: fleet::variants,
     ..Fitting::PLAIN
 };
 

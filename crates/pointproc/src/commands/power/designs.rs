@@ -1,17 +1,24 @@
 //! The tests of Damaj 2015, IV.3, each against a given model, and their power.
 
-use pointproc_core::internal::map_indexed;
-use pointproc_core::{Events, Window, subseed};
-use pointproc_hypothesis::{TestOptions, power, test};
-use pointproc_models::{Model, Poisson};
+use pointproc_core::{Window, subseed};
+use pointproc_hypothesis::internal::has_normal_score;
+use pointproc_hypothesis::{TestError, TestOptions, power, test};
+use pointproc_models::Model;
 use pointproc_simulate::Simulation;
-use pointproc_special::internal::sorted;
 
-use crate::commands::Error;
 use crate::commands::error::{require, usage};
+use crate::commands::{Context, Error};
 
-/// The records simulated from the model, and as many from each null.
-pub(super) const RUNS: usize = 2000;
+/// The records that are simulated for one power.
+pub(super) const RUNS: usize = 500;
+/// The most events that one power may cost, those of the tests' own simulations included: a few seconds.
+const BUDGET: f64 = 1e8;
+/// The most events in one record.
+const MOST_EVENTS: f64 = 50_000.0;
+/// The score tests refuse a record with fewer events, so a search for a length starts no lower.
+const FEWEST_EVENTS: f64 = 8.0;
+/// A search for a length ends when it is known to this factor, which is about what the runs can tell.
+const PRECISION: f64 = 1.2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 enum Statistic {
@@ -29,33 +36,52 @@ pub(super) struct Design {
     mu: f64,
     alpha: f64,
     beta: f64,
+    /// The p-value at which it rejects.
+    level: f64,
+}
+
+/// What a test made of the simulated records.
+#[derive(Debug, Clone)]
+pub(super) struct Simulated {
+    pub(super) power: f64,
+    pub(super) mean_events: f64,
+    /// Why it could not be run, for each record on which it could not. Those count as misses.
+    pub(super) refusals: Vec<TestError>,
+}
+
+/// The length of the record with which a test reaches some power.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Needed {
+    Simulated(f64),
+    /// By the limit law, where simulation costs too much.
+    InTheLimit(f64),
+    /// The limit's length is too short, and a longer one costs too much to simulate.
+    Unknown,
+    /// There is no effect to find.
+    Never,
 }
 
 impl Design {
-    /// The tests that are made for `model`, and its mean rate.
-    pub(super) fn all(model: &dyn Model) -> Result<(Vec<Self>, f64), Error> {
+    /// The tests that are made for `model`.
+    pub(super) fn all(model: &dyn Model, level: f64) -> Result<Vec<Self>, Error> {
         use Statistic::{Count, HawkesScore, MinoScore};
         let spec = model.spec();
         let exponential = model.as_hawkes().and_then(|hawkes| hawkes.as_exponential());
-        let (tests, [mu, alpha, beta], mean_rate) = match (exponential, model.as_renewal(), &spec.values()[..]) {
+        let (tests, [mu, alpha, beta]) = match (exponential, spec.name(), &spec.values()[..]) {
             (Some([mu, alpha, beta]), ..) if mu > 0.0 => {
                 require(alpha < beta, "this Hawkes process explodes; give an alpha below beta")?;
-                let tests = vec![(HawkesScore, false), (HawkesScore, true), (Count, true)];
-                (tests, [mu, alpha, beta], mu / (1.0 - alpha / beta))
+                (vec![(HawkesScore, false), (HawkesScore, true), (Count, true)], [mu, alpha, beta])
             }
-            (_, Some(law), &[mu, alpha, beta]) if spec.name() == "mino" => {
-                (vec![(MinoScore, false), (MinoScore, true)], [mu, alpha, beta], 1.0 / law.mean())
-            }
-            _ => {
+            (_, "mino", &[mu, alpha, beta]) => (vec![(MinoScore, false), (MinoScore, true)], [mu, alpha, beta]),
+            (_, name, _) => {
                 return usage(format!(
-                    "there is no power function for this {} model; give mino, or hawkes with one channel, an \
-                     exponential kernel, a constant mu > 0 and alpha ≥ 0",
-                    spec.name()
+                    "there is no power function for this {name} model; give mino, or hawkes with an exponential \
+                     kernel, a constant mu > 0 and alpha ≥ 0"
                 ));
             }
         };
-        let design = |(statistic, is_rate_known)| Self { statistic, is_rate_known, mu, alpha, beta };
-        Ok((tests.into_iter().map(design).collect(), mean_rate))
+        let design = |(statistic, is_rate_known)| Self { statistic, is_rate_known, mu, alpha, beta, level };
+        Ok(tests.into_iter().map(design).collect())
     }
 
     /// Its name for `pointproc test`.
@@ -68,8 +94,8 @@ impl Design {
     }
 
     /// The power in a record of that `length`, by the limit in which a weak effect meets a long record.
-    pub(super) fn limiting_power(&self, length: f64, level: f64) -> f64 {
-        let Self { mu, beta, is_rate_known, .. } = *self;
+    pub(super) fn limiting_power(&self, length: f64) -> f64 {
+        let Self { mu, beta, is_rate_known, level, .. } = *self;
         let local_effect = self.alpha * length.sqrt();
         match self.statistic {
             Statistic::HawkesScore => power::dachian_kutoyants(local_effect, mu, beta, is_rate_known, level),
@@ -78,9 +104,9 @@ impl Design {
         }
     }
 
-    /// The length at which the limiting power reaches `target`. None does without an effect.
-    pub(super) fn length_for(&self, target: f64, level: f64) -> Option<f64> {
-        let reaches = |log_length: f64| self.limiting_power(log_length.exp(), level) >= target;
+    /// The length at which the limiting power reaches `target`, by bisection of its logarithm.
+    fn limiting_length(&self, target: f64) -> Option<f64> {
+        let reaches = |log_length: f64| self.limiting_power(log_length.exp()) >= target;
         let (mut short, mut long) = (f64::MIN_POSITIVE.ln(), f64::MAX.ln() - 1.0);
         if !reaches(long) {
             return None;
@@ -92,42 +118,78 @@ impl Design {
         Some(long.exp())
     }
 
-    /// The statistic of each of `RUNS` records of `model`, but for those with too few events for the test.
-    fn statistics(&self, model: &dyn Model, window: Window, seed: u64) -> Result<Vec<f64>, Error> {
+    /// The samples of the null behind each p-value: enough for ten to lie beyond the critical value.
+    fn replicates(&self) -> f64 {
+        (10.0 / self.level).ceil().max(200.0) - 1.0
+    }
+
+    fn is_affordable(&self, model: &dyn Model, window: Window) -> bool {
+        let length = window.length();
+        let own = model.expected_count(window).unwrap_or(f64::INFINITY);
+        let rate = if self.is_rate_known { self.mu } else { own / length };
+        // With some margin, since each record has a count of its own.
+        let is_normal = self.statistic == Statistic::Count || has_normal_score(0.8 * own, rate, self.beta, length, 1.0);
+        let of_nulls = if is_normal { 0.0 } else { self.replicates() * (rate * length).max(FEWEST_EVENTS) };
+        own <= MOST_EVENTS && RUNS as f64 * (own + of_nulls) <= BUDGET
+    }
+
+    /// Runs the test itself on records of `model`, unless that would take too long.
+    pub(super) fn simulate(
+        &self,
+        model: &dyn Model,
+        length: f64,
+        context: &Context,
+    ) -> Result<Option<Simulated>, Error> {
+        let Some(window) = Window::new(0.0, length).ok().filter(|&window| self.is_affordable(model, window)) else {
+            return Ok(None);
+        };
         let test = test(self.name())?;
-        // Only the statistic is wanted, so the test's own simulations are cut to the fewest.
-        let mut options = TestOptions::new().beta(self.beta).replicates(1);
+        let mut options = TestOptions::new().beta(self.beta).replicates(self.replicates() as usize);
         if self.is_rate_known {
             options = options.rate(self.mu);
         }
-        let runs = map_indexed(RUNS, |run| {
-            let events: Events = Simulation::new(model, window).seed(subseed(seed, run as u64)).run()?;
-            Ok(test.run(&events, &options).ok().map(|result| result.statistic))
+        let runs = context.progress.map("simulating records", RUNS, |run| {
+            let seed = subseed(context.seed, run as u64);
+            let events = Simulation::new(model, window).seed(seed).run()?;
+            Ok::<_, Error>((events.count(), test.run(&events, &options.clone().seed(!seed))))
         });
-        runs.into_iter().filter_map(Result::transpose).collect()
+        let (mut events, mut rejections, mut refusals) = (0, 0, Vec::new());
+        for run in runs {
+            let (count, outcome) = run?;
+            events += count;
+            match outcome {
+                Ok(result) => rejections += usize::from(result.p_value <= self.level),
+                Err(reason) => refusals.push(reason),
+            }
+        }
+        let per_run = |total: usize| total as f64 / RUNS as f64;
+        Ok(Some(Simulated { power: per_run(rejections), mean_events: per_run(events), refusals }))
     }
 
-    /// The share of the records of `model` in which the test rejects. A record too short for it counts as a miss.
-    ///
-    /// Each statistic is read against one shared sample from the null, and not against a sample of its own. That makes
-    /// the same test at a thousandth of the cost.
-    pub(super) fn simulated_power(
-        &self,
-        model: &dyn Model,
-        mean_rate: f64,
-        window: Window,
-        level: f64,
-        seed: u64,
-    ) -> Result<f64, Error> {
-        let poisson = Poisson::new(if self.is_rate_known { self.mu } else { mean_rate })?;
-        let null = sorted(self.statistics(&poisson, window, subseed(seed, 0))?);
-        let tail = |as_extreme: usize| (as_extreme + 1) as f64 / (null.len() + 1) as f64;
-        let rejects = |statistic: &&f64| {
-            let upper = tail(null.len() - null.partition_point(|other| other < *statistic));
-            let lower = tail(null.partition_point(|other| other <= *statistic));
-            let p_value = if self.statistic == Statistic::MinoScore { 2.0 * upper.min(lower) } else { upper };
-            p_value <= level
-        };
-        Ok(self.statistics(model, window, subseed(seed, 1))?.iter().filter(rejects).count() as f64 / RUNS as f64)
+    /// The length at which the power reaches `target`. For a strong effect the limit's length can be many times too
+    /// short, so it only starts a search by simulation: by factors of 2 until the target is enclosed, then by bisection.
+    pub(super) fn needed(&self, model: &dyn Model, target: f64, context: &Context) -> Result<Needed, Error> {
+        let Some(limit) = self.limiting_length(target) else { return Ok(Needed::Never) };
+        let mean_gap = model.as_renewal().map_or((1.0 - self.alpha / self.beta) / self.mu, |law| law.mean());
+        let start = limit.max(FEWEST_EVENTS * mean_gap);
+        let (mut too_short, mut enough) = (None, None);
+        loop {
+            let length: f64 = match (too_short, enough) {
+                (None, None) => start,
+                (Some(short), None) => 2.0 * short,
+                // Under one event in a record, the power no longer falls with its length.
+                (None, Some(long)) if long < mean_gap => return Ok(Needed::Simulated(long)),
+                (None, Some(long)) => long / 2.0,
+                (Some(short), Some(long)) if long <= PRECISION * short => return Ok(Needed::Simulated(long)),
+                (Some(short), Some(long)) => f64::sqrt(short * long),
+            };
+            match (self.simulate(model, length, context)?, enough) {
+                (Some(found), _) if found.power >= target => enough = Some(length),
+                (Some(_), _) => too_short = Some(length),
+                (None, Some(long)) => return Ok(Needed::Simulated(long)),
+                (None, None) if length == limit => return Ok(Needed::InTheLimit(limit)),
+                (None, None) => return Ok(Needed::Unknown),
+            }
+        }
     }
 }

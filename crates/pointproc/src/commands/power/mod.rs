@@ -3,16 +3,19 @@
 mod designs;
 
 use pointproc_core::Window;
+use pointproc_hypothesis::TestError;
+use pointproc_io::Unit;
 use pointproc_io::internal::spec_fields;
 use pointproc_models::Spec;
 use pointproc_models::internal::significant;
-use pointproc_plot::Figure;
+use pointproc_plot::{Figure, panels};
 use serde_json::{Value, json};
 
-use self::designs::{Design, RUNS};
+use self::designs::{Design, Needed, RUNS, Simulated};
 use super::command::{Output, job};
 use super::error::{require, usage};
-use super::model::{MODEL, named_model};
+use super::model::{named_model, time_units};
+use super::usage::MODEL;
 use super::{Choice, Command, Context, Error, Render};
 use crate::report::document::Document;
 use crate::report::{json, table};
@@ -48,30 +51,25 @@ pointproc_core::keywords! {
 job!();
 named_model!();
 
-/// The most events in a record that is simulated.
-const MOST_EVENTS: f64 = 20_000.0;
-/// The fewest runs of the null that must lie beyond a critical value, for that to be known well enough.
-const FEWEST_IN_TAIL: f64 = 20.0;
-
 #[derive(Debug, Clone)]
 struct Entry {
     design: Design,
     limiting: f64,
-    simulated: Option<f64>,
-    /// The length at which the limiting power reaches the target.
-    needed: Option<f64>,
+    simulated: Option<Simulated>,
+    needed: Needed,
 }
 
 /// The result of `power`.
 #[derive(Debug, Clone)]
 pub struct Report {
     spec: Spec,
+    unit: Option<Unit>,
     horizon: f64,
-    expected_events: f64,
+    expected_events: Option<f64>,
     significance: f64,
     target: f64,
     entries: Vec<Entry>,
-    notes: Vec<String>,
+    unused: Option<String>,
     command: String,
 }
 
@@ -83,37 +81,40 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     };
     require((1e-12..=0.5).contains(&significance), "--significance must be from 1e-12 to 0.5, such as 0.05")?;
     require(significance < target && target < 1.0, "--target must lie between --significance and 1, such as 0.8")?;
-    let model = request.choice.open(context)?.required()?;
-    let (designs, mean_rate) = Design::all(&*model)?;
-    let (horizon, expected_events) = (window.length(), mean_rate * window.length());
-    let obstacle = if !(expected_events <= MOST_EVENTS) {
-        Some("a record has over 20,000 events")
-    } else if significance * (RUNS as f64) < FEWEST_IN_TAIL {
-        Some("--significance is below 0.01")
-    } else {
-        None
-    };
+    let choice = request.choice.open(context)?;
+    let model = choice.of_one_channel()?;
+    let horizon = window.length();
     let mut entries = Vec::new();
-    for design in designs {
-        let simulated = match obstacle {
-            None => Some(design.simulated_power(&*model, mean_rate, window, significance, context.seed)?),
-            Some(_) => None,
-        };
-        let limiting = design.limiting_power(horizon, significance);
-        entries.push(Entry { design, limiting, simulated, needed: design.length_for(target, significance) });
+    for design in Design::all(&*model, significance)? {
+        entries.push(Entry {
+            design,
+            limiting: design.limiting_power(horizon),
+            simulated: design.simulate(&*model, horizon, context)?,
+            needed: design.needed(&*model, target, context)?,
+        });
     }
-    let mut notes = vec![
-        "The limit is that of a weak effect in a long record, and can be far off for a strong one. Where the two \
-         powers differ, trust the simulated one, and check a needed length by giving it as --horizon."
-            .to_owned(),
-    ];
-    notes.extend(obstacle.map(|reason| format!("Nothing was simulated, since {reason}.")));
-    let command = context.command_line.clone();
-    Ok(Report { spec: model.spec(), horizon, expected_events, significance, target, entries, notes, command })
+    // A renewal model's own figure is for the long run, and a short record can have far fewer.
+    let counted = entries.iter().find_map(|entry| Some(entry.simulated.as_ref()?.mean_events));
+    Ok(Report {
+        spec: model.spec(),
+        unit: choice.unit(),
+        horizon,
+        expected_events: counted.or(model.expected_count(window)),
+        significance,
+        target,
+        entries,
+        unused: context.usage.warning(),
+        command: context.command_line.clone(),
+    })
 }
 
 fn percent(share: f64) -> String {
     format!("{}%", significant(100.0 * share, 3))
+}
+
+/// To two digits, even before the decimal point.
+fn roughly(length: f64) -> String {
+    significant(format!("{length:.1e}").parse().unwrap_or(length), 2)
 }
 
 impl Entry {
@@ -121,40 +122,80 @@ impl Entry {
         if self.design.is_rate_known { "known" } else { "estimated" }
     }
 
+    fn label(&self) -> String {
+        format!("{}, rate {}", self.design.name(), self.rate())
+    }
+
+    fn needed_length(&self) -> Option<f64> {
+        match self.needed {
+            Needed::Simulated(length) | Needed::InTheLimit(length) => Some(length),
+            Needed::Unknown | Needed::Never => None,
+        }
+    }
+
     fn json(&self) -> Value {
         json!({
             "test": self.design.name(),
             "rate_known": self.design.is_rate_known,
             "limiting_power": self.limiting,
-            "simulated_power": self.simulated,
-            "needed_horizon": self.needed,
+            "simulated_power": self.simulated.as_ref().map(|found| found.power),
+            "needed_horizon": self.needed_length(),
+            "needed_is_simulated": matches!(self.needed, Needed::Simulated(_)),
         })
     }
 }
 
 impl Report {
+    fn notes(&self) -> Vec<String> {
+        let mut notes = vec![format!(
+            "The limit is that of a weak effect in a long record, and can be far off for a strong one. A simulated \
+             power is the share of {RUNS} records in which the test rejects."
+        )];
+        for entry in &self.entries {
+            let label = entry.label();
+            match &entry.simulated {
+                None => notes.push(format!("It would take too long to simulate the test {label}, at this horizon.")),
+                Some(Simulated { refusals, .. }) => notes.extend(refusals.first().map(|reason| {
+                    let count = refusals.len();
+                    let why = match reason {
+                        TestError::TooFew { needed, .. } => format!("it needs {needed} events"),
+                        other => other.to_string(),
+                    };
+                    format!("The test {label}, could not be run on {count} records, which count as misses: {why}.")
+                })),
+            }
+        }
+        notes.extend(self.unused.clone());
+        notes
+    }
+
     fn document(&self) -> Document {
+        let units = time_units(self.unit);
         let mut document = Document::default();
-        document.line(format!(
-            "A record of the {} model up to time {} has about {} events.",
-            self.spec.name(),
-            self.horizon,
-            significant(self.expected_events, 3)
-        ));
-        document.heading(format!("The chance that a test at {} rejects a Poisson process", percent(self.significance)));
+        if let Some(events) = self.expected_events {
+            let (name, events) = (self.spec.name(), significant(events, 3));
+            document
+                .line(format!("A record of {} {units} from the {name} model has about {events} events.", self.horizon));
+        }
+        document.heading(format!("The chance that a test at {} finds its effect", percent(self.significance)));
         let whole = |share: f64| format!("{:.0}%", 100.0 * share);
         let chances = self.entries.iter().map(|entry| {
-            let simulated = entry.simulated.map_or("-".into(), whole);
-            [entry.design.name().into(), entry.rate().into(), whole(entry.limiting), simulated]
+            let simulated = entry.simulated.as_ref().map_or("-".into(), |found| whole(found.power));
+            [entry.design.name().into(), entry.rate().into(), simulated, whole(entry.limiting)]
         });
-        document.table(table(["test", "rate", "in the limit", "simulated"], chances));
-        document.heading(format!("The record for a power of {}, in the limit", percent(self.target)));
+        document.table(table(["test", "rate", "simulated", "in the limit"], chances));
+        document.heading(format!("The record for a chance of {}", percent(self.target)));
         let lengths = self.entries.iter().map(|entry| {
-            let needed = entry.needed.map_or("none will do".into(), |length| significant(length, 3));
+            let needed = match entry.needed {
+                Needed::Simulated(length) => format!("about {}", roughly(length)),
+                Needed::InTheLimit(length) => format!("{}, by the limit alone", roughly(length)),
+                Needed::Unknown => "too long to simulate".into(),
+                Needed::Never => "none will do".into(),
+            };
             [entry.design.name().into(), entry.rate().into(), needed]
         });
-        document.table(table(["test", "rate", "length"], lengths));
-        document.notes(&self.notes);
+        document.table(table(["test", "rate", &units], lengths));
+        document.notes(&self.notes());
         document
     }
 }
@@ -172,26 +213,33 @@ impl Render for Report {
         let is_simulated = self.entries.iter().any(|entry| entry.simulated.is_some());
         let body = json!({
             "format": 1,
+            "unit": self.unit.map(|unit| unit.symbol()),
             "horizon": self.horizon,
             "expected_events": self.expected_events,
             "significance": self.significance,
             "target": self.target,
             "runs": if is_simulated { RUNS } else { 0 },
             "tests": self.entries.iter().map(Entry::json).collect::<Value>(),
-            "notes": self.notes,
+            "notes": self.notes(),
         });
         json::merged([body, spec_fields(&self.spec).into()])
     }
 
     fn figure(&self) -> Option<String> {
-        let longest = self.entries.iter().filter_map(|entry| entry.needed).fold(self.horizon, f64::max);
-        let mut figure = Figure::new("The limiting power", "length of the record", "power").y_range(0.0, 1.0);
-        for entry in &self.entries {
+        let longest = self.entries.iter().filter_map(Entry::needed_length).fold(self.horizon, f64::max);
+        let axis = format!("length of the record in {}", time_units(self.unit));
+        let panel = |entry: &Entry| {
             // Even steps in the root of the length, on which the power depends.
-            let lengths = (0..=120).map(|step| longest * (f64::from(step) / 100.0).powi(2));
-            let curve = lengths.map(|length| (length, entry.design.limiting_power(length, self.significance)));
-            figure = figure.line(&format!("{}, rate {}", entry.design.name(), entry.rate()), curve);
-        }
-        Some(figure.svg())
+            let lengths = (0..=110).map(|step| longest * (f64::from(step) / 100.0).powi(2));
+            let mut simulated = Vec::from_iter(entry.simulated.as_ref().map(|found| (self.horizon, found.power)));
+            if let Needed::Simulated(length) = entry.needed {
+                simulated.push((length, self.target));
+            }
+            Figure::new(&entry.label(), &axis, "power")
+                .y_range(0.0, 1.0)
+                .line("in the limit", lengths.map(|length| (length, entry.design.limiting_power(length))))
+                .points("simulated", simulated)
+        };
+        Some(panels(&self.entries.iter().map(panel).collect::<Vec<_>>()))
     }
 }

@@ -1,0 +1,168 @@
+//! Nothing is dropped in silence: every model is tried or named, and every option is used or named.
+//!
+//! Each option in a command's own table is added to some ordinary requests, with values of several kinds. It must change
+//! what the user sees for some value, or be refused for all. So a new option, or a new command, is tried with no edit here.
+
+use pointproc::commands::{self, Form, Keyword};
+
+use crate::Desk;
+
+/// One request for each path through a command.
+const REQUESTS: &str = "\
+analyze plain.csv
+inspect plain.csv
+fit plain.csv --model poisson
+fit plain.csv --model hawkes
+fit plain.csv --model hawkes --kernel sum-exp --baseline periodic --period 7
+fit plain.csv --model power-law
+fit plain.csv --model-file model.json
+fit quakes.csv --model etas
+fit bins.csv --grouped
+simulate --model poisson --param rate=1 --end 50
+simulate --model-file model.json --history plain.csv --horizon 50
+test plain.csv --test laplace
+test plain.csv --test serial --test homogeneity --test mino
+test plain.csv --model mino --replicates 19
+intensity plain.csv
+intensity plain.csv --method local
+intensity plain.csv --method mcf
+intensity plain.csv --period 7
+intensity plain.csv --period 7 --method binned
+check plain.csv --model poisson --param rate=1
+check plain.csv --model mino
+residuals plain.csv --model-file model.json
+residuals plain.csv --model mino
+spectrum plain.csv
+spectrum plain.csv --model poisson
+forecast plain.csv --horizon 2 --paths 20
+forecast plain.csv --horizon 2 --paths 20 --model mino
+forecast plain.csv --horizon 2 --paths 20 --model-file model.json
+forecast plain.csv --holdout --paths 20
+forecast quakes.csv --horizon 1 --paths 20
+counts --model poisson --param rate=1
+gaps --model-file model.json
+power --model mino --param mu=1,alpha=0.001,beta=1 --horizon 1e6
+synchrony spikes.csv --delta 0.01
+synchrony spikes.csv --delta 0.01 --method gaussian
+synchrony spikes.csv --delta 0.01 --method jitter
+links spikes.csv
+magnitudes quakes.csv
+special --shape 1 --at 1
+models
+example";
+
+const NUMBERS_AND_WORDS: [&str; 11] =
+    ["3", "0.5", "0.02", "200", "0.5,3", "beta=2", "rate=2", "birth", "mcmc", "trend", "time"];
+
+/// A request, and a flag that asks for what it does anyway.
+const ALREADY_SO: (&str, &str) = ("fit quakes.csv --model etas", "--marked");
+
+/// The options that say how to read a file are left out. They state facts, which a plain file may bear out unasked.
+fn is_about_reading(keyword: &Keyword) -> bool {
+    let inspect = commands::find("inspect").unwrap().keywords();
+    keyword.group.is_some() && inspect.iter().any(|own| own.group == keyword.group)
+}
+
+fn is_dropped_in_silence(desk: &Desk, request: &str, usual: &[Vec<u8>; 2], keyword: &Keyword) -> bool {
+    let values = match keyword.form {
+        Form::Switch => &[""][..],
+        _ if !keyword.choices.is_empty() => &keyword.choices,
+        _ if keyword.is_input => &["times.csv", "model.json"],
+        _ => &NUMBERS_AND_WORDS,
+    };
+    let mut is_accepted = false;
+    for value in values {
+        let output = desk.run(&format!("{request} {} {value}", keyword.flag()));
+        match output.status.code() {
+            // A wrong usage may only be a value of the wrong kind, and so shows nothing.
+            Some(2) => {}
+            Some(0) if [&output.stdout, &output.stderr] == [&usual[0], &usual[1]] => is_accepted = true,
+            Some(0 | 1) => return false,
+            other => panic!("{request} {} {value} ended with {other:?}", keyword.flag()),
+        }
+    }
+    is_accepted
+}
+
+#[test]
+fn no_option_is_dropped_in_silence() {
+    let desk = Desk::new();
+    desk.text("simulate --model hawkes --param mu=0.5,alpha=1.5,beta=3 --count 29 -o plain.csv");
+    desk.text("simulate --model hawkes --param mu=[9,9,9],alpha=[[0,0,0],[90,0,0],[0,0,0]],beta=200 --end 1 --trials 10 -o spikes.csv");
+    let quakes = desk.text("simulate --model etas --param mu=0.5,k=0.02,c=0.01,alpha=1,p=1.4,m0=3,b=1 --count 60");
+    desk.write("quakes.csv", &quakes.replace("time,mark", "time,mag"));
+    desk.write("bins.csv", "lower,upper,count\n0,50,100\n50,150,53\n150,inf,35\n");
+    desk.write("times.csv", "time\n3\n7\n11\n");
+    desk.save_model("model.json", "mino", r#""mu": 1, "alpha": 2, "beta": 3"#);
+
+    let mut faults = Vec::new();
+    for command in commands::all() {
+        let requests: Vec<&str> =
+            REQUESTS.lines().filter(|line| line.split(' ').next() == Some(command.name())).collect();
+        assert!(!requests.is_empty(), "{} needs a request", command.name());
+        for request in requests {
+            let output = desk.run(request);
+            assert!(output.status.success(), "{request}");
+            let usual = [output.stdout, output.stderr];
+            assert!(
+                !String::from_utf8_lossy(&usual.concat()).contains("no effect"),
+                "{request} warns of its own options"
+            );
+            for keyword in command.keywords() {
+                let is_given =
+                    request.split(' ').any(|word| word == keyword.flag()) || (request, &*keyword.flag()) == ALREADY_SO;
+                let is_tried = !(is_given
+                    || keyword.is_positional
+                    || is_about_reading(&keyword)
+                    || command.writes_files(&[(keyword.name, "file")]));
+                if is_tried && is_dropped_in_silence(&desk, request, &usual, &keyword) {
+                    faults.push(format!("{request}: {}", keyword.flag()));
+                }
+            }
+        }
+    }
+    assert!(faults.is_empty(), "these change nothing, and nothing says so:\n{}", faults.join("\n"));
+}
+
+#[test]
+fn an_option_that_is_used_gets_no_warning() {
+    let desk = Desk::new();
+    for request in [
+        "fit coal.csv --model hawkes --kernel sum-exp --terms 2 --baseline piecewise --pieces 2 --level 0.9 --intervals wald",
+        "fit coal.csv --model power-law --method bayes --shape-prior 0.2,2 --draws 500 --age 50",
+        "forecast ridgecrest.csv --model etas --min-mark 3.5 --horizon 1 --above 5 --level 0.8 --paths 50",
+        "forecast coal.csv --model power-law --fix shape=1 --horizon 5 --from 1970 --holdout --paths 50",
+        "test coal.csv --null log-linear --model hawkes --baseline log-linear --replicates 19",
+        "test coal.csv --rate 2 --beta 1 --bins 5 --lag 2",
+        "intensity coal.csv --method local --kernel uniform --neighbourhood 9 --raw-bandwidths",
+    ] {
+        let text = desk.text(request).split_whitespace().collect::<Vec<_>>().join(" ");
+        assert!(!text.contains("no effect") && !text.contains("no use for"), "{request}:\n{text}");
+    }
+}
+
+#[test]
+fn a_model_that_is_left_out_is_named_and_can_be_insisted_on() {
+    let desk = Desk::new();
+    desk.text("simulate --model periodic --param period=1,a0=1.5,cos1=1.5,sin1=0 --copies 13 --end 1 --trials 20 -o units.csv");
+    let every_model = pointproc::estimate::learners();
+    let usual = desk.json("analyze units.csv");
+    let insisted = desk.json("analyze units.csv --also additive");
+    for analysis in [&usual, &insisted] {
+        for model in &every_model {
+            let is_in =
+                |list: &str, key: &str| analysis[list].as_array().unwrap().iter().any(|one| one[key] == model.name());
+            assert!(is_in("fits", "model") != is_in("skipped", "name"), "{}", model.name());
+        }
+    }
+    assert!(usual["verdict"].as_str().unwrap().contains("not looked for"));
+    let findings = insisted["findings"].as_array().unwrap();
+    assert_eq!(findings.iter().filter(|finding| finding["kind"] == "response").count(), 13);
+}
+
+#[test]
+fn long_units_get_the_models_of_imperfect_repair() {
+    let desk = Desk::new();
+    desk.text("simulate --model kijima2 --param shape=3,scale=1,q=0.5 --count 400 --trials 2 -o units.csv");
+    assert_eq!(desk.json("analyze units.csv")["best"], "kijima2");
+}

@@ -1,0 +1,45 @@
+//! The built-in families as learners.
+
+use std::sync::Arc;
+
+use pointproc_core::Events;
+use pointproc_models::{Kind, family};
+
+use crate::families::FITTINGS;
+use crate::family::Fitting;
+use crate::{Fit, FitError, FitOptions, Learner, Skip, fit};
+
+#[derive(Debug)]
+struct BuiltIn(&'static Fitting);
+
+impl Learner for BuiltIn {
+    fn name(&self) -> &'static str {
+        self.0.name
+    }
+
+    fn kind(&self) -> Kind {
+        family(self.0.name).expect("every family that is fitted is in the table of models").kind()
+    }
+
+    fn fit(&self, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
+        fit(self.0.name, events, options)
+    }
+
+    fn applies(&self, events: &Events) -> Result<(), Skip> {
+        (self.0.applies)(events)
+    }
+
+    fn variants(&self, events: &Events, options: &FitOptions) -> Vec<FitOptions> {
+        // A family that can use the covariates asks for them.
+        (self.0.variants)(events, options.clone().ignore_covariates(true))
+    }
+
+    fn nothing_found(&self) -> Option<&'static str> {
+        self.0.nothing_found
+    }
+}
+
+/// Every built-in family that can be fitted, the constant rate first.
+pub fn learners() -> Vec<Arc<dyn Learner>> {
+    FITTINGS.iter().map(|fitting| Arc::new(BuiltIn(fitting)) as Arc<dyn Learner>).collect()
+}

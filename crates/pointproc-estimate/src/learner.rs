@@ -1,0 +1,90 @@
+//! What a family must offer to take part in a comparison of models.
+
+use std::fmt::Debug;
+
+use pointproc_core::Events;
+use pointproc_models::Kind;
+
+use crate::{Fit, FitError, FitOptions};
+
+/// Why a comparison does not try a family.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs, reason = "each message says what its variant and fields mean")]
+pub enum Skip {
+    #[error("only tried on request")]
+    OnRequest,
+    #[error("not worth trying on fewer than {needed} events")]
+    TooFewEvents { needed: usize },
+    #[error("slow on more than {most} channels")]
+    TooManyChannels { most: usize },
+    #[error("the events do not look like the aftershocks of their largest")]
+    NoMainshock,
+    #[error("no unit has two events")]
+    NoRepairs,
+    #[error("only for events with marks")]
+    NeedsMarks,
+    #[error("only for one channel")]
+    NeedsOneChannel,
+    #[error("not scored by the likelihood of the times, as the others are")]
+    NotComparable,
+    /// A reason of your own, as a phrase.
+    #[error("{0}")]
+    Other(String),
+}
+
+impl Skip {
+    /// Whether the family could be compared all the same, so that a user may insist on it.
+    pub fn is_a_judgement(&self) -> bool {
+        match self {
+            Self::OnRequest | Self::TooFewEvents { .. } | Self::TooManyChannels { .. } | Self::NoMainshock => true,
+            Self::Other(_) => true,
+            Self::NoRepairs | Self::NeedsMarks | Self::NeedsOneChannel | Self::NotComparable => false,
+        }
+    }
+
+    /// Fails with this reason unless the family `applies`.
+    pub(crate) fn unless(self, applies: bool) -> Result<(), Self> {
+        if applies { Ok(()) } else { Err(self) }
+    }
+}
+
+/// A family of models with a way of fitting it. [`learners`](crate::learners) lists the built-in ones, and
+/// [`MaximumLikelihood`](crate::MaximumLikelihood) makes one from a log-likelihood.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::{FitOptions, Skip, learners};
+///
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![1.0, 2.5, 4.0, 7.0])?;
+/// let named = |name| learners().into_iter().find(|learner| learner.name() == name).unwrap();
+/// assert_eq!(named("etas").applies(&events), Err(Skip::NeedsMarks));
+/// let fit = named("poisson").fit(&events, &FitOptions::new())?;
+/// assert_eq!(fit.estimates()[0].value, 0.4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub trait Learner: Debug + Send + Sync {
+    /// The family's name.
+    fn name(&self) -> &'static str;
+
+    /// What its models say about their events. It decides what a win of this family is reported as.
+    fn kind(&self) -> Kind;
+
+    /// Fits it. The log-likelihood must keep all its constants, or it cannot be compared with another family's.
+    fn fit(&self, events: &Events, options: &FitOptions) -> Result<Fit, FitError>;
+
+    /// Fails, with the reason, if a comparison should not try it on these events.
+    fn applies(&self, _events: &Events) -> Result<(), Skip> {
+        Ok(())
+    }
+
+    /// The options under which a comparison fits it. The fit with the best [score](Fit::score) stands for the family.
+    fn variants(&self, _events: &Events, options: &FitOptions) -> Vec<FitOptions> {
+        vec![options.clone()]
+    }
+
+    /// For a family that searches: what to say in place of a fit that ends at the constant rate.
+    fn nothing_found(&self) -> Option<&'static str> {
+        None
+    }
+}
