@@ -194,7 +194,9 @@ impl Fit {
     /// having searched for breaks or a period. Any model but `poisson` pays 1 more, as one of many rivals that could
     /// beat a constant rate by luck.
     pub fn score(&self) -> f64 {
-        let is_steady = family(self.model.spec().name()).is_ok_and(|family| family.kind() == Kind::Steady);
+        // The count comes first, since the spec of a large model is slow to make.
+        let is_steady = self.estimates.len() == self.model.channels()
+            && family(self.model.spec().name()).is_ok_and(|family| family.kind() == Kind::Steady);
         let rivalry = f64::from(!is_steady || self.model.as_fleet().is_some());
         4.0 * self.effective_parameters() + rivalry + self.search_cost - 2.0 * self.log_likelihood
     }

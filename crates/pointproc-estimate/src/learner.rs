@@ -16,8 +16,6 @@ pub enum Skip {
     OnRequest,
     #[error("not worth trying on fewer than {needed} events")]
     TooFewEvents { needed: usize },
-    #[error("slow on more than {most} channels")]
-    TooManyChannels { most: usize },
     #[error("the events do not look like the aftershocks of their largest")]
     NoMainshock,
     #[error("no unit has two events")]
@@ -37,7 +35,7 @@ impl Skip {
     /// Whether the family could be compared all the same, so that a user may insist on it.
     pub fn is_a_judgement(&self) -> bool {
         match self {
-            Self::OnRequest | Self::TooFewEvents { .. } | Self::TooManyChannels { .. } | Self::NoMainshock => true,
+            Self::OnRequest | Self::TooFewEvents { .. } | Self::NoMainshock => true,
             Self::Other(_) => true,
             Self::NoRepairs | Self::NeedsMarks | Self::NeedsOneChannel | Self::NotComparable => false,
         }

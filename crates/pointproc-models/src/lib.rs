@@ -49,7 +49,9 @@ pub use words::{PlainUnits, Units};
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::additive::{Additive, Effect, Features, Past, Plan, Receiver, Step, Stretch, Term, effect_names};
+    pub use crate::additive::{
+        Additive, Effect, Features, MOST_LINKED, Past, Plan, Receiver, Step, Stretch, Term, effect_names,
+    };
     pub use crate::autoregressive::GapRegression;
     pub use crate::fleet::likelihood::FleetLikelihood;
     pub use crate::fleet::model::THETA;

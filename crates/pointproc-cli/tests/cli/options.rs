@@ -144,20 +144,48 @@ fn an_option_that_is_used_gets_no_warning() {
 #[test]
 fn a_model_that_is_left_out_is_named_and_can_be_insisted_on() {
     let desk = Desk::new();
-    desk.text("simulate --model periodic --param period=1,a0=1.5,cos1=1.5,sin1=0 --copies 13 --end 1 --trials 20 -o units.csv");
-    let every_model = pointproc::estimate::learners();
-    let usual = desk.json("analyze units.csv");
-    let insisted = desk.json("analyze units.csv --also additive");
-    for analysis in [&usual, &insisted] {
-        for model in &every_model {
-            let is_in =
-                |list: &str, key: &str| analysis[list].as_array().unwrap().iter().any(|one| one[key] == model.name());
-            assert!(is_in("fits", "model") != is_in("skipped", "name"), "{}", model.name());
-        }
+    let [usual, insisted] = ["", "--also birth"].map(|more| desk.json(&format!("analyze coal.csv {more}")));
+    let lists = |analysis: &serde_json::Value, list: &str, key: &str, name: &str| {
+        analysis[list].as_array().unwrap().iter().any(|one| one[key] == name)
+    };
+    for model in pointproc::estimate::learners() {
+        let name = model.name();
+        assert!(lists(&usual, "fits", "model", name) != lists(&usual, "skipped", "name", name), "{name}");
     }
-    assert!(usual["verdict"].as_str().unwrap().contains("not looked for"));
-    let findings = insisted["findings"].as_array().unwrap();
-    assert_eq!(findings.iter().filter(|finding| finding["kind"] == "response").count(), 13);
+    assert!(lists(&usual, "skipped", "name", "birth") && lists(&insisted, "fits", "model", "birth"));
+}
+
+#[test]
+fn any_number_of_channels_get_their_own_effects() {
+    let desk = Desk::new();
+    desk.save_model("responds.json", "periodic", r#""period": 1, "a0": 1.5, "cos1": -1.5, "sin1": 0"#);
+    desk.save_model("steady.json", "poisson", r#""rate": 7"#);
+    for pairs in [6, 7, 60] {
+        let models = format!("--superpose responds.json --superpose steady.json --copies {pairs}");
+        desk.text(&format!("simulate {models} --end 1 --trials 20 -o units.csv"));
+        let analysis = desk.json("analyze units.csv");
+        let responses = analysis["findings"].as_array().unwrap().iter().filter(|one| one["kind"] == "response");
+        let mut channels: Vec<usize> = responses.map(|one| one["channel"].as_str().unwrap().parse().unwrap()).collect();
+        channels.sort_unstable();
+        assert_eq!(channels, (1..2 * pairs).step_by(2).collect::<Vec<_>>());
+    }
+}
+
+#[test]
+fn channels_that_are_worked_on_apart_give_the_likelihood_of_the_plain_walk() {
+    let desk = Desk::new();
+    // Some channels burst, and some have a rate of their own in each trial.
+    desk.save_model("bursts.json", "hawkes", r#""mu": 2, "alpha": 6, "beta": 10"#);
+    desk.save_model("uneven.json", "poisson", r#""rate": 5, "theta": 0.5"#);
+    desk.text("simulate --superpose bursts.json --superpose uneven.json --copies 7 --end 5 --trials 8 -o units.csv");
+    let data = pointproc::io::read(desk.0.path().join("units.csv"), &Default::default()).unwrap();
+    let fit = pointproc::estimate::fit("additive", &data.events, &Default::default()).unwrap();
+    // The plain walk has more points of quadrature, since it stops at every channel's events.
+    let plain = pointproc::core::log_likelihood(fit.model(), &data.events);
+    assert!((fit.log_likelihood() - plain).abs() < 0.01, "{} against {plain}", fit.log_likelihood());
+    let [apart, plain] = [fit.model().residuals(&data.events), pointproc::core::residuals(fit.model(), &data.events)];
+    assert_eq!(apart.concat().len(), plain.concat().len());
+    assert!(apart.concat().iter().zip(plain.concat()).all(|(one, other)| (one - other).abs() < 1e-3));
 }
 
 #[test]

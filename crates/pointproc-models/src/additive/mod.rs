@@ -14,7 +14,7 @@ mod stretch;
 mod sweep;
 
 pub use effect::{Effect, Features};
-pub use effects::effect_names;
+pub use effects::{MOST_LINKED, effect_names};
 pub use model::Additive;
 pub(crate) use model::FAMILY;
 pub use past::Past;

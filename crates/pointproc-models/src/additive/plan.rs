@@ -14,7 +14,7 @@ const SAMPLE: usize = 100_000;
 pub struct Plan<'a> {
     pub(super) events: &'a Events,
     /// Each channel alone.
-    pub(super) channels: Vec<Events>,
+    pub channels: Vec<Events>,
     /// A sorted sample of each channel's gaps.
     pub(super) gaps: Vec<Vec<f64>>,
     pub(super) periods: &'a [f64],

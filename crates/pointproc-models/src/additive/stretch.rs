@@ -11,6 +11,8 @@ pub struct Stretch<'a> {
     trial: &'a Trial,
     events: Range<usize>,
     past: Past,
+    /// What is added to the channel of each of the trial's events.
+    first_channel: usize,
 }
 
 /// What is met along a stretch.
@@ -25,25 +27,38 @@ pub enum Step {
 impl<'a> Stretch<'a> {
     /// Every `stride`-th of the stretches of `size` events. `scales` holds the time scales of each channel in turn.
     pub fn all(events: &'a Events, scales: &[f64], size: usize, stride: usize) -> Vec<Self> {
+        Self::of_channels(events, 0, events, scales, size, stride)
+    }
+
+    /// The same for `events` that are only some channels of the `whole`, from `first_channel` on. The others seem silent.
+    pub fn of_channels(
+        events: &'a Events,
+        first_channel: usize,
+        whole: &Events,
+        scales: &[f64],
+        size: usize,
+        stride: usize,
+    ) -> Vec<Self> {
         let mut all = Vec::new();
         let mut passed = 0;
-        for trial in events.trials() {
+        for (trial, whole) in events.trials().iter().zip(whole.trials()) {
             let offsets = trial.all_offsets();
-            let mut past = Past::of_trial(trial, scales);
+            // A trial is known by its first events, of whichever channel.
+            let mut past = Past::of_trial(whole, scales);
             let mut first = trial.history();
-            trial.iter().take(first).for_each(|event| past.record(event.channel, event.offset));
+            trial.iter().take(first).for_each(|event| past.record(first_channel + event.channel, event.offset));
             loop {
                 let mut end = offsets.len().min(first + size);
                 end += offsets[end..].iter().take_while(|&&offset| offset == offsets[end - 1]).count();
                 if passed % stride == 0 {
-                    all.push(Self { trial, events: first..end, past: past.clone() });
+                    all.push(Self { trial, events: first..end, past: past.clone(), first_channel });
                 }
                 passed += 1;
                 if end == offsets.len() {
                     break;
                 }
                 let own = (first..end).filter_map(|index| trial.get(index));
-                own.for_each(|event| past.record(event.channel, event.offset));
+                own.for_each(|event| past.record(first_channel + event.channel, event.offset));
                 first = end;
             }
         }
@@ -72,7 +87,7 @@ impl<'a> Stretch<'a> {
             let until = event.map_or(self.trial.window().length(), |event| event.offset);
             if until > now {
                 let earlier = (unrecorded..index).filter_map(|earlier| self.trial.get(earlier));
-                earlier.for_each(|earlier| self.past.record(earlier.channel, earlier.offset));
+                earlier.for_each(|earlier| self.past.record(self.first_channel + earlier.channel, earlier.offset));
                 unrecorded = index;
             }
             while let Some([from, to]) = observed.peek().copied().filter(|stretch| stretch[0] < until) {
@@ -82,7 +97,7 @@ impl<'a> Stretch<'a> {
                 }
             }
             if let Some(event) = event {
-                visit(&self.past, Step::Event(event.channel, until));
+                visit(&self.past, Step::Event(self.first_channel + event.channel, until));
             }
             now = until;
         }

@@ -203,7 +203,7 @@ pub(super) fn verdict(grounds: &Grounds, findings: &[Finding]) -> Vec<String> {
     }
     if data.events.channels() > 1 && additive.is_none() {
         paragraphs.push(
-            "Each channel's own response, cycle and habits were not looked for, since the additive model was left out. \
+            "Each channel's own response, cycle and habits were not weighed, since the additive model was left out. \
              The notes say why."
                 .into(),
         );

@@ -5,7 +5,7 @@ use super::render::write_whole;
 use crate::ForecastGrid;
 use crate::TrialForecast;
 use crate::analysis::additions;
-use crate::prediction::{chances, forecast_places, has_marks, is_catalogue, shares};
+use crate::prediction::{chances, forecast_places, has_marks, is_catalogue, is_slow_to_simulate, shares};
 use crate::report::at_level;
 use crate::report::fleet::trial_table;
 use crate::report::labels::labelled_notes;
@@ -15,8 +15,8 @@ use crate::{MagnitudeForecast, forecast_earthquakes};
 use pointproc_core::internal::Name;
 use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
-use pointproc_models::Model;
 use pointproc_models::internal::{listed, significant};
+use pointproc_models::{Kind, Model};
 use serde_json::{Value, json};
 use std::io::Write;
 
@@ -110,11 +110,19 @@ fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<F
     let options =
         AnalyzeOptions::new().learners(context.learners.clone()).seed(context.seed).progress(context.progress.clone());
     let mut candidates = request.input.blame(analyze(data, &options))?.candidates;
+    let is_slow = |candidate: &Candidate| is_slow_to_simulate(candidate.kind, &data.events);
+    let is_passed_over = is_slow(&candidates[0]);
+    candidates.retain(|candidate| !is_slow(candidate));
     let can_answer = |candidate: &Candidate| request.above.is_none() || has_marks(candidate.fit.model());
     let place = candidates.iter().position(can_answer).unwrap_or(0);
     let best = candidates.remove(place);
     let among = if place > 0 { " among those with marks" } else { "" };
     let mut standing = format!(" It is the best model that analyze finds{among}.");
+    if is_passed_over {
+        standing =
+            " The additive model fits better, but is slow to simulate on so many channels; --model additive insists."
+                .into();
+    }
     if let Some(check) = best.check.as_ref().filter(|_| best.passes() == Some(false)) {
         let p = p_value(check.p_value, "= ");
         standing += &format!(" Warning: it failed its check (p {p}), so the forecast may be well off.");
@@ -225,6 +233,9 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     context.usage.only_if(horizon.is_some(), &["from", "above", "max_mark", "cell", "per_trial"]);
     let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
     let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
+    if scores.is_some() && is_slow_to_simulate(Kind::Mixed, &data.events) {
+        data.notes.push("The additive model is not scored, since it is slow to simulate on so many channels.".into());
+    }
     Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores })
 }
 

@@ -1,6 +1,8 @@
+use pointproc_core::Events;
 use pointproc_estimate::{Fit, FitOptions, Intervals};
 use pointproc_io::Dataset;
 use pointproc_models::Kind;
+use pointproc_models::internal::MOST_LINKED;
 
 use super::forecast::{BUDGET, legs, project};
 use crate::analysis::candidates::{Catalogue, rank};
@@ -22,8 +24,13 @@ pub struct Holdout {
     pub covered: bool,
 }
 
+/// Each simulated event of the additive model asks every channel for its rate, which takes minutes on many channels.
+pub(crate) fn is_slow_to_simulate(kind: Kind, events: &Events) -> bool {
+    kind == Kind::Mixed && events.channels() > MOST_LINKED
+}
+
 /// Fits the models of `analyze` to all but the last `share` of each window, and scores them on the rest, best first.
-/// On a long record, those that its start rules out are left out, as in `analyze`.
+/// On a long record, those that its start rules out are left out, as in `analyze`. So is `additive` on over 12 channels.
 pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<Vec<Holdout>, ForecastError> {
     let (all, unusable) = (&data.events, ForecastError::Share(share));
     let early = all
@@ -38,8 +45,11 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
     let steady = attempts.iter().filter(|one| one.kind == Kind::Steady).find_map(|one| one.outcome.as_ref().ok());
     let steady = later(steady.ok_or(unusable)?);
     let observed = all.count() - early.count();
-    let fits: Vec<(&'static str, Fit)> =
-        attempts.into_iter().filter_map(|one| Some((one.name, one.outcome.ok()?))).collect();
+    let fits: Vec<(&'static str, Fit)> = attempts
+        .into_iter()
+        .filter(|one| !is_slow_to_simulate(one.kind, all))
+        .filter_map(|one| Some((one.name, one.outcome.ok()?)))
+        .collect();
     let mut legs = legs(&early, |length| length * share / (1.0 - share))?;
     for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {
         leg.whole = Some(trial.clone());

@@ -19,6 +19,7 @@ pub(crate) use doubt::shares;
 pub use error::ForecastError;
 pub use forecast::forecast;
 pub(crate) use forecast::has_marks;
+pub(crate) use holdout::is_slow_to_simulate;
 pub use holdout::{Holdout, holdout};
 pub use options::ForecastOptions;
 pub(crate) use outcome::chances;

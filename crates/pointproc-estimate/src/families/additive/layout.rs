@@ -15,11 +15,14 @@ pub(super) struct Layout<'a> {
     pub(super) grid: Option<f64>,
     /// One block in so many is used.
     pub(super) stride: usize,
+    /// The channel that the events start with: 0, unless they are one channel taken apart.
+    pub(super) first_channel: usize,
 }
 
 impl Layout<'_> {
     pub(super) fn stretches<'a>(&self, events: &'a Events) -> Vec<Stretch<'a>> {
-        Stretch::all(events, self.scales, BLOCK, self.stride)
+        // A fit finds each trial by its place, so it has no need of the other channels' events.
+        Stretch::of_channels(events, self.first_channel, events, self.scales, BLOCK, self.stride)
             .into_iter()
             .map(|stretch| stretch.placed(events))
             .collect()

@@ -16,7 +16,7 @@ use crate::period_search::search_cost;
 use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
-use pointproc_models::internal::{Additive, COEFFICIENT, Plan, Receiver, effect_names, listed};
+use pointproc_models::internal::{Additive, COEFFICIENT, MOST_LINKED, Plan, Receiver, effect_names, listed};
 use pointproc_models::{Model, ModelError, Spec};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -46,7 +46,7 @@ pub(super) const FITTING: Fitting = Fitting {
     is_joint: true,
     is_regular: false,
     structure,
-    applies,
+    applies: |events| Skip::TooFewEvents { needed: FEWEST_EVENTS }.unless(events.count() >= FEWEST_EVENTS),
     variants,
     nothing_found: None,
 };
@@ -66,13 +66,8 @@ const MOST_DENSE: usize = 1500;
 /// The fewest events on which a comparison tries it.
 const FEWEST_EVENTS: usize = 30;
 
-/// The most channels on which a comparison tries it. Each channel's fit visits the events of all.
-const MOST_CHANNELS: usize = 12;
-
-fn applies(events: &Events) -> Result<(), Skip> {
-    Skip::TooFewEvents { needed: FEWEST_EVENTS }.unless(events.count() >= FEWEST_EVENTS)?;
-    Skip::TooManyChannels { most: MOST_CHANNELS }.unless(events.channels() <= MOST_CHANNELS)
-}
+/// The events of a channel beyond which its effects may be fitted to a part of the record.
+const PLENTY: usize = 5000;
 
 /// With the covariates, unless the events cannot tell their effects.
 fn variants(events: &Events, options: FitOptions) -> Vec<FitOptions> {
@@ -264,7 +259,6 @@ fn conclude(request: &Request, plan: &Plan, channels: Vec<Channel>) -> Result<Fi
 fn fit(request: &Request) -> Result<Fit, FitError> {
     let Request { events, options, .. } = *request;
     enough(events.count(), 10)?;
-    needs(events.channels() <= 100, "additive", "at most 100 channels; select some with --where")?;
     check_options(options)?;
     let is_wanted = |kind: &str| options.effects.is_empty() || options.effects.iter().any(|name| name == kind);
     let (periods, searched) = periods(request, is_wanted("cycle"))?;
@@ -276,13 +270,20 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let is_used = |kind: &&String| receivers.iter().flat_map(|own| &own.terms).any(|term| term.effect.name() == *kind);
     let unused = listed(options.effects.iter().filter(|kind| !is_used(kind)));
     let threshold = LEVEL / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
-    let stride =
-        (events.count() * events.channels()).div_ceil(BUDGET).min(events.count() / (5000 * events.channels())).max(1);
-    let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride };
+    let are_apart = events.channels() > MOST_LINKED;
+    let thinning = (events.count() * events.channels()).div_ceil(BUDGET);
+    let stride_for = |own_events: usize| thinning.min(own_events / PLENTY).max(1);
+    let stride = stride_for(events.count() / events.channels());
+    let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride, first_channel: 0 };
     let done = AtomicUsize::new(0);
     let numbered = receivers.into_iter().enumerate().collect();
     let channels = map_each(numbered, |(channel, receiver)| {
-        let fitted = fit_channel(events, receiver, channel, layout, threshold, request.level);
+        let own = &plan.channels[channel];
+        let (events_seen, layout) = match are_apart {
+            true => (own, Layout { stride: stride_for(own.count()), first_channel: channel, ..layout }),
+            false => (events, layout),
+        };
+        let fitted = fit_channel(events_seen, receiver, channel, layout, threshold, request.level);
         options.progress.report("fitting channels", done.fetch_add(1, Ordering::Relaxed) + 1, events.channels());
         fitted
     });
@@ -296,7 +297,17 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     if !unused.is_empty() {
         fit.notes.push(format!("These events allow no effect of the kind(s) {unused}."));
     }
-    if stride > 1 {
+    if are_apart && is_wanted("channels") {
+        fit.notes.push(format!(
+            "Beyond {MOST_LINKED} channels it has no effects between them; links and hawkes look for those."
+        ));
+    }
+    if are_apart && plan.channels.iter().any(|own| stride_for(own.count()) > 1) {
+        fit.notes.push(format!(
+            "The effects of a busy channel were fitted to at least {PLENTY} of its events, spread over the whole record. \
+             The log-likelihood is that of all events."
+        ));
+    } else if stride > 1 {
         fit.notes.push(format!(
             "The effects were fitted to one stretch of events in {stride}, spread over the whole record. The \
              log-likelihood is that of all events."

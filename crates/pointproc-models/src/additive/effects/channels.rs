@@ -5,14 +5,15 @@ use crate::additive::effect::{EffectKind, boxed};
 
 const NAME: &str = "channels";
 
-/// The work grows with the square of the channels, so beyond this many the links are left to `hawkes`.
-const MOST: usize = 12;
+/// The work grows with the square of the channels, so beyond this many the links are left to `hawkes`. Each channel
+/// then depends on its own events alone, and is worked on apart from the others.
+pub const MOST_LINKED: usize = 12;
 
 pub(super) const KIND: EffectKind = EffectKind {
     name: NAME,
     plan: |plan, channel| {
         let channels = plan.channels.len();
-        let sources = (0..channels).filter(|&source| source != channel && channels <= MOST);
+        let sources = (0..channels).filter(|&source| source != channel && channels <= MOST_LINKED);
         boxed(sources.filter_map(|source| Traces::planned(NAME, plan, source, channel)))
     },
     restore: |form, channel, channels| Some(Box::new(Traces::restored(NAME, form, channel, channels)?)),

@@ -10,6 +10,7 @@ mod record;
 mod traces;
 mod trials;
 
+pub use self::channels::MOST_LINKED;
 use super::effect::EffectKind;
 
 pub(super) static KINDS: [EffectKind; 9] = [
