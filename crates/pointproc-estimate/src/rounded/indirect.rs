@@ -121,11 +121,21 @@ fn line(trials: &Trials, centre: &[f64], reach: f64) -> Option<Line> {
     Some(line)
 }
 
+fn is_repair(spec: &Spec) -> bool {
+    family(spec.name()).is_ok_and(|family| family.kind() == Kind::Repair)
+}
+
+/// Whether it is a model of repair that may not age at all. The quality of a repair is then not identified, so its
+/// estimates have no slope for the simulations to find, and each of their searches is slow.
+fn may_be_ageless(fit: &Fit, spec: &Spec) -> bool {
+    let shape = fit.estimate("shape").and_then(|estimate| estimate.interval);
+    is_repair(spec) && shape.is_some_and(|[low, high]| low <= 1.0 && 1.0 <= high)
+}
+
 /// Whether it is a model of repair whose hazard has no bound at the age 0. What rounding hides of the likelihood is then
 /// far from second order: the estimate of it is much too large, and would let such a model beat the true one.
 fn has_pole(spec: &Spec) -> bool {
-    let is_repair = family(spec.name()).is_ok_and(|family| family.kind() == Kind::Repair);
-    is_repair && spec.get("shape").is_some_and(|shape| shape[0] < 1.0)
+    is_repair(spec) && spec.get("shape").is_some_and(|shape| shape[0] < 1.0)
 }
 
 /// The corrected values, unless the model is too large or its simulations settle nothing.
@@ -144,7 +154,7 @@ pub(super) fn correct(
     let is_stationary =
         fit.model.as_hawkes().is_some() && spec.option("baseline").is_none_or(|name| name == "constant");
     let is_affordable = (1..=MOST_PARAMETERS).contains(&free.len()) && (share == 1.0 || is_stationary);
-    if !is_affordable || events.has_marks() || fit.model.is_explosive() {
+    if !is_affordable || events.has_marks() || fit.model.is_explosive() || may_be_ageless(fit, &spec) {
         return None;
     }
     let part = events.truncated(share).ok().filter(|_| share < 1.0);
