@@ -153,13 +153,15 @@ fn shortlisted(
 
 /// The fit of every candidate. On many events or channels, only the best gets the intervals that take long.
 fn exhaustive(list: &[Entrant], events: &Events, progress: &Progress) -> Vec<Result<Fit, LeftOut>> {
-    let intervals = (events.count() > 5000 || events.channels() > 1).then_some(Intervals::Wald);
-    let mut fits = progress.map("fitting models", list.len(), |index| attempt(&list[index], events, intervals));
+    let is_large = events.count() > 5000 || events.channels() > 1;
+    // A model of repair is slow to profile on any events that do not age, since its likelihood is then flat in q.
+    let intervals = |index: usize| (is_large || list[index].learner.kind() == Kind::Repair).then_some(Intervals::Wald);
+    let mut fits = progress.map("fitting models", list.len(), |index| attempt(&list[index], events, intervals(index)));
     let best = (0..fits.len()).min_by(|&a, &b| score(&fits[a]).total_cmp(&score(&fits[b]))).unwrap_or(0);
     let may_profile = |fit: &Fit| {
         fit.interval_method() == "wald" && (fit.model().as_independent().is_some() || fit.free_parameters() <= 8)
     };
-    if intervals.is_some() && events.count() <= 30_000 && fits[best].as_ref().is_ok_and(may_profile) {
+    if intervals(best).is_some() && events.count() <= 30_000 && fits[best].as_ref().is_ok_and(may_profile) {
         fits[best] = attempt(&list[best], events, None);
     }
     fits
