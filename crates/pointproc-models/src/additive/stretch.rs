@@ -26,11 +26,8 @@ pub enum Step {
 
 impl<'a> Stretch<'a> {
     /// Every `stride`-th of the stretches of `size` events. `scales` holds the time scales of each channel in turn.
-    pub fn all(events: &'a Events, scales: &[f64], size: usize, stride: usize) -> Vec<Self> {
-        Self::of_channels(events, 0, events, scales, size, stride)
-    }
-
-    /// The same for `events` that are only some channels of the `whole`, from `first_channel` on. The others seem silent.
+    ///
+    /// `events` may be only some channels of the `whole`, from `first_channel` on. The others then seem silent.
     pub fn of_channels(
         events: &'a Events,
         first_channel: usize,

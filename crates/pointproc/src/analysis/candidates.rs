@@ -95,7 +95,10 @@ fn score(result: &Result<Fit, LeftOut>) -> f64 {
 
 fn attempt(entrant: &Entrant, events: &Events, intervals: Option<Intervals>) -> Result<Fit, LeftOut> {
     let one = |options: &FitOptions| {
-        let options = intervals.map_or_else(|| options.clone(), |kind| options.clone().intervals(kind));
+        let mut options = options.clone();
+        if let Some(kind) = intervals {
+            options = options.intervals(kind);
+        }
         entrant.learner.fit(events, &options).map_err(LeftOut::Failed)
     };
     let best = entrant.variants.iter().map(one).min_by(|a, b| score(a).total_cmp(&score(b)));

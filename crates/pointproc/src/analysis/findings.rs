@@ -113,7 +113,6 @@ fn kinds_of_repair(fit: &Fit) -> Vec<FindingKind> {
 /// The kinds of finding that a simple model stands for.
 fn kinds_of(candidate: &Candidate, data: &Dataset) -> Vec<FindingKind> {
     let fit = &candidate.fit;
-    let of_gaps = if has_even_gaps(candidate, data) { Refractory } else { Clustering };
     let is_weighty =
         |one: &pointproc_estimate::Estimate| one.standard_error.is_some_and(|error| one.value.abs() > 3.0 * error);
     match candidate.kind {
@@ -122,12 +121,13 @@ fn kinds_of(candidate: &Candidate, data: &Dataset) -> Vec<FindingKind> {
         Kind::Season => vec![Cycle],
         Kind::Excitation => vec![Clustering],
         Kind::Memory
-            if of_gaps == Refractory
+            if has_even_gaps(candidate, data)
                 && fit.estimates().iter().any(|one| one.name.starts_with("phi") && is_weighty(one)) =>
         {
             vec![Refractory, Memory]
         }
-        Kind::Renewal | Kind::Memory => vec![of_gaps],
+        Kind::Renewal | Kind::Memory if has_even_gaps(candidate, data) => vec![Refractory],
+        Kind::Renewal | Kind::Memory => vec![Clustering],
         _ => Vec::new(),
     }
 }
