@@ -7,7 +7,8 @@ use pointproc_models::{Kind, family};
 
 use crate::families::FITTINGS;
 use crate::family::Fitting;
-use crate::{Fit, FitError, FitOptions, Learner, Skip, fit};
+use crate::term::usual_terms;
+use crate::{Fit, FitError, FitOptions, Learner, Skip, Term, fit, fleet};
 
 #[derive(Debug)]
 struct BuiltIn(&'static Fitting);
@@ -23,6 +24,15 @@ impl Learner for BuiltIn {
 
     fn fit(&self, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
         fit(self.0.name, events, options)
+    }
+
+    fn terms(&self, fit: &Fit, events: &Events) -> Vec<Term> {
+        let mut terms = match self.0.terms {
+            Some(own) => own(fit, events),
+            None => usual_terms(self.kind(), fit, events),
+        };
+        terms.extend(fleet::frailty_term(fit));
+        terms
     }
 
     fn applies(&self, events: &Events) -> Result<(), Skip> {

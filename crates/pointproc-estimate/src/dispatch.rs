@@ -15,6 +15,7 @@ use crate::options::Particular;
 use crate::remarks::annotate;
 use crate::request::Request;
 use crate::rounded;
+use crate::term::Coupling;
 use crate::{Fit, FitError, FitOptions, Intervals};
 
 fn choose(model: &str, methods: &'static [Method], wanted: Option<&str>) -> Result<&'static Method, FitError> {
@@ -116,6 +117,11 @@ pub fn fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, Fi
 pub fn plain_fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
     let level = Level::new(options.level)?;
     run(&Request { model, events, options, level, warm: None, is_replicate: true }, options.method.as_deref())
+}
+
+/// The effects between channels that a fit of a built-in family has, each with its test.
+pub fn couplings(fit: &Fit) -> Vec<Coupling> {
+    (fitting(fit.model.spec().name()).unwrap_or(&Fitting::PLAIN).couplings)(fit)
 }
 
 impl Fit {

@@ -1,12 +1,14 @@
 use pointproc_core::internal::serial::{self, Label};
-use serde::{Deserialize, Serialize};
+use pointproc_models::internal::{EffectKind, effect_kinds};
+use serde::de::Error;
+use serde::{Deserialize, Deserializer, Serialize};
 
 /// One smooth effect of a fit, as a factor on the rate.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Effect {
     /// Its kind: `trend`, `response`, `cycle`, `gap`, `memory`, `history`, `channels`, `trials` or `record`.
-    #[serde(deserialize_with = "serial::label")]
+    #[serde(deserialize_with = "known_name")]
     pub name: Label,
     /// The channel on which it acts, counted from 0.
     pub channel: usize,
@@ -40,4 +42,21 @@ pub struct Effect {
     /// The slope of ln(factor) in x by least squares, and its standard error.
     #[serde(with = "serial")]
     pub slope: [f64; 2],
+}
+
+fn kind_named(name: &str) -> Option<EffectKind> {
+    effect_kinds().find(|kind| kind.name() == name)
+}
+
+fn known_name<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Label, D::Error> {
+    let name = String::deserialize(deserializer)?;
+    kind_named(&name).map(EffectKind::name).ok_or_else(|| D::Error::custom(format!("there is no effect '{name}'")))
+}
+
+impl Effect {
+    /// Its kind, which its name spells.
+    #[doc(hidden)]
+    pub fn kind(&self) -> EffectKind {
+        kind_named(self.name).expect("a fit makes and reads only effects of known kinds")
+    }
 }

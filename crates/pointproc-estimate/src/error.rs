@@ -26,6 +26,8 @@ pub enum FitError {
     Covariate { name: String, fault: String },
     #[error("no parameters were found under which these events are possible; check the window and any fixed values")]
     Impossible,
+    #[error("two families are called '{name}'; give yours a name of its own")]
+    NameTaken { name: String },
 }
 
 impl From<DomainError> for FitError {

@@ -5,9 +5,12 @@ use pointproc_models::Spec;
 
 use crate::options::Particular;
 use crate::request::Request;
-use crate::{Fit, FitError, FitOptions, Skip};
+use crate::term::Coupling;
+use crate::{Fit, FitError, FitOptions, Skip, Term};
 
 pub(crate) type Run = fn(&Request) -> Result<Fit, FitError>;
+
+type Terms = fn(&Fit, &Events) -> Vec<Term>;
 
 /// One way of fitting one family.
 #[derive(Debug, Clone, Copy)]
@@ -38,6 +41,10 @@ pub(crate) struct Fitting {
     pub(crate) applies: fn(&Events) -> Result<(), Skip>,
     /// The options under which a comparison fits it.
     pub(crate) variants: fn(&Events, FitOptions) -> Vec<FitOptions>,
+    /// What a fit says is going on, if that is more than its kind tells.
+    pub(crate) terms: Option<Terms>,
+    /// The effects between channels that a fit has.
+    pub(crate) couplings: fn(&Fit) -> Vec<Coupling>,
     /// For a family that searches: what to say when the search ends at the constant rate.
     pub(crate) nothing_found: Option<&'static str>,
 }
@@ -53,6 +60,8 @@ impl Fitting {
         structure: |options, _| options,
         applies: |_| Ok(()),
         variants: |_, options| vec![options],
+        terms: None,
+        couplings: |_| Vec::new(),
         nothing_found: None,
     };
 }

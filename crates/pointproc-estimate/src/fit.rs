@@ -5,6 +5,7 @@ use pointproc_models::{Kind, Model, ModelError, Parameter, Spec, family};
 use rand::RngExt;
 
 use crate::level::Level;
+use crate::thresholds::{PER_PARAMETER, RIVALRY};
 use crate::uncertainty::{Normal, period};
 use crate::{Covariate, Effect, Estimate, FitError, FitOptions, Fitter, Mtbf, Status, Stop};
 
@@ -194,11 +195,27 @@ impl Fit {
     /// having searched for breaks or a period. Any model but `poisson` pays 1 more, as one of many rivals that could
     /// beat a constant rate by luck.
     pub fn score(&self) -> f64 {
-        // The count comes first, since the spec of a large model is slow to make.
+        // A frailty or a covariate would add an estimate. The count comes first, since the spec of a large model is slow to make.
         let is_steady = self.estimates.len() == self.model.channels()
             && family(self.model.spec().name()).is_ok_and(|family| family.kind() == Kind::Steady);
-        let rivalry = f64::from(!is_steady || self.model.as_fleet().is_some());
-        4.0 * self.effective_parameters() + rivalry + self.search_cost - 2.0 * self.log_likelihood
+        let rivalry = if is_steady { 0.0 } else { RIVALRY };
+        PER_PARAMETER * self.effective_parameters() + rivalry + self.search_cost - 2.0 * self.log_likelihood
+    }
+
+    /// What its score pays for having searched, as for breaks or a period: the deviance that chance would gain.
+    #[doc(hidden)]
+    pub fn search_cost(&self) -> f64 {
+        self.search_cost
+    }
+
+    /// For a fit with Wald intervals: the free parameters of one likelihood that profile intervals would have to climb.
+    #[doc(hidden)]
+    pub fn parameters_to_profile(&self) -> Option<usize> {
+        let together = match &self.spread {
+            Spread::Channels(fits) => fits.iter().map(|fit| fit.free).max()?,
+            _ => self.free,
+        };
+        (self.interval_method == "wald").then_some(together)
     }
 
     /// Why the search ended.

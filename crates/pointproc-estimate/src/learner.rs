@@ -5,7 +5,8 @@ use std::fmt::Debug;
 use pointproc_core::Events;
 use pointproc_models::Kind;
 
-use crate::{Fit, FitError, FitOptions};
+use crate::term::usual_terms;
+use crate::{Fit, FitError, FitOptions, Term};
 
 /// Why a comparison does not try a family.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -65,11 +66,18 @@ pub trait Learner: Debug + Send + Sync {
     /// The family's name.
     fn name(&self) -> &'static str;
 
-    /// What its models say about their events. It decides what a win of this family is reported as.
+    /// What its models say about their events.
     fn kind(&self) -> Kind;
 
     /// Fits it. The log-likelihood must keep all its constants, or it cannot be compared with another family's.
     fn fit(&self, events: &Events, options: &FitOptions) -> Result<Fit, FitError>;
+
+    /// What a fit says is going on. The first term is worded by the model's own
+    /// [description](pointproc_models::Model::describe). The default follows from the [kind](Self::kind); write this for a
+    /// family that holds several effects.
+    fn terms(&self, fit: &Fit, events: &Events) -> Vec<Term> {
+        usual_terms(self.kind(), fit, events)
+    }
 
     /// Fails, with the reason, if a comparison should not try it on these events.
     fn applies(&self, _events: &Events) -> Result<(), Skip> {

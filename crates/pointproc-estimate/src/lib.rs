@@ -31,7 +31,12 @@ mod request;
 mod rounded;
 mod second_order;
 mod sequence;
+mod shape;
 mod solve;
+mod term;
+#[doc(hidden)]
+pub mod thresholds;
+pub mod typed;
 mod uncertainty;
 
 pub use bootstrap::fit_with;
@@ -49,11 +54,12 @@ pub use maximum_likelihood::{MaximumLikelihood, Solver};
 pub use objective::{Objective, ParameterInfo};
 pub use options::{FitOptions, Intervals};
 pub use solve::Stop;
+pub use term::Term;
 
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::dispatch::{plain_fit, unused_options};
+    pub use crate::dispatch::{couplings, plain_fit, unused_options};
     pub use crate::estimator::is_regular;
     pub use crate::families::jump::fit_reduced;
     pub use crate::intensity::bandwidth::searched_bandwidths;
@@ -61,5 +67,7 @@ pub mod internal {
     pub use crate::methods::min_distance::{CELLS, MeanCount, sandwich_errors};
     pub use crate::second_order::{Point, covariance_density, spectrum};
     pub use crate::sequence::{Catalogue, Draw, posterior};
+    pub use crate::shape::Shape;
     pub use crate::solve::linear::inverse;
+    pub use crate::term::{Coupling, Size, TermKind, TermTest};
 }

@@ -13,7 +13,7 @@ use crate::methods::problem::Problem;
 use crate::remarks::annotate;
 use crate::request::Request;
 use crate::solve::{Coordinate, Solution, differenced_within};
-use crate::{Fit, FitError, FitOptions, Fitter, Learner, Objective, Skip};
+use crate::{Fit, FitError, FitOptions, Fitter, Learner, Objective, Skip, Term};
 
 /// How a likelihood is climbed.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
@@ -27,7 +27,7 @@ pub enum Solver {
 }
 
 impl Solver {
-    fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Newton => "newton",
             Self::Bfgs => "bfgs",
@@ -137,6 +137,10 @@ impl Learner for MaximumLikelihood {
 
     fn kind(&self) -> Kind {
         self.objective.kind()
+    }
+
+    fn terms(&self, fit: &Fit, events: &Events) -> Vec<Term> {
+        self.objective.terms(fit, events)
     }
 
     fn applies(&self, events: &Events) -> Result<(), Skip> {

@@ -1,7 +1,7 @@
 //! The mean time between failures of a Poisson model, at any age.
 
 use pointproc_distributions::internal::positive;
-use pointproc_models::{Model, Rate};
+use pointproc_models::Model;
 
 use crate::error::needs;
 use crate::level::Level;
@@ -28,14 +28,10 @@ impl Mtbf {
     }
 }
 
-fn typical_rate(model: &dyn Model) -> Option<&dyn Rate> {
-    model.as_rate().or(model.as_fleet().map(|fleet| fleet.rate()))
-}
-
 /// Adds the MTBF at each age that is wanted and for which the estimator knew no exact bounds.
 pub(crate) fn complete(fit: &mut Fit, request: &Request) -> Result<(), FitError> {
     let Request { events, options, .. } = *request;
-    let has_rate = typical_rate(fit.model()).is_some();
+    let has_rate = fit.model.typical_rate().is_some();
     needs(has_rate || options.ages.is_empty(), "the MTBF at an age", "a Poisson model of one channel; drop --age")?;
     let end = events.longest();
     let is_customary = has_rate && fit.model.derived(events.span()).iter().any(|quantity| quantity.0 == "mtbf");
@@ -43,7 +39,7 @@ pub(crate) fn complete(fit: &mut Fit, request: &Request) -> Result<(), FitError>
     for age in is_customary.then_some(end).into_iter().chain(options.ages.iter().copied()) {
         positive("an age", age)?;
         let at =
-            |model: &dyn Model| typical_rate(model).map_or(f64::NAN, |own| 1.0 / own.rate(events.span().start(), age));
+            |model: &dyn Model| model.typical_rate().map_or(f64::NAN, |own| 1.0 / own.rate(events.span().start(), age));
         let known = fit.mtbf.iter().find(|exact| exact.age == age).cloned();
         let chances = Mtbf::chances(fit.level);
         all.push(known.unwrap_or_else(|| Mtbf::new(age, at(fit.model()), fit.quantiles_of(at, chances), false)));

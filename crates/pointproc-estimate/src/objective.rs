@@ -6,8 +6,9 @@ use std::ops::RangeInclusive;
 use pointproc_core::Events;
 use pointproc_models::{Kind, Model, ModelError};
 
-use crate::Skip;
 use crate::solve::Coordinate;
+use crate::term::usual_terms;
+use crate::{Fit, Skip, Term};
 
 /// One parameter of an [`Objective`]: its name, where the search for it starts, and its range.
 #[derive(Debug, Clone)]
@@ -56,6 +57,11 @@ pub trait Objective: Debug + Send + Sync {
     /// model's own. Write this if you know a quicker way.
     fn log_likelihood(&self, values: &[f64], events: &Events) -> f64 {
         self.model(values).map_or(f64::NEG_INFINITY, |model| model.log_likelihood(events))
+    }
+
+    /// What a fit says is going on, as in [`Learner::terms`](crate::Learner::terms).
+    fn terms(&self, fit: &Fit, events: &Events) -> Vec<Term> {
+        usual_terms(self.kind(), fit, events)
     }
 
     /// Fails, with the reason, if a comparison should not try it on these events.

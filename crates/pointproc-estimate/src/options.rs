@@ -167,6 +167,17 @@ impl FitOptions {
         self
     }
 
+    /// No longer holds the named parameter.
+    pub(crate) fn releasing(mut self, name: &str) -> Self {
+        self.fixed.retain(|given| given.name() != name);
+        self
+    }
+
+    /// Forgets a number of draws that was set for another method.
+    pub(crate) fn without_draws(self) -> Self {
+        self.draws(Self::new().draws)
+    }
+
     /// Sets the order to the number of harmonics in `spec`.
     pub(crate) fn with_order_of(mut self, spec: &Spec) -> Self {
         let harmonics = spec.parameters().iter().filter(|parameter| parameter.name().starts_with("cos")).count();

@@ -38,8 +38,7 @@ pub(crate) fn annotate(fit: &mut Fit, events: &Events) {
         ));
     }
     let model = fit.model.clone();
-    let first = model.as_independent().map_or(&*model, |parts| &*parts[0]);
-    if events.has_pauses() && first.as_rate().is_none() && first.as_fleet().is_none() {
+    if events.has_pauses() && model.properties().depends_on_past {
         fit.notes.push(
             "Events in the pauses are unknown, and the model takes it that there were none. That biases it when many \
              events come soon after a pause."

@@ -4,7 +4,7 @@
 //! alone (Mino).
 
 use crate::scatter::given_counts;
-use crate::test::Pauses;
+use crate::test::{Departure, Pauses};
 use pointproc_core::Events;
 use pointproc_models::Poisson;
 use pointproc_models::internal::{Decaying, ExponentialLikelihood, Gaps, MinoLikelihood};
@@ -22,6 +22,7 @@ pub(crate) const DACHIAN_KUTOYANTS: Test = Test {
     null: POISSON,
     alternative: "events excite later ones, with a given exponential decay",
     findings: ["events cluster", "", "no sign of clustering"],
+    departures: [Departure::Clustering; 2],
     needs_rate: false,
     needs_units: false,
     options: &["rate", "beta", "replicates"],
@@ -46,6 +47,7 @@ pub(crate) const MINO: Test = Test {
         "an event holds the next back",
         "the last event has no visible effect",
     ],
+    departures: [Departure::Clustering, Departure::Regularity],
     run: |events, options| one_decay(events, options, Against::Mino),
     ..DACHIAN_KUTOYANTS
 };
@@ -64,6 +66,7 @@ pub(crate) const NONPARAMETRIC: Test = Test {
     null: "a Poisson process with the given rate",
     alternative: "events excite later ones, with any kernel",
     findings: ["more events than the given rate allows", "", "no more events than the given rate allows"],
+    departures: [Departure::Clustering; 2],
     needs_rate: true,
     needs_units: false,
     options: &["rate"],

@@ -9,7 +9,6 @@ use pointproc_core::{Events, Process};
 use pointproc_models::Model;
 use pointproc_special::internal::{dot, exp_in_place, kolmogorov_sf, mean_variance, normal_quantile, normal_sf};
 use serde::{Deserialize, Serialize};
-use std::borrow::Cow;
 
 use crate::error::{enough, needs};
 use crate::{TestError, TestOptions, grouping};
@@ -58,16 +57,6 @@ pub struct Check {
 
 pub(crate) fn uniforms(model: &dyn Model, events: &Events) -> Vec<f64> {
     to_uniforms(model.residuals(events))
-}
-
-/// The events that have residuals: for a model with a region, those in it.
-pub(crate) fn scored<'a>(model: &dyn Model, events: &'a Events) -> Cow<'a, Events> {
-    match model.as_spatial() {
-        Some(spatial) => {
-            Cow::Owned(events.filtered(|event| event.place.is_none_or(|place| spatial.region().contains(place))))
-        }
-        None => Cow::Borrowed(events),
-    }
 }
 
 fn to_uniforms(mut channels: Vec<Vec<f64>>) -> Vec<f64> {
@@ -147,7 +136,7 @@ pub fn check_model(model: &dyn Model, events: &Events) -> Result<Check, TestErro
 /// The same, looking along the [periods](TestOptions::periods) of the options too.
 pub fn check_model_with(model: &dyn Model, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     model.accepts(events)?;
-    Ok(asymptotic(uniforms(model, events), &scored(model, events), &options.periods, GIVEN)?.0)
+    Ok(asymptotic(uniforms(model, events), &model.scored(events), &options.periods, GIVEN)?.0)
 }
 
 /// The same check of any process, such as your own.

@@ -9,6 +9,7 @@ use rand::seq::SliceRandom;
 
 use crate::error::{enough, needs};
 use crate::null::{replicate, upper_tail};
+use crate::outcome::READING_LEVEL;
 use crate::{TestError, TestOptions, TestResult};
 
 /// With a smaller group the χ² law gives p-values that are too low, so the labels are permuted.
@@ -166,6 +167,6 @@ pub fn compare_groups(
         null: "all groups have the same mean cumulative function".into(),
         alternative: "some group's lies above another's".into(),
         method,
-        reading: if p_value > 0.05 { "no sign that the groups differ" } else { "the groups differ" }.into(),
+        reading: if p_value > READING_LEVEL { "no sign that the groups differ" } else { "the groups differ" }.into(),
     })
 }

@@ -1,6 +1,6 @@
 //! The χ² test of equal rates in equal parts of the window (Damaj 2015, IV.7).
 
-use crate::test::Pauses;
+use crate::test::{Departure, Pauses};
 use pointproc_core::Events;
 use pointproc_special::internal::chi_squared_sf;
 
@@ -15,6 +15,7 @@ pub(crate) const TEST: Test = Test {
     null: POISSON,
     alternative: "the rate differs between parts of the window",
     findings: ["some periods have more events than chance allows", "", "counts are as even as chance"],
+    departures: [Departure::Overdispersion; 2],
     needs_rate: false,
     options: &["bins"],
     needs_units: false,

@@ -44,4 +44,5 @@ pub mod internal {
     #[cfg(feature = "fitted")]
     pub use crate::refitted::refutation;
     pub use crate::space::{SpaceCheck, check_space, jointly};
+    pub use crate::test::Departure;
 }

@@ -7,6 +7,7 @@ use rand::Rng;
 
 use crate::error::needs;
 use crate::null::{replicate, simulated};
+use crate::outcome::READING_LEVEL;
 use crate::refitted::recorded_like;
 use crate::{TestError, TestOptions, TestResult};
 
@@ -46,8 +47,11 @@ pub fn likelihood_ratio(
     )?;
     let outcome =
         simulated(deviance(&fits).max(0.0), &replicates, false, "bootstrap samples with both models refitted");
-    let reading =
-        if outcome.p_value > 0.05 { format!("{} is enough", null.0) } else { format!("{} fits better", alternative.0) };
+    let reading = if outcome.p_value > READING_LEVEL {
+        format!("{} is enough", null.0)
+    } else {
+        format!("{} fits better", alternative.0)
+    };
     let (null, alternative) = (format!("the {} model", null.0), format!("the {} model", alternative.0));
     Ok(TestResult {
         test: "likelihood-ratio",

@@ -1,6 +1,9 @@
 use pointproc_core::internal::serial::{self, Label};
 use serde::{Deserialize, Serialize};
 
+/// The level at which a test's outcome is put in words.
+pub(crate) const READING_LEVEL: f64 = 0.05;
+
 /// The outcome of a test.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]

@@ -7,7 +7,7 @@ use pointproc_simulate::Simulation;
 use pointproc_special::internal::mean_variance;
 use rand::Rng;
 
-use crate::goodness::{FLAWS, asymptotic, scored, uniforms};
+use crate::goodness::{FLAWS, asymptotic, uniforms};
 use crate::null::{replicate_until, shortened, upper_tail};
 use crate::{Check, Flaw, TestError, TestOptions};
 
@@ -41,7 +41,7 @@ pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Ch
     let plain_fit = fit.allows_for_rounding().then(|| fit.refit(events).ok()).flatten();
     let (plain, observed) = asymptotic(
         uniforms(plain_fit.as_ref().map_or(model, Fit::model), events),
-        &scored(model, events),
+        &model.scored(events),
         &options.periods,
         "limit laws, which overstate the p-value; no bootstrap was needed",
     )?;

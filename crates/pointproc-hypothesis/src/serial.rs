@@ -1,6 +1,6 @@
 //! Serial correlation of the gaps (Damaj 2015, IV.2.2).
 
-use crate::test::Pauses;
+use crate::test::{Departure, Pauses};
 use pointproc_core::Events;
 use pointproc_special::internal::{dot, mean_variance};
 use rand::seq::SliceRandom;
@@ -15,6 +15,7 @@ pub(crate) const TEST: Test = Test {
     null: "a renewal process: independent gaps of one law",
     alternative: "successive gaps are correlated",
     findings: ["short gaps follow short gaps", "short and long gaps alternate", "successive gaps look independent"],
+    departures: [Departure::SerialCorrelation; 2],
     needs_rate: false,
     options: &["lag", "replicates"],
     needs_units: false,

@@ -1,7 +1,7 @@
 use pointproc_core::Events;
 
 use crate::error::needs;
-use crate::outcome::Outcome;
+use crate::outcome::{Outcome, READING_LEVEL};
 use crate::{TestError, TestOptions, TestResult};
 
 /// How a test deals with pauses in observation.
@@ -15,6 +15,21 @@ pub(crate) enum Pauses {
     Split,
 }
 
+/// A way in which a test can see events depart from its null.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Departure {
+    /// The rate rises or falls.
+    Trend,
+    /// Some periods have too many events.
+    Overdispersion,
+    /// Successive gaps are correlated.
+    SerialCorrelation,
+    /// Events follow each other too soon.
+    Clustering,
+    /// Events follow each other too late.
+    Regularity,
+}
+
 /// A test on the events of one channel, in any number of trials.
 #[derive(Debug)]
 pub struct Test {
@@ -23,6 +38,8 @@ pub struct Test {
     pub(crate) alternative: &'static str,
     /// What a rejection upwards means, a rejection downwards, and no rejection.
     pub(crate) findings: [&'static str; 3],
+    /// What a rejection upwards points to, and one downwards.
+    pub(crate) departures: [Departure; 2],
     pub(crate) needs_rate: bool,
     pub(crate) needs_units: bool,
     /// The names of the options that it reads.
@@ -55,6 +72,12 @@ impl Test {
 
     /// Runs the test. The error says why it does not apply.
     pub fn run(&self, events: &Events, options: &TestOptions) -> Result<TestResult, TestError> {
+        self.examine(events, options).map(|(result, _)| result)
+    }
+
+    /// The same, with the departure that it has seen; or, if it has seen none, with all that it could have.
+    #[doc(hidden)]
+    pub fn examine(&self, events: &Events, options: &TestOptions) -> Result<(TestResult, &[Departure]), TestError> {
         needs(events.channels() == 1, "one channel; split or pool them")?;
         needs(options.rate.is_some() || !self.needs_rate, "a known rate (--rate)")?;
         needs(events.trials().len() > 1 || !self.needs_units, "several units (--trial)")?;
@@ -67,15 +90,21 @@ impl Test {
         let events = unbroken.as_ref().unwrap_or(events);
         let Outcome { statistic, p_value, method, upward } = (self.run)(events, options)?;
         needs(statistic.is_finite() && p_value.is_finite(), "gaps that are not all equal")?;
-        let reading = self.findings[if p_value > 0.05 { 2 } else { usize::from(!upward) }].into();
-        Ok(TestResult {
+        let [rise, fall, none] = self.findings;
+        let (reading, departures) = match (p_value <= READING_LEVEL, upward) {
+            (true, true) => (rise, &self.departures[..1]),
+            (true, false) => (fall, &self.departures[1..]),
+            (false, _) => (none, &self.departures[..]),
+        };
+        let result = TestResult {
             test: self.name,
             statistic,
             p_value,
             null: self.null.into(),
             alternative: self.alternative.into(),
             method,
-            reading,
-        })
+            reading: reading.into(),
+        };
+        Ok((result, departures))
     }
 }

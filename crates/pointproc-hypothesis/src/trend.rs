@@ -1,6 +1,6 @@
 //! Tests of a rising or falling rate. Each trial is compared with itself, so units of a fleet may differ in rate.
 
-use crate::test::Pauses;
+use crate::test::{Departure, Pauses};
 use pointproc_core::{Events, Trial};
 use pointproc_models::internal::Gaps;
 use pointproc_special::internal::{mean_variance, sum_ln};
@@ -20,6 +20,7 @@ pub(crate) const LAPLACE: Test = Test {
     null: POISSON,
     alternative: TREND,
     findings: FINDINGS,
+    departures: [Departure::Trend; 2],
     needs_rate: false,
     options: &[],
     needs_units: false,

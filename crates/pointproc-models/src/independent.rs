@@ -1,6 +1,7 @@
 use pointproc_core::{Events, Process, State, Window};
 
 use crate::model::same_channels;
+use crate::properties::Properties;
 use crate::superposition::side_by_side;
 use crate::{Model, ModelError, Spec, Units};
 
@@ -74,6 +75,10 @@ impl Model for Independent {
             all.extend(part.derived(window).into_iter().map(|(name, value)| (format!("{name}[{channel}]"), value)));
         }
         all
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { depends_on_past: self.parts[0].properties().depends_on_past, ..Properties::GENERAL }
     }
 
     fn as_independent(&self) -> Option<&[Box<dyn Model>]> {

@@ -17,6 +17,7 @@ mod magnitudes;
 mod model;
 mod poisson;
 mod power_hazard;
+mod properties;
 mod registry;
 mod renewal;
 mod space;
@@ -50,7 +51,7 @@ pub use words::{PlainUnits, Units};
 #[doc(hidden)]
 pub mod internal {
     pub use crate::additive::{
-        Additive, Effect, Features, MOST_LINKED, Past, Plan, Receiver, Step, Stretch, Term, effect_names,
+        Additive, Effect, EffectKind, Features, MOST_LINKED, Past, Plan, Receiver, Step, Stretch, Term, effect_kinds,
     };
     pub use crate::autoregressive::GapRegression;
     pub use crate::fleet::likelihood::FleetLikelihood;
@@ -64,6 +65,7 @@ pub mod internal {
     pub use crate::likelihood::{Decaying, Derivatives, Likelihood, best_mixture};
     pub use crate::magnitudes::{HAIR, Magnitudes, Slope};
     pub use crate::poisson::periodic::PeriodicLikelihood;
+    pub use crate::properties::{Properties, Role};
     pub use crate::renewal::gaps::Gaps;
     pub use crate::renewal::mino::MinoLikelihood;
     pub use crate::space::{

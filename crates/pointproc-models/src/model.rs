@@ -1,4 +1,5 @@
 use crate::space::process::EtasSpace;
+use std::borrow::Cow;
 use std::fmt::Debug;
 
 use pointproc_core::{Events, Process, Window};
@@ -7,6 +8,7 @@ use pointproc_distributions::GapLaw;
 use crate::fleet::view::Fleet;
 use crate::hawkes::process::Hawkes;
 use crate::poisson::rate::Rate;
+use crate::properties::{Properties, Role};
 use crate::{ModelError, Spec, Units};
 
 /// A [`Process`] with a name and parameters.
@@ -56,6 +58,54 @@ pub trait Model: Process + Debug {
     #[doc(hidden)]
     fn diluted(&self, _factor: f64) -> Option<Box<dyn Model>> {
         None
+    }
+
+    /// What holds for it whatever its events are.
+    #[doc(hidden)]
+    fn properties(&self) -> Properties {
+        if self.typical_rate().is_some() { Properties::POISSON } else { Properties::GENERAL }
+    }
+
+    /// What the numbers of one of its parameters stand for.
+    #[doc(hidden)]
+    fn role(&self, _parameter: &str) -> Role {
+        Role::ChannelLast
+    }
+
+    /// The events that its likelihood and its residuals count.
+    #[doc(hidden)]
+    fn scored<'a>(&self, events: &'a Events) -> Cow<'a, Events> {
+        Cow::Borrowed(events)
+    }
+
+    /// For each event inside the windows, the probability that no earlier event triggered it, if the model can tell.
+    #[doc(hidden)]
+    fn untriggered(&self, events: &Events) -> Option<Vec<f64>> {
+        (!self.properties().depends_on_past).then(|| vec![1.0; events.count()])
+    }
+
+    /// The mean number of events that one event of channel j directly triggers in i within `lag`, by rows i.
+    #[doc(hidden)]
+    fn offspring(&self, _lag: f64) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// The Bartlett spectrum at an angular frequency, if it has a formula.
+    #[doc(hidden)]
+    fn spectrum_at(&self, _omega: f64) -> Option<f64> {
+        None
+    }
+
+    /// The covariance density of the counts at a lag other than 0, if it has a formula.
+    #[doc(hidden)]
+    fn covariance_at(&self, _lag: f64) -> Option<f64> {
+        None
+    }
+
+    /// The rate of a Poisson process, or of a typical unit in a fleet of them.
+    #[doc(hidden)]
+    fn typical_rate(&self) -> Option<&dyn Rate> {
+        self.as_rate()
     }
 
     /// The rate, if this is a Poisson process.

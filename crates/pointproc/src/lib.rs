@@ -1,12 +1,15 @@
 #![doc = include_str!("../README.md")]
 
 mod analysis;
+mod calendar;
 pub mod commands;
 pub mod examples;
 mod prediction;
 pub mod report;
+mod wording;
 
-pub use analysis::{Analysis, AnalyzeOptions, Candidate, Finding, FindingKind, analyze, fold_by_calendar};
+pub use analysis::{Analysis, AnalyzeOptions, Candidate, Evidence, Finding, FindingKind, Standing, analyze};
+pub use calendar::fold_by_calendar;
 pub use pointproc_core::{Event, Events, Progress, Ties, Trial, Window};
 pub use prediction::{
     Forecast, ForecastError, ForecastGrid, ForecastOptions, Holdout, MagnitudeForecast, Predictor, Replacement,

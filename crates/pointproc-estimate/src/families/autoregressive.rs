@@ -3,7 +3,7 @@
 use pointproc_core::Events;
 use pointproc_models::Spec;
 use pointproc_models::internal::{GapRegression, Likelihood};
-use pointproc_special::internal::mean_variance;
+use pointproc_special::internal::{mean_variance, normal_sf};
 
 use crate::error::{enough, needs};
 use crate::family::{Fitting, Method};
@@ -12,7 +12,8 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::{Coordinate, newton};
-use crate::{Fit, FitError, Skip};
+use crate::thresholds::REGULAR_LOG_SCALE;
+use crate::{Estimate, Fit, FitError, Skip, Term};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "autoregressive",
@@ -29,12 +30,31 @@ pub(super) const FITTING: Fitting = Fitting {
         let needed = 30 * events.channels();
         Skip::TooFewEvents { needed }.unless(events.count() >= needed)
     },
+    terms: Some(terms),
     ..Fitting::PLAIN
 };
 
 /// The most earlier gaps that are tried, and the most events on which they are.
 const MOST: usize = 8;
 const SAMPLE: usize = 20_000;
+
+/// The law of its gaps, and their memory. The model may win by that law alone, so the memory needs a test of its own.
+fn terms(fit: &Fit, events: &Events) -> Vec<Term> {
+    // Each parameter is listed for all channels before the next.
+    let (scales, weights) = fit.estimates[events.channels()..].split_at(events.channels());
+    let z_value = |weight: &Estimate| weight.standard_error.map_or(0.0, |error| weight.value / error);
+    let surest = weights.iter().map(z_value).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+    let p_value = 2.0 * normal_sf(surest.abs()) * weights.len().max(1) as f64;
+    let memory = Term::MEMORY.tested(p_value.min(1.0), 0.5 * surest * surest);
+    if scales.iter().any(|scale| scale.value < REGULAR_LOG_SCALE) {
+        vec![memory, Term::REFRACTORY]
+    } else if surest < 0.0 {
+        vec![memory, Term::CLUSTERING]
+    } else {
+        // That short gaps follow short gaps is part of what clustering means.
+        vec![Term::CLUSTERING]
+    }
+}
 
 fn coordinates(order: usize) -> Vec<Coordinate> {
     let weight = Coordinate { lower: -5.0, upper: 5.0, ..Coordinate::linear(1.0) };

@@ -9,7 +9,7 @@ use crate::family::{Fitting, Method};
 use crate::methods::problem::Problem;
 use crate::request::Request;
 use crate::solve::{Coordinate, newton_within};
-use crate::{Fit, FitError, Skip};
+use crate::{Fit, FitError, Skip, Term};
 
 pub(super) const FIRST: Fitting = Fitting {
     name: Repair::LastGap.name(),
@@ -17,6 +17,7 @@ pub(super) const FIRST: Fitting = Fitting {
     // One long record tells of kijima1's scale by its first few events only.
     is_regular: false,
     applies,
+    terms: Some(terms),
     ..Fitting::PLAIN
 };
 
@@ -43,6 +44,21 @@ const DEPTH: f64 = 5.0;
 fn applies(events: &Events) -> Result<(), Skip> {
     Skip::NeedsOneChannel.unless(events.channels() == 1)?;
     Skip::NoRepairs.unless(events.trials().iter().any(|trial| trial.count() > 1))
+}
+
+/// Imperfect repair is a trend as far as repairs fail (q > 0), and an effect of the last event as far as they work (q < 1).
+fn terms(fit: &Fit, _: &Events) -> Vec<Term> {
+    let [shape, _, q] = &fit.estimates[..] else { return Vec::new() };
+    let of_last_event = if shape.value > 1.0 { Term::REFRACTORY } else { Term::CLUSTERING };
+    let [low, high] = q.interval.unwrap_or([0.0, 1.0]);
+    match (low > 0.0, high < 1.0) {
+        (true, true) => vec![Term::TREND, of_last_event],
+        (true, false) => vec![Term::TREND],
+        (false, true) => vec![of_last_event],
+        // It could be either, and stands for the nearer.
+        (false, false) if q.value > 0.5 => vec![Term::TREND],
+        (false, false) => vec![of_last_event],
+    }
 }
 
 /// The best values at one q, and their log-likelihood.

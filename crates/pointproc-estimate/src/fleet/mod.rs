@@ -6,4 +6,4 @@ pub(crate) mod robust;
 pub(crate) mod screen;
 
 pub use factors::UnitFactor;
-pub(crate) use poisson::{fit, variants};
+pub(crate) use poisson::{fit, frailty_term, variants};

@@ -11,14 +11,27 @@ use crate::family::Run;
 use crate::methods::problem::Problem;
 use crate::request::Request;
 use crate::solve::{Coordinate, Solution, newton};
+use crate::term::Size;
+use crate::thresholds::SIGNIFICANCE;
 use crate::uncertainty::Covariance;
-use crate::{Fit, FitError, FitOptions, Intervals, Status};
+use crate::{Fit, FitError, FitOptions, Intervals, Status, Term};
 
 /// A family's likelihood as a problem, once the options hold its period or its breaks.
 pub(crate) type Shared = for<'a> fn(&Request<'a>) -> Result<Problem<'a>, FitError>;
 
 /// What a family finds by a search of its own, and a fleet's fit then holds.
 const SEARCHED: [&str; 2] = ["period", "breaks"];
+
+/// The details in which a fit keeps its likelihood-ratio test of the frailty.
+const FRAILTY_STATISTIC: &str = "frailty_statistic";
+const FRAILTY_P_VALUE: &str = "frailty_p_value";
+
+/// That the units differ, if the fit has a frailty that was tested.
+pub(crate) fn frailty_term(fit: &Fit) -> Option<Term> {
+    let theta = fit.estimate(THETA)?;
+    let tested = Term::UNITS_DIFFER.tested(fit.detail(FRAILTY_P_VALUE)?[0], fit.detail(FRAILTY_STATISTIC)?[0] / 2.0);
+    Some(Term { size: Some(Size::Frailty(theta.value, theta.interval)), ..tested })
+}
 
 /// The options under which a comparison tries a Poisson model: with and without a frailty, and the covariates.
 pub(crate) fn variants(events: &Events, options: FitOptions) -> Vec<FitOptions> {
@@ -50,7 +63,8 @@ impl Dispersion {
     fn new(fit: &Fit, events: &Events) -> Self {
         let mut excess = 0.0;
         let mut squares = 0.0;
-        for [seen, expected] in events.trials().iter().filter_map(|trial| Some(tally(fit.model.as_rate()?, trial))) {
+        for [seen, expected] in events.trials().iter().filter_map(|trial| Some(tally(fit.model.typical_rate()?, trial)))
+        {
             excess += (seen - expected).powi(2) - seen;
             squares += expected * expected;
         }
@@ -81,7 +95,7 @@ fn guard(mut fit: Fit, shared: &Problem) -> Result<Fit, FitError> {
     let covariance = Covariance::from_hessian(&shared.evaluate(&values).hessian, &shared.coordinates, &values);
     let sandwich = sandwich(&likelihood, covariance, &values, values.len())?;
     fit.set_robust_errors(&sandwich);
-    if Dispersion::new(&fit, events).p_value < 0.05 {
+    if Dispersion::new(&fit, events).p_value < SIGNIFICANCE {
         fit.widen(&sandwich, &shared.coordinates, values.len());
         let note = "The units' counts differ more than this model allows, so the intervals come from the robust errors. \
                     --frailty gives each unit a rate of its own.";
@@ -139,8 +153,8 @@ fn extend(request: &Request, base: &Fit, shared: &Problem) -> Result<Fit, FitErr
     if let Some(alike) = alike {
         // θ = 0 lies on the boundary, so the statistic is 0 half of the time, and otherwise χ² (Self and Liang 1987).
         let statistic = 2.0 * (solution.at.value - alike).max(0.0);
-        fit.add_number("frailty_statistic", statistic);
-        fit.add_number("frailty_p_value", if statistic > 0.0 { 0.5 * chi_squared_sf(1.0, statistic) } else { 1.0 });
+        fit.add_number(FRAILTY_STATISTIC, statistic);
+        fit.add_number(FRAILTY_P_VALUE, if statistic > 0.0 { 0.5 * chi_squared_sf(1.0, statistic) } else { 1.0 });
     }
     if request.has_covariates() && !request.is_replicate {
         let sandwich = sandwich(&likelihood, covariance, &solution.values, own)?;

@@ -151,8 +151,7 @@ pub(super) fn correct(
     };
     let free: Vec<(usize, f64)> = fit.estimates.iter().enumerate().filter_map(scaled).collect();
     let share = (MOST_EVENTS as f64 / events.count() as f64).min(1.0);
-    let is_stationary =
-        fit.model.as_hawkes().is_some() && spec.option("baseline").is_none_or(|name| name == "constant");
+    let is_stationary = fit.model.properties().is_stationary;
     let is_affordable = (1..=MOST_PARAMETERS).contains(&free.len()) && (share == 1.0 || is_stationary);
     if !is_affordable || events.has_marks() || fit.model.is_explosive() || may_be_ageless(fit, &spec) {
         return None;

@@ -23,8 +23,7 @@ const ROUNDED_TO: &str = "rounded_to";
 /// The fit with the bias of rounding taken out, or else with a warning of it.
 pub(crate) fn correct(mut fit: Fit, request: &Request) -> Result<Fit, FitError> {
     let model = fit.model.clone();
-    let is_poisson = model.as_rate().is_some() || model.as_fleet().is_some();
-    if request.is_replicate || is_poisson || request.model == "additive" {
+    if request.is_replicate || !model.properties().depends_on_past || request.model == "additive" {
         return Ok(fit);
     }
     let Some(rounding) = Rounding::of(request.events) else { return Ok(fit) };

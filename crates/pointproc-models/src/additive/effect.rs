@@ -4,7 +4,7 @@ use pointproc_special::internal::{exp, ln};
 use pointproc_special::vectorized;
 use std::fmt::Debug;
 
-use super::{Past, Plan};
+use super::{EffectKind, Past, Plan};
 
 /// The features that are not zero at some moment, each with the place of its weight.
 #[derive(Debug, Clone, Default)]
@@ -83,8 +83,8 @@ impl Features {
 
 /// One effect on one channel. Times are offsets from the trial's start.
 pub trait Effect: Debug + Send + Sync {
-    /// The name of its kind.
-    fn name(&self) -> &'static str;
+    /// Its kind.
+    fn kind(&self) -> EffectKind;
 
     /// The numbers from which its kind restores it.
     fn form(&self) -> Vec<f64>;
@@ -143,9 +143,9 @@ pub trait Effect: Debug + Send + Sync {
     }
 }
 
-/// A kind of effect.
-pub(super) struct EffectKind {
-    pub(super) name: &'static str,
+/// How the effects of one kind are made.
+pub(super) struct Recipe {
+    pub(super) kind: EffectKind,
     /// The effects of this kind that the events allow on a channel.
     pub(super) plan: fn(&Plan, usize) -> Vec<Box<dyn Effect>>,
     /// The effect with that form, on a channel of a model with so many.

@@ -5,6 +5,7 @@
 
 mod effect;
 mod effects;
+mod kind;
 mod model;
 mod past;
 mod plan;
@@ -14,7 +15,8 @@ mod stretch;
 mod sweep;
 
 pub use effect::{Effect, Features};
-pub use effects::{MOST_LINKED, effect_names};
+pub use effects::{MOST_LINKED, effect_kinds};
+pub use kind::EffectKind;
 pub use model::Additive;
 pub(crate) use model::FAMILY;
 pub use past::Past;

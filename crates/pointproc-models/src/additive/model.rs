@@ -9,9 +9,9 @@ use std::cell::RefCell;
 use pointproc_core::{Bound, Events, Process, State, Trial, Window};
 use pointproc_distributions::internal::{finite, positive};
 
-use super::effects::KINDS;
+use super::effects::{RECIPES, effect_kinds};
 use super::past::SCALES;
-use super::{Features, Past, Receiver, sweep};
+use super::{EffectKind, Features, Past, Receiver, sweep};
 use crate::fleet::ratios::{COEFFICIENT, Ratios};
 use crate::model::same_channels;
 use crate::spec::sized;
@@ -43,18 +43,19 @@ pub struct Additive {
     pub ratios: Ratios,
 }
 
-fn label(kind: &str, channel: usize, number: usize) -> String {
-    format!("{kind}_{}_{number}", channel + 1)
+fn label(kind: EffectKind, channel: usize, number: usize) -> String {
+    format!("{}_{}_{number}", kind.name(), channel + 1)
 }
 
 fn restore(spec: &Spec, ratios: &Ratios, channel: usize, channels: usize) -> Result<Receiver, ModelError> {
     let mut effects = Vec::new();
     let mut weights = vec![spec.list("level")?[channel]];
-    for kind in &KINDS {
-        for name in (1..).map(|number| label(kind.name, channel, number)).take_while(|name| spec.get(name).is_some()) {
+    for recipe in &RECIPES {
+        for name in (1..).map(|number| label(recipe.kind, channel, number)).take_while(|name| spec.get(name).is_some())
+        {
             let form = spec.list(&format!("{name}_form"))?;
             let effect =
-                (kind.restore)(&form, channel, channels).filter(|_| form.iter().all(|value| value.is_finite()));
+                (recipe.restore)(&form, channel, channels).filter(|_| form.iter().all(|value| value.is_finite()));
             let wanted = || ModelError::Shape {
                 name: format!("{name}_form"),
                 found: form.len(),
@@ -98,9 +99,9 @@ impl Additive {
     /// The name in the spec of each of a channel's effects.
     pub fn labels(&self, channel: usize) -> Vec<String> {
         let terms = &self.receivers[channel].terms;
-        let name = |index: usize| terms[index].effect.name();
-        let number = |index: usize| (0..=index).filter(|&other| name(other) == name(index)).count();
-        (0..terms.len()).map(|index| label(name(index), channel, number(index))).collect()
+        let kind = |index: usize| terms[index].effect.kind();
+        let number = |index: usize| (0..=index).filter(|&other| kind(other) == kind(index)).count();
+        (0..terms.len()).map(|index| label(kind(index), channel, number(index))).collect()
     }
 
     fn state(&self, past: Past) -> Box<dyn State + '_> {
@@ -206,13 +207,13 @@ impl Model for Additive {
     }
 
     fn describe(&self, _: Window, _: &dyn Units) -> String {
-        let is_active = |name: &str| {
+        let is_active = |&kind: &EffectKind| {
             self.receivers.iter().any(|own| {
-                let terms = own.terms.iter().filter(|term| term.effect.name() == name);
+                let terms = own.terms.iter().filter(|term| term.effect.kind() == kind);
                 terms.flat_map(|term| &own.weights[term.places.clone()]).any(|weight| weight.abs() > 0.01)
             })
         };
-        match listed(KINDS.iter().map(|kind| kind.name).filter(|name| is_active(name))) {
+        match listed(effect_kinds().filter(is_active).map(EffectKind::name)) {
             none if none.is_empty() => "No effect changes the rate.".into(),
             some => format!("The rate is a product of smooth effects: {some}."),
         }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::effects::KINDS;
-use super::{Effect, Features, Past, Plan};
+use super::effects::RECIPES;
+use super::{Effect, EffectKind, Features, Past, Plan};
 use crate::fleet::ratios::Ratios;
 
 /// Gauss's points on (0, 1), with their weights.
@@ -60,9 +60,9 @@ impl Receiver {
     }
 
     /// Every effect of the `wanted` kinds that the events allow on a channel.
-    pub fn planned(plan: &Plan, channel: usize, wanted: impl Fn(&str) -> bool) -> Self {
-        let kinds = KINDS.iter().filter(|kind| wanted(kind.name) && plan.count(channel) >= 10);
-        Self::new(kinds.flat_map(|kind| (kind.plan)(plan, channel)).collect(), &plan.ratios)
+    pub fn planned(plan: &Plan, channel: usize, wanted: impl Fn(EffectKind) -> bool) -> Self {
+        let recipes = RECIPES.iter().filter(|recipe| wanted(recipe.kind) && plan.count(channel) >= 10);
+        Self::new(recipes.flat_map(|recipe| (recipe.plan)(plan, channel)).collect(), &plan.ratios)
     }
 
     /// The places of the covariates' coefficients.

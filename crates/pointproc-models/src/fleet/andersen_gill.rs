@@ -6,6 +6,7 @@ use pointproc_core::{Bound, Window};
 
 use crate::poisson::piecewise::Piecewise;
 use crate::poisson::rate::{poisson_process, rate_methods};
+use crate::properties::Role;
 use crate::{Family, Kind, Model, ModelError, Rate, Spec, Units};
 
 pub(crate) const FAMILY: Family = Family {
@@ -56,6 +57,10 @@ impl Model for ByAge {
         let steps = self.0.spec();
         let list = |name: &str| steps.get(name).unwrap_or_default();
         Spec::new(FAMILY.name).with_list("ages", list("breaks")).with_list("rates", list("rates"))
+    }
+
+    fn role(&self, _: &str) -> Role {
+        Role::Series
     }
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {

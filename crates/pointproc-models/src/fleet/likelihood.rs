@@ -8,6 +8,7 @@ use pointproc_core::{Events, Trial};
 use pointproc_special::internal::dot;
 
 use crate::likelihood::{Derivatives, Likelihood};
+use crate::poisson::any::AnyPoisson;
 use crate::{ModelError, Rate, Spec};
 
 /// The units that one task works on. It is fixed, so that sums do not depend on the number of threads.
@@ -122,6 +123,11 @@ impl<'a> FleetLikelihood<'a> {
         }
     }
 
+    /// The shared model at its own `values`.
+    fn shared_at(&self, values: &[f64]) -> Result<AnyPoisson, ModelError> {
+        Ok(AnyPoisson::new(self.shared.with_values(values).build()?).expect("only Poisson families make fleets"))
+    }
+
     /// The gradient of each unit's own log-likelihood. Those of the logarithms of its rates come from differences, over
     /// `steps` in the values of the shared rate; a value with no step is left out.
     pub fn scores(&self, values: &[f64], steps: &[f64]) -> Result<Vec<Vec<f64>>, ModelError> {
@@ -129,14 +135,14 @@ impl<'a> FleetLikelihood<'a> {
         let moved = |place: usize, sign: f64| {
             let mut shared = values[..own].to_vec();
             shared[place] += sign * steps[place];
-            self.shared.with_values(&shared).build()
+            self.shared_at(&shared)
         };
         let stepped = (0..own).filter(|&place| steps[place] > 0.0);
         let pairs: Vec<_> = stepped
             .map(|place| Ok((place, moved(place, 1.0)?, moved(place, -1.0)?)))
             .collect::<Result<_, ModelError>>()?;
         let model = moved(0, 0.0)?;
-        let Some(rate) = model.as_rate() else { return Ok(Vec::new()) };
+        let rate = model.rate();
         let at = Point { values, own, rate, theta: if self.has_frailty { values[own] } else { 0.0 } };
         let score = |trial: &Trial| {
             let [mut mean, mut unused] = [(); 2].map(|()| Derivatives::zero(values.len()));
@@ -145,7 +151,7 @@ impl<'a> FleetLikelihood<'a> {
             let mut score: Vec<f64> = mean.gradient.iter().map(|slope| mixing.by_mean[0] * slope).collect();
             let start = trial.window().start();
             for (place, above, below) in &pairs {
-                let Some((above, below)) = above.as_rate().zip(below.as_rate()) else { continue };
+                let (above, below) = (above.rate(), below.rate());
                 let rise = |&offset: &f64| (above.rate(start, offset) / below.rate(start, offset)).ln();
                 score[*place] += trial.offsets().iter().map(rise).sum::<f64>() / (2.0 * steps[*place]);
             }
@@ -202,12 +208,11 @@ impl Likelihood for FleetLikelihood<'_> {
     fn evaluate(&self, values: &[f64]) -> Derivatives {
         let own = self.shared.values().len();
         let mut total = Derivatives::zero(values.len());
-        let model = self.shared.with_values(&values[..own]).build().ok();
-        let Some(rate) = model.as_ref().and_then(|model| model.as_rate()) else {
+        let Ok(model) = self.shared_at(&values[..own]) else {
             return Derivatives { value: f64::NEG_INFINITY, ..total };
         };
         let theta = if self.has_frailty { values[own] } else { 0.0 };
-        let at = Point { values, own, rate, theta };
+        let at = Point { values, own, rate: model.rate(), theta };
         total.add(&self.poisson.evaluate(&values[..own]), 1.0);
         for part in map_each(self.events.trials().chunks(TASK).collect(), |trials| self.of_units(trials, &at)) {
             total.add(&part, 1.0);

@@ -4,9 +4,12 @@ use super::view::Fleet;
 use pointproc_core::{Events, Process, State, Trial, Window};
 use pointproc_distributions::internal::non_negative;
 
-use super::ratios::Ratios;
+use super::andersen_gill;
+use super::ratios::{COEFFICIENT, Ratios};
 use super::unit::{Unit, UnitState};
 use crate::model::same_channels;
+use crate::poisson::any::AnyPoisson;
+use crate::properties::{Properties, Role};
 use crate::words::significant;
 use crate::{Model, ModelError, Rate, Spec, Units};
 
@@ -16,7 +19,7 @@ pub const THETA: &str = "theta";
 /// Units that share the course of a rate. Its spec is that of the rate, followed by θ and the coefficients.
 #[derive(Debug)]
 pub(crate) struct Shared {
-    shared: Box<dyn Model>,
+    shared: AnyPoisson,
     theta: Option<f64>,
     ratios: Ratios,
 }
@@ -24,22 +27,23 @@ pub(crate) struct Shared {
 impl Shared {
     /// `model`, with what `spec` adds to it. Only a Poisson model takes such additions.
     pub(crate) fn around(model: Box<dyn Model>, spec: &Spec) -> Result<Box<dyn Model>, ModelError> {
-        if model.as_rate().is_none() {
-            return Ok(model);
-        }
+        let shared = match AnyPoisson::new(model) {
+            Ok(poisson) => poisson,
+            Err(other) => return Ok(other),
+        };
         let ratios = Ratios::from_spec(spec)?;
         let theta = match spec.get(THETA) {
             Some(_) => Some(non_negative(THETA, spec.number(THETA)?)?),
-            None if ratios.0.is_empty() => return Ok(model),
+            None if ratios.0.is_empty() => return Ok(shared.into_model()),
             None => None,
         };
-        Ok(Box::new(Self { shared: model, theta, ratios }))
+        Ok(Box::new(Self { shared, theta, ratios }))
     }
 }
 
 impl Fleet for Shared {
     fn rate(&self) -> &dyn Rate {
-        self.shared.as_rate().expect("only a Poisson model is made into a fleet")
+        self.shared.rate()
     }
 
     fn theta(&self) -> Option<f64> {
@@ -70,7 +74,7 @@ impl Process for Shared {
 
 impl Model for Shared {
     fn spec(&self) -> Spec {
-        let mut spec = self.shared.spec();
+        let mut spec = self.shared.model().spec();
         if let Some(theta) = self.theta {
             spec = spec.with_number(THETA, theta);
         }
@@ -78,7 +82,7 @@ impl Model for Shared {
     }
 
     fn describe(&self, window: Window, units: &dyn Units) -> String {
-        let mut text = self.shared.describe(window, units);
+        let mut text = self.shared.model().describe(window, units);
         if !self.ratios.0.is_empty() {
             let place = |name: &str, origin: f64| format!("{name} = {}", significant(origin, 6));
             let origins = self.ratios.0.iter().filter(|ratio| ratio.origin != 0.0);
@@ -98,7 +102,23 @@ impl Model for Shared {
     }
 
     fn derived(&self, window: Window) -> Vec<(String, f64)> {
-        self.shared.derived(window)
+        self.shared.model().derived(window)
+    }
+
+    fn properties(&self) -> Properties {
+        // Covariates are all that Andersen and Gill's model is about.
+        let is_regression = self.shared.model().spec().name() == andersen_gill::FAMILY.name;
+        let adds_covariates = !self.ratios.0.is_empty() && !is_regression;
+        Properties { adds_frailty: self.theta.is_some(), adds_covariates, ..Properties::POISSON }
+    }
+
+    fn role(&self, parameter: &str) -> Role {
+        let is_added = parameter == THETA || parameter.starts_with(COEFFICIENT);
+        if is_added { Role::Common } else { self.shared.model().role(parameter) }
+    }
+
+    fn typical_rate(&self) -> Option<&dyn Rate> {
+        Some(self.rate())
     }
 
     fn as_fleet(&self) -> Option<&dyn Fleet> {

@@ -10,6 +10,7 @@ use super::state::HawkesState;
 use super::{Baseline, ExponentialLikelihood, Hawkes};
 use crate::likelihood::Likelihood;
 use crate::model::same_channels;
+use crate::properties::{Properties, Role};
 use crate::words::significant;
 use crate::{Model, ModelError, Spec, Units};
 
@@ -148,6 +149,40 @@ impl Model for Hawkes {
         let mut values = spec.values();
         values[spec.range("mu")].iter_mut().for_each(|mu| *mu *= factor);
         spec.with_values(&values).build().ok()
+    }
+
+    fn properties(&self) -> Properties {
+        Properties {
+            is_stationary: matches!(self.baseline, Baseline::Constant(_)),
+            is_quick_to_simulate: self.as_exponential().is_some(),
+            ..Properties::GENERAL
+        }
+    }
+
+    fn role(&self, parameter: &str) -> Role {
+        match parameter {
+            "alpha" | "beta" | "k" => Role::Pair,
+            "edges" => Role::Common,
+            "breaks" => Role::Time,
+            "input_times" | "input_sizes" => Role::Series,
+            _ => Role::ChannelFirst,
+        }
+    }
+
+    fn untriggered(&self, events: &Events) -> Option<Vec<f64>> {
+        self.background_probabilities(events)
+    }
+
+    fn offspring(&self, lag: f64) -> Option<Vec<f64>> {
+        Some(self.offspring_within(lag))
+    }
+
+    fn spectrum_at(&self, omega: f64) -> Option<f64> {
+        self.bartlett_spectrum(omega)
+    }
+
+    fn covariance_at(&self, lag: f64) -> Option<f64> {
+        self.covariance_density(lag)
     }
 
     fn as_hawkes(&self) -> Option<&Hawkes> {

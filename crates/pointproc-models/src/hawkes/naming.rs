@@ -15,7 +15,7 @@ pub(crate) const FAMILY: Family = Family {
     formula: "λ = mu + Σ alpha·e^(−beta·(t − tᵢ)); other kernels, baselines and several channels are options",
     parameters: "mu, alpha, beta",
     per_channel: false,
-    build: |spec| Ok(Box::new(Hawkes::from_spec(spec)?)),
+    build: |spec| Ok(Box::new(Hawkes::plain_from_spec(spec)?)),
     likelihood: Some(|events| Box::new(ExponentialLikelihood::new(events))),
     example: |n| ("mu=1,alpha=1.5,beta=3".into(), n / 2.0),
 };
@@ -55,7 +55,13 @@ impl Hawkes {
         )
     }
 
-    pub(crate) fn etas_from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    /// The process of a `hawkes` or an `etas` spec. Unlike [`Spec::build`], it passes over parameters that it has no use for.
+    #[doc(hidden)]
+    pub fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+        if spec.name() == ETAS.name { Self::etas_from_spec(spec) } else { Self::plain_from_spec(spec) }
+    }
+
+    fn etas_from_spec(spec: &Spec) -> Result<Self, ModelError> {
         let (kernel, k) = (Kernel::Power(spec.number("c")?, spec.number("p")?), spec.list("k")?);
         each("k", &k, non_negative)?;
         let model = Self::new(read_baseline(spec)?, kernel, k)?;
@@ -65,7 +71,7 @@ impl Hawkes {
         })
     }
 
-    pub(crate) fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+    fn plain_from_spec(spec: &Spec) -> Result<Self, ModelError> {
         let (baseline, alpha) = (read_baseline(spec)?, spec.list("alpha")?);
         let channels = (baseline.mu().len() / baseline.pieces()).max(1);
         let kernel = match spec.option("kernel").unwrap_or("exp") {

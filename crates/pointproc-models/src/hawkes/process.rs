@@ -56,6 +56,19 @@ impl Hawkes {
         &self.baseline
     }
 
+    /// The baseline's level μ for each channel; for a piecewise one, by channel and then by piece.
+    pub fn mu(&self) -> &[f64] {
+        self.baseline.mu()
+    }
+
+    /// The decay β, if the kernel has just one: an exponential or a Laguerre kernel.
+    pub fn beta(&self) -> Option<f64> {
+        match self.kernel {
+            Kernel::Exponential(beta) | Kernel::Laguerre(beta, _) => Some(beta),
+            _ => None,
+        }
+    }
+
     /// The weights of the kernel's terms for the effect of `source` on `receiver`.
     pub fn alpha(&self, receiver: usize, source: usize) -> &[f64] {
         let terms = self.kernel.terms();

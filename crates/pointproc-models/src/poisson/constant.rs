@@ -70,6 +70,14 @@ impl Model for Poisson {
         vec![("mean_gap".into(), 1.0 / self.rate)]
     }
 
+    fn spectrum_at(&self, _: f64) -> Option<f64> {
+        Some(self.rate / std::f64::consts::TAU)
+    }
+
+    fn covariance_at(&self, _: f64) -> Option<f64> {
+        Some(0.0)
+    }
+
     fn describe(&self, _: Window, units: &dyn Units) -> String {
         format!("Events come at random, independently of each other, at a steady rate of {}.", units.rate(self.rate))
     }

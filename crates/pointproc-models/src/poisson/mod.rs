@@ -1,5 +1,6 @@
 //! Poisson processes: events that ignore each other, at a rate that may depend on time.
 
+pub(crate) mod any;
 pub(crate) mod constant;
 pub(crate) mod jump;
 pub(crate) mod log_linear;

@@ -3,6 +3,7 @@ use pointproc_distributions::internal::non_negative;
 
 use super::rate::{poisson_process, rate_methods};
 use crate::likelihood::Derivatives;
+use crate::properties::Role;
 use crate::spec::{ascending, each, sized};
 use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
@@ -99,6 +100,10 @@ impl Model for Piecewise {
 
     fn spec(&self) -> Spec {
         Spec::new("piecewise").with_list("breaks", &self.breaks).with_list("rates", &self.rates)
+    }
+
+    fn role(&self, parameter: &str) -> Role {
+        if parameter == "breaks" { Role::Time } else { Role::Common }
     }
 
     fn describe(&self, _: Window, units: &dyn Units) -> String {

@@ -7,6 +7,7 @@ use pointproc_distributions::GapLaw;
 use super::gaps::{Gaps, first_age};
 use crate::likelihood::TASK;
 use crate::model::same_channels;
+use crate::properties::Properties;
 use crate::words::significant;
 use crate::{Model, ModelError, Spec, Units};
 
@@ -40,6 +41,10 @@ impl Process for Renewal {
 impl Model for Renewal {
     fn spec(&self) -> Spec {
         self.spec.clone()
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { is_quick_to_simulate: true, ..Properties::GENERAL }
     }
 
     fn describe(&self, _: Window, units: &dyn Units) -> String {

@@ -1,5 +1,6 @@
 //! Space-time ETAS as a [`Model`].
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use pointproc_core::{Events, Window};
@@ -13,6 +14,7 @@ use super::process::EtasSpace;
 use super::scene::Scene;
 use super::triggering::Triggering;
 use crate::model::same_channels;
+use crate::properties::{Properties, Role};
 use crate::words::significant;
 use crate::{Model, ModelError, Spec, Units};
 
@@ -161,6 +163,18 @@ impl Model for EtasSpace {
 
     fn is_explosive(&self) -> bool {
         self.branching_within(f64::INFINITY) >= 1.0
+    }
+
+    fn properties(&self) -> Properties {
+        Properties { has_places: true, ..Properties::GENERAL }
+    }
+
+    fn role(&self, parameter: &str) -> Role {
+        if matches!(parameter, "region" | "sources") { Role::Map } else { Role::Common }
+    }
+
+    fn scored<'a>(&self, events: &'a Events) -> Cow<'a, Events> {
+        Cow::Owned(events.filtered(|event| event.place.is_none_or(|place| self.region().contains(place))))
     }
 
     fn as_spatial(&self) -> Option<&EtasSpace> {

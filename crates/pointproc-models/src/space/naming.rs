@@ -7,7 +7,7 @@ use super::plane::Plane;
 use super::process::EtasSpace;
 use super::region::Region;
 use super::scene::Scene;
-use crate::{Family, Kind, Model, ModelError, Spec};
+use crate::{Family, Kind, ModelError, Spec};
 
 pub(crate) const FAMILY: Family = Family {
     name: NAME,
@@ -16,7 +16,7 @@ pub(crate) const FAMILY: Family = Family {
               times e^(−t/tau), and f ∝ (1 + r²/(d·e^(gamma·Δm)))^(−q)",
     parameters: "mu, a, c, alpha, p, d, q, gamma, m0, b=1, region",
     per_channel: false,
-    build,
+    build: |spec| Ok(Box::new(EtasSpace::from_spec(spec)?)),
     likelihood: None,
     example: |n| {
         let numbers = "mu=0.005,a=0.3,c=0.01,alpha=1,p=1.3,d=0.0004,q=2,gamma=0.8,m0=3,b=1";
@@ -42,18 +42,21 @@ fn is_first(spec: &Spec, key: &str, values: [&str; 2], usual: bool) -> Result<bo
     }
 }
 
-fn build(spec: &Spec) -> Result<Box<dyn Model>, ModelError> {
-    let region = Region::new(&rows(spec, "region", "longitude and latitude")?)?;
-    let plane = Plane::new(spec.option("distance").unwrap_or("degrees"), &region)?;
-    let mut sources = Vec::new();
-    if is_first(spec, "background", ["kernel", "uniform"], spec.get("sources").is_some())? {
-        sources = rows(spec, "sources", "longitude, latitude, bandwidth and weight")?;
+impl EtasSpace {
+    /// The model of a spec. Unlike [`Spec::build`], it passes over parameters that it has no use for.
+    pub fn from_spec(spec: &Spec) -> Result<Self, ModelError> {
+        let region = Region::new(&rows(spec, "region", "longitude and latitude")?)?;
+        let plane = Plane::new(spec.option("distance").unwrap_or("degrees"), &region)?;
+        let mut sources = Vec::new();
+        if is_first(spec, "background", ["kernel", "uniform"], spec.get("sources").is_some())? {
+            sources = rows(spec, "sources", "longitude, latitude, bandwidth and weight")?;
+        }
+        for &[longitude, latitude, bandwidth, weight] in &sources {
+            finite("a source's place", longitude + latitude)?;
+            positive("a source's bandwidth", bandwidth)?;
+            non_negative("a source's weight", weight)?;
+        }
+        let is_unbounded = is_first(spec, "integral", ["plane", "region"], false)?;
+        Self::in_scene(spec, Scene::new(region, plane, is_unbounded, sources).into())
     }
-    for &[longitude, latitude, bandwidth, weight] in &sources {
-        finite("a source's place", longitude + latitude)?;
-        positive("a source's bandwidth", bandwidth)?;
-        non_negative("a source's weight", weight)?;
-    }
-    let is_unbounded = is_first(spec, "integral", ["plane", "region"], false)?;
-    Ok(Box::new(EtasSpace::in_scene(spec, Scene::new(region, plane, is_unbounded, sources).into())?))
 }

@@ -1,29 +1,29 @@
 use std::sync::Arc;
 
-use super::checks::check_all;
-use super::fleet::regression;
-use pointproc_core::{Progress, Ties};
+use pointproc_core::Progress;
 use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
+use pointproc_estimate::thresholds::MANY_EVENTS;
 use pointproc_estimate::{FitError, FitOptions, Learner};
+use pointproc_hypothesis::TestOptions;
 use pointproc_hypothesis::links::{LinkOptions, links};
-use pointproc_hypothesis::{TestOptions, tests};
 use pointproc_io::Dataset;
 
-use super::calendar::calendar_periods;
-use super::candidates::{Attempt, Catalogue, rank};
-use super::findings::{Grounds, findings};
-use super::readings::reconcile;
-use super::verdict::{left_out, verdict};
-use super::{Analysis, Candidate};
+use super::candidate::check_all;
+use super::compare::{Catalogue, Comparison, LeftOut, Omission, compare};
+use super::conclusion::Conclusion;
+use super::covariates::regression;
+use super::{Analysis, Candidate, Evidence, FindingKind, single_tests};
+use crate::calendar::calendar_periods;
+use crate::wording;
 
-const PLACES: &str = "The file also says where the events were, which these models ignore. The model etas-space uses that, \
-    and maps the background and the forecast.";
+/// The simulations behind a check, and the fewest behind a single test.
+const USUAL_REPLICATES: usize = 199;
 
 pointproc_core::keywords! {
     /// The settings of [`analyze`].
     pub struct AnalyzeOptions {
         /// The bootstrap samples behind a model's check. With the default, a check ends once the model has clearly passed.
-        replicates: usize = 199; value("N"),
+        replicates: usize = USUAL_REPLICATES; value("N"),
         /// The level of intervals and bands.
         level: f64 = 0.95; value("P"),
         /// Models to try even where they would be left out.
@@ -39,66 +39,72 @@ pointproc_core::keywords! {
     }
 }
 
-/// What kind of process is this? Runs the tests, fits, ranks and checks the models, and concludes.
+/// The periods along which a check looks: the calendar's, and one more if a fit has found it.
+fn periods_to_check(data: &Dataset, candidates: &[Candidate]) -> Vec<f64> {
+    let mut periods = calendar_periods(&data.events, &data.axis);
+    let clear = candidates.iter().flat_map(|candidate| candidate.fit.effects()).filter(|effect| effect.is_clear);
+    let searched = clear.filter_map(|effect| effect.period).find(|period| !periods.contains(period));
+    periods.extend(searched);
+    periods
+}
+
+/// What kind of process is this? Fits, ranks and checks the models, weighs their terms, runs the tests, and concludes.
 ///
+/// ```
+/// use pointproc::models::Hawkes;
+/// use pointproc::simulate::Simulation;
+/// use pointproc::{AnalyzeOptions, FindingKind, Standing, Window, analyze};
+///
+/// let bursts = Simulation::new(&Hawkes::exponential(1.0, 2.0, 4.0)?, Window::new(0.0, 300.0)?).run()?;
+/// let analysis = analyze(&bursts.into(), &AnalyzeOptions::new())?;
+/// assert_eq!(analysis.candidates[0].name, "hawkes");
+/// let standing = |kind| analysis.evidence.iter().find(|one| one.kind == kind).map(|one| one.standing);
+/// assert_eq!(standing(FindingKind::Clustering), Some(Standing::Present));
+/// assert_eq!(standing(FindingKind::Trend), Some(Standing::Absent));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
 /// Fails with fewer than two events, on a covariate whose effect the events cannot tell, and on a model's name that is
 /// unknown or stands for two families.
 pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, FitError> {
-    let (events, settings) = (&data.events, TestOptions::new().seed(options.seed));
-    let rate = kernel_intensity(events, &KernelOptions::new().level(options.level))?;
-    let fitting = FitOptions::new().level(options.level);
+    let AnalyzeOptions { replicates, level, seed, ref progress, .. } = *options;
+    let events = &data.events;
+    let rate = kernel_intensity(events, &KernelOptions::new().level(level))?;
     let catalogue = Catalogue { outside: &options.learners, insisted: &options.also };
-    let attempts = rank(&catalogue, events, events, &data.axis, fitting.clone(), &options.progress)?;
-    let (mut candidates, mut skipped) = (Vec::new(), Vec::new());
-    for Attempt { name, kind, outcome } in attempts {
-        match outcome {
-            Ok(fit) => candidates.push(Candidate { name, kind, fit, check: None }),
-            Err(reason) => skipped.push((name, left_out(&reason))),
-        }
-    }
-    let mut periods = calendar_periods(events, &data.axis);
-    let found = candidates
-        .iter()
-        .flat_map(|one| one.fit.effects())
-        .filter(|effect| effect.is_clear)
-        .filter_map(|effect| effect.period);
-    periods.extend(found.filter(|period| !periods.contains(period)).take(1).collect::<Vec<_>>());
-    let settings = settings.periods(periods);
+    let Comparison { mut candidates, mut omissions } =
+        compare(&catalogue, events, events, &data.axis, FitOptions::new().level(level), progress)?;
     if candidates.is_empty() {
         return Err(FitError::Impossible);
     }
-    if options.replicates > 0 {
-        let is_usual = options.replicates == AnalyzeOptions::new().replicates;
-        let asked = if is_usual { settings.clone() } else { settings.clone().replicates(options.replicates) };
-        check_all(&mut candidates, events, &asked, &options.progress);
+
+    let testing = TestOptions::new().seed(seed).periods(periods_to_check(data, &candidates));
+    match replicates {
+        0 => {}
+        // With no number given, a check ends once the model has clearly passed.
+        USUAL_REPLICATES => check_all(&mut candidates, events, &testing, progress),
+        _ => check_all(&mut candidates, events, &testing.clone().replicates(replicates), progress),
     }
     // Beside the findings the tests are only a summary, and on many events their simulations would take most of the time.
-    let settings = if events.count() > 5000 { settings.replicates(199) } else { settings };
+    let testing = if events.count() > MANY_EVENTS { testing.replicates(USUAL_REPLICATES) } else { testing };
+    let (tested, untested) = single_tests::run_all(events, &testing, seed, progress);
+    omissions.extend(untested);
 
-    // Channels that share a clock tick become ties once they are pooled.
-    let untied = || events.pooled().resolve_ties(Ties::Dither, options.seed).unwrap_or_else(|_| events.pooled());
-    let (pooled, mut results) = ((events.channels() > 1).then(untied), Vec::new());
-    let defaults: Vec<_> = tests()
-        .iter()
-        .filter(|test| !test.needs_rate() && (events.trials().len() > 1 || !test.needs_units()))
-        .collect();
-    for (test, result) in defaults.iter().zip(
-        options
-            .progress
-            .map("testing", defaults.len(), |index| defaults[index].run(pooled.as_ref().unwrap_or(events), &settings)),
-    ) {
-        result.map_or_else(|reason| skipped.push((test.name(), reason.to_string())), |result| results.push(result));
+    let covariates = regression(&candidates, events, level)?;
+    let mut pairs = None;
+    if events.channels() > 1 {
+        match links(events, &LinkOptions::new().level(level).progress(progress.clone())) {
+            Ok(result) => pairs = Some(result),
+            Err(error) => omissions.push(Omission { name: "links", reason: LeftOut::Untestable(error) }),
+        }
     }
-    let covariates = regression(&candidates, data, &fitting)?;
-    let pairs = LinkOptions::new().level(options.level).progress(options.progress.clone());
-    let links = (events.channels() > 1).then(|| links(events, &pairs)).transpose().unwrap_or_else(|reason| {
-        skipped.push(("links", reason.to_string()));
-        None
-    });
-    let grounds = Grounds { data, candidates: &candidates, covariates: &covariates, links: links.as_ref() };
-    let findings = findings(&grounds);
-    reconcile(&mut results, &findings);
-    let mut verdict = verdict(&grounds, &findings);
-    verdict.extend((data.offers_places() && events.has_marks()).then(|| PLACES.to_owned()));
-    Ok(Analysis { verdict, findings, candidates, covariates, links, tests: results, skipped, rate })
+
+    let conclusion = Conclusion::new(events, &candidates, &covariates, pairs.as_ref());
+    let evidence = conclusion.evidence.iter().map(|weighed| Evidence::new(weighed, data)).collect();
+    let findings = wording::findings(&conclusion, data);
+    let verdict = wording::verdict(&conclusion, &findings, data);
+    let found: Vec<FindingKind> = findings.iter().map(|finding| finding.kind).collect();
+    let tests = tested.iter().map(|one| wording::reworded(&one.result, one.agreement(&found))).collect();
+    let skipped = omissions.iter().map(|one| (one.name, wording::left_out(&one.reason))).collect();
+    Ok(Analysis { verdict, findings, evidence, candidates, covariates, links: pairs, tests, skipped, rate })
 }

@@ -1,19 +1,19 @@
-//! What is going on in the events.
+//! What is going on in the events, as types. [`crate::wording`] puts it in words.
+//!
+//! `compare` fits every model, `weigh` turns the fits' terms into evidence, and `ranking` says how far the best model can
+//! be trusted. Covariates and links have tests of their own.
 
 mod analyze;
-pub(crate) mod calendar;
-pub(crate) mod candidates;
-mod checks;
-mod findings;
-mod fleet;
+pub(crate) mod candidate;
+pub(crate) mod compare;
+pub(crate) mod conclusion;
+pub(crate) mod covariates;
 pub(crate) mod links;
 mod outcome;
-mod readings;
-mod season;
-pub(crate) mod sentences;
-mod verdict;
+pub(crate) mod ranking;
+pub(crate) mod single_tests;
+pub(crate) mod weigh;
 
 pub use analyze::{AnalyzeOptions, analyze};
-pub(crate) use outcome::additions;
-pub use outcome::{Analysis, Candidate, Finding, FindingKind};
-pub use season::fold_by_calendar;
+pub use candidate::Candidate;
+pub use outcome::{Analysis, Evidence, Finding, FindingKind, Standing};

@@ -1,44 +1,14 @@
+//! What an analysis gives its caller.
+
 use pointproc_estimate::intensity::Curve;
-use pointproc_estimate::{Covariate, Effect, Fit};
+use pointproc_estimate::internal::TermKind;
+use pointproc_estimate::{Covariate, Effect};
+use pointproc_hypothesis::TestResult;
 use pointproc_hypothesis::links::Links;
-use pointproc_hypothesis::{Check, TestResult};
-use pointproc_models::internal::listed;
-use pointproc_models::{Kind, Model};
+use pointproc_io::Dataset;
 
-/// One model that was tried.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// Its family.
-    pub name: &'static str,
-    pub(crate) kind: Kind,
-    /// Its fit.
-    pub fit: Fit,
-    /// Its goodness of fit, unless the events are too few.
-    pub check: Option<Check>,
-}
-
-/// What a model of a fleet adds to its family, in words that can follow the family's name.
-pub(crate) fn additions(model: &dyn Model) -> &'static str {
-    match model.as_fleet().map(|fleet| (fleet.theta().is_some(), !fleet.ratios().0.is_empty())) {
-        Some((true, true)) => " with frailty and covariates",
-        Some((true, false)) => " with frailty",
-        Some(_) if model.spec().get("ages").is_none() => " with covariates",
-        _ => "",
-    }
-}
-
-impl Candidate {
-    /// Its family's name, with what the fit adds to the family.
-    pub(crate) fn title(&self) -> String {
-        format!("{}{}", self.name, additions(self.fit.model()))
-    }
-
-    /// Whether it passed its check at the 5% level.
-    pub fn passes(&self) -> Option<bool> {
-        self.check.as_ref().map(|check| check.p_value > 0.05)
-    }
-}
+use super::Candidate;
+use super::weigh::{Outcome, Weighed};
 
 /// The kinds of thing that can be going on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,8 +37,76 @@ pub enum FindingKind {
 impl FindingKind {
     /// Its name in JSON, such as `units-differ`.
     pub fn name(self) -> &'static str {
-        ["trend", "cycle", "response", "refractory", "clustering", "memory", "link", "units-differ", "covariate"]
-            [self as usize]
+        match self {
+            Self::Trend => "trend",
+            Self::Cycle => "cycle",
+            Self::Response => "response",
+            Self::Refractory => "refractory",
+            Self::Clustering => "clustering",
+            Self::Memory => "memory",
+            Self::Link => "link",
+            Self::UnitsDiffer => "units-differ",
+            Self::Covariate => "covariate",
+        }
+    }
+
+    pub(crate) fn of(kind: TermKind) -> Self {
+        match kind {
+            TermKind::Trend => Self::Trend,
+            TermKind::Response => Self::Response,
+            TermKind::Cycle => Self::Cycle,
+            TermKind::UnitsDiffer => Self::UnitsDiffer,
+            TermKind::Refractory => Self::Refractory,
+            TermKind::Clustering => Self::Clustering,
+            TermKind::Memory => Self::Memory,
+        }
+    }
+}
+
+/// What the events say of one kind of thing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Standing {
+    /// No model without it does as well.
+    Present,
+    /// There is no clear sign of it, once the rest is allowed for. A weak one could still be there.
+    Absent,
+    /// A model with this other kind in its place does about as well.
+    NotSeparable(FindingKind),
+}
+
+impl Standing {
+    /// Its name in JSON: `present`, `absent` or `not-separable`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Present => "present",
+            Self::Absent => "absent",
+            Self::NotSeparable(_) => "not-separable",
+        }
+    }
+}
+
+/// The evidence on one kind of thing that was looked for.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Evidence {
+    /// Its kind.
+    pub kind: FindingKind,
+    /// The label of its channel, if there are several.
+    pub channel: Option<String>,
+    /// What the events say of it.
+    pub standing: Standing,
+}
+
+impl Evidence {
+    pub(super) fn new(weighed: &Weighed, data: &Dataset) -> Self {
+        let standing = match weighed.outcome {
+            Outcome::Present(_) => Standing::Present,
+            Outcome::NotSeparable { rival, .. } => Standing::NotSeparable(FindingKind::of(rival.kind)),
+            Outcome::Absent => Standing::Absent,
+        };
+        let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());
+        Self { kind: FindingKind::of(weighed.kind), channel, standing }
     }
 }
 
@@ -96,9 +134,12 @@ pub struct Finding {
 pub struct Analysis {
     /// The conclusion in plain words, as paragraphs.
     pub verdict: Vec<String>,
-    /// What is going on, largest first. Each stands once the others are allowed for.
+    /// What is going on, largest first. Each stands once the others are allowed for. Of two kinds that are
+    /// [not separable](Standing::NotSeparable), it holds the likelier.
     pub findings: Vec<Finding>,
-    /// The models, best [score](Fit::score) first. There is at least one.
+    /// The standing of every kind that the models looked for, on each channel. Links and covariates have their own fields.
+    pub evidence: Vec<Evidence>,
+    /// The models, best [score](pointproc_estimate::Fit::score) first. There is at least one.
     pub candidates: Vec<Candidate>,
     /// The effect of each covariate, clear or not.
     pub covariates: Vec<Covariate>,
@@ -113,18 +154,6 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    /// A sentence for each reason for which models or tests were left out.
-    pub(crate) fn omissions(&self) -> Vec<String> {
-        let mut sentences = Vec::new();
-        for (place, (_, reason)) in self.skipped.iter().enumerate() {
-            if self.skipped[..place].iter().all(|(_, earlier)| earlier != reason) {
-                let names = self.skipped.iter().filter(|(_, other)| other == reason).map(|(name, _)| name);
-                sentences.push(format!("Left out {}: {reason}.", listed(names)));
-            }
-        }
-        sentences
-    }
-
     /// The effects of the model that holds them all at once, if the events were enough for it.
     pub fn effects(&self) -> &[Effect] {
         self.candidates

@@ -1,7 +1,7 @@
 //! What kind of process is this? Tests, ranked models, a check of each, and a verdict.
 
 use crate::report::fleet::covariate_table;
-use crate::report::labels::labelled_notes;
+use crate::wording::labels::labelled_notes;
 use pointproc_core::Keywords;
 use pointproc_io::Dataset;
 use serde_json::{Value, json};
@@ -13,7 +13,8 @@ use super::{Command, Context, Error, Input, Render};
 use crate::report::document::span_ends;
 use crate::report::json;
 use crate::report::{analysis_page, effects_figure, fit_figure, model_table, test_table};
-use crate::{Analysis, AnalyzeOptions, Candidate, Finding, analyze};
+use crate::wording::{omissions, title};
+use crate::{Analysis, AnalyzeOptions, Candidate, Evidence, Finding, Standing, analyze};
 
 pub(super) const COMMAND: Command = Command {
     name: "analyze",
@@ -82,7 +83,7 @@ impl Render for Report {
         document.chart(&analysis.rate, span_ends(data));
         document.heading("Models, best first (under 4 behind is a tie; over 10 is clearly worse)");
         document.table(model_table(analysis));
-        document.heading(format!("Parameters of {}", best.title()));
+        document.heading(format!("Parameters of {}", title(best)));
         document.parameters(&best.fit, data);
         if let Some(covariates) = covariate_table(&analysis.covariates, best.fit.level(), data) {
             document.heading("Covariates");
@@ -93,7 +94,7 @@ impl Render for Report {
             document.table(test_table(&analysis.tests));
         }
         document.notes(&labelled_notes(&best.fit, data));
-        document.notes(&analysis.omissions());
+        document.notes(&omissions(&analysis.skipped));
         document.text()
     }
 
@@ -105,10 +106,18 @@ impl Render for Report {
         };
         let skipped = analysis.skipped.iter().map(|(name, reason)| json!({ "name": name, "reason": reason }));
         let finding = |one: &Finding| json!({ "kind": one.kind.name(), "channel": one.channel, "source": one.source, "p_value": one.p_value, "text": one.text });
+        let evidence = |one: &Evidence| {
+            let rival = match one.standing {
+                Standing::NotSeparable(kind) => Some(kind.name()),
+                Standing::Present | Standing::Absent => None,
+            };
+            json!({ "kind": one.kind.name(), "channel": one.channel, "standing": one.standing.name(), "rival": rival })
+        };
         let body = json!({
             "best": analysis.candidates[0].name,
             "verdict": analysis.verdict.join(" "),
             "findings": analysis.findings.iter().map(finding).collect::<Value>(),
+            "evidence": analysis.evidence.iter().map(evidence).collect::<Value>(),
             "covariates": json::covariates(&analysis.covariates, self.data()),
             "units": json::units(&analysis.candidates[0].fit, self.data()),
             "tests": analysis.tests,

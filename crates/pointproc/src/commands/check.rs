@@ -18,10 +18,11 @@ use super::model::{apply_threshold, named_model};
 use super::usage::{FITTING, MODEL};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
-use crate::analysis::calendar::calendar_periods;
+use crate::calendar::calendar_periods;
+use crate::report::check_figure;
 use crate::report::document::Document;
 use crate::report::json;
-use crate::report::{check_figure, flaw_in_words, p_value};
+use crate::wording::{flaw_in_words, p_value};
 
 pub(super) const COMMAND: Command = Command {
     name: "check",
@@ -85,7 +86,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     };
     let trials = data.events.trials();
     require(
-        model.as_spatial().is_none() || trials.len() == 1,
+        !model.properties().has_places || trials.len() == 1,
         "a model in space is checked on one catalogue; give --where",
     )?;
     let space = model.as_spatial().map(|model| {

@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 use super::{Context, Error};
 use crate::report::document::Document;
 use crate::report::fleet::{GroupCurve, groups_figure};
-use crate::report::{at_level, json, p_value, table};
+use crate::report::{json, table};
+use crate::wording::{at_level, p_value};
 
 #[derive(Debug, Clone)]
 pub(super) struct Comparison {

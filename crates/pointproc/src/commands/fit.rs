@@ -1,8 +1,9 @@
 //! A model's parameters, with their uncertainty.
 
-use crate::analysis::links::doubt;
-use crate::report::labels::Wording;
-use crate::report::labels::{labelled, labelled_notes};
+use crate::analysis::links::unconfirmed;
+use crate::wording::labels::Wording;
+use crate::wording::labels::{labelled, labelled_notes};
+use crate::wording::unconfirmed_links;
 use pointproc_core::Keywords;
 use pointproc_estimate::Fit;
 use pointproc_hypothesis::links::{LinkOptions, links};
@@ -21,11 +22,12 @@ use super::model::named_model;
 use super::usage::{FITTING, MODEL};
 use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
-use crate::analysis::additions;
 use crate::report::document::Document;
 use crate::report::fleet::{covariate_table, mtbf_table};
 use crate::report::json;
-use crate::report::{at_level, effects_figure, fit_figure, range};
+use crate::report::{effects_figure, fit_figure};
+use crate::wording::additions;
+use crate::wording::{at_level, range};
 use crate::{Replacement, replacement_age};
 
 const MODEL_FILE: Output =
@@ -123,7 +125,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
                 .as_ref()
                 .ok()
         };
-        let warning = doubt(&fit, &data, test);
+        let warning = unconfirmed(&fit, test).map(|pairs| unconfirmed_links(&pairs, "this model", &data));
         data.notes.extend(warning);
         if let Some((repair, renewal)) = costs {
             replacement = Some(input.blame(replacement_age(&fit, &data.events, repair, renewal, context.seed))?);

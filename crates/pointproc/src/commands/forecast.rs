@@ -4,13 +4,13 @@ use super::Format;
 use super::render::write_whole;
 use crate::ForecastGrid;
 use crate::TrialForecast;
-use crate::analysis::additions;
 use crate::prediction::{chances, forecast_places, has_marks, is_catalogue, is_slow_to_simulate, shares};
-use crate::report::at_level;
 use crate::report::fleet::trial_table;
-use crate::report::labels::labelled_notes;
 use crate::report::maps::{busiest_cells, forecast_map, write_csep};
 use crate::report::quakes::outlook_table;
+use crate::wording::additions;
+use crate::wording::at_level;
+use crate::wording::labels::labelled_notes;
 use crate::{MagnitudeForecast, forecast_earthquakes};
 use pointproc_core::internal::Name;
 use pointproc_estimate::Fit;
@@ -29,7 +29,8 @@ use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::json;
-use crate::report::{forecast_figure, forecast_page, forecast_verdict, p_value, table};
+use crate::report::{forecast_figure, forecast_page, table};
+use crate::wording::{forecast_verdict, p_value};
 use crate::{AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast, holdout};
 
 const CSEP: Output = Output {
@@ -359,7 +360,7 @@ impl Report {
                 "count inside",
             ];
             document.table(table(header, scores.iter().map(row)));
-            if self.data().events.count() > crate::analysis::candidates::LONG {
+            if self.data().events.count() > pointproc_estimate::thresholds::LONG_RECORD {
                 document.line("Models that are far behind at the start of so long a record are left out.");
             }
         }

@@ -13,9 +13,9 @@ use super::error::{require, usage};
 use super::model::{named_model, time_units};
 use super::usage::MODEL;
 use super::{Choice, Command, Context, Error, Render};
-use crate::analysis::additions;
 use crate::report::document::Document;
 use crate::report::{json, table};
+use crate::wording::additions;
 
 pub(super) const COMMAND: Command = Command {
     name: "gaps",

@@ -9,7 +9,8 @@ use serde_json::{Value, json};
 use super::error::{Error, require};
 use super::{Context, Input};
 use crate::report::document::Document;
-use crate::report::{at_level, table};
+use crate::report::table;
+use crate::wording::at_level;
 
 #[derive(Debug, Clone)]
 pub(super) struct BinnedFit {

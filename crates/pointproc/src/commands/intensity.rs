@@ -20,7 +20,8 @@ use super::{Command, Context, Error, Input, Render};
 use crate::fold_by_calendar;
 use crate::report::document::{Document, span_ends};
 use crate::report::json;
-use crate::report::{Table, at_level, cumulative_figure, curve_figure, table};
+use crate::report::{Table, cumulative_figure, curve_figure, table};
+use crate::wording::at_level;
 
 pub(super) const COMMAND: Command = Command {
     name: "intensity",

@@ -14,8 +14,10 @@ use super::input::{Subject, given, length};
 use super::render::{write_listed, write_whole};
 use super::{Command, Context, Error, Format, Input, Render};
 use crate::report::document::Document;
-use crate::report::links::{links_figure, links_table, links_verdict};
-use crate::report::{field, json};
+use crate::report::json;
+use crate::report::links::{links_figure, links_table};
+use crate::wording::field;
+use crate::wording::links_verdict;
 
 const CORRELOGRAMS: Output = Output {
     name: "correlograms",

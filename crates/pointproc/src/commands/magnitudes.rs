@@ -11,7 +11,8 @@ use super::input::Subject;
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::quakes::frequency_figure;
-use crate::report::{at_level, json, range, table};
+use crate::report::{json, table};
+use crate::wording::{at_level, range};
 
 pub(super) const COMMAND: Command = Command {
     name: "magnitudes",

@@ -14,7 +14,7 @@ use super::error::{Error, require, usage};
 use super::input::{given, length};
 use super::usage::{FITTING, MODEL};
 use super::{Context, Input};
-use crate::analysis::calendar::with_calendar;
+use crate::calendar::with_calendar;
 
 pub(super) const NO_MODEL: &str = "give --model with --param, or --model-file; `pointproc models` lists the parameters";
 

@@ -64,7 +64,11 @@ impl Report {
                 document.line("It can be simulated, checked and forecast, but not fitted.");
             }
         }
-        if self.0.iter().any(|family| family.example(1).0.build().is_ok_and(|model| model.as_hawkes().is_some())) {
+        if self
+            .0
+            .iter()
+            .any(|family| family.example(1).0.build().is_ok_and(|model| model.spec().option("kernel").is_some()))
+        {
             document.heading("Kernels of hawkes (--kernel), at the lag s");
             document.table(table(["kernel", "effect"], KERNELS.map(|row| row.map(String::from))));
             document.line("With channels, mu is a list and alpha[i][j] is the effect of j on i.");

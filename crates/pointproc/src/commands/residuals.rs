@@ -1,10 +1,10 @@
 //! A model's intensity and rescaled gap at each event, as CSV.
 
-use crate::report::field;
+use crate::wording::field;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use crate::report::labels::labelled_notes;
+use crate::wording::labels::labelled_notes;
 use pointproc_core::internal::walk;
 use pointproc_core::{Event, Events, Trial};
 use pointproc_io::internal::spec_fields;
@@ -134,10 +134,8 @@ fn at_events(model: &dyn Model, events: &Events) -> Vec<Row> {
             }
         });
     }
-    let is_poisson = model.as_independent().map_or(model, |parts| &*parts[0]).as_rate().is_some();
-    let chances = model.as_hawkes().and_then(|hawkes| hawkes.background_probabilities(events));
-    for (index, row) in rows.iter_mut().enumerate() {
-        row.background = chances.as_ref().map(|chances| chances[index]).or(is_poisson.then_some(1.0));
+    for (row, chance) in rows.iter_mut().zip(model.untriggered(events).unwrap_or_default()) {
+        row.background = Some(chance);
     }
     rows
 }
@@ -228,7 +226,7 @@ impl Report {
     }
 
     fn has_places(&self) -> bool {
-        !self.is_grid && self.model.as_spatial().is_some()
+        !self.is_grid && self.model.properties().has_places
     }
 
     /// A row's date, for a dated file.

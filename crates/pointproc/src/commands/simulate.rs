@@ -208,7 +208,7 @@ impl Report {
 
     fn write_csv(&self, out: &mut dyn Write) -> Result<(), Error> {
         let extras = &["mark", "longitude", "latitude"]
-            [..if self.model.as_spatial().is_some() { 3 } else { usize::from(has_marks(&*self.model)) }];
+            [..if self.model.properties().has_places { 3 } else { usize::from(has_marks(&*self.model)) }];
         let is_open = self.request.count.is_some();
         let mut out = BufWriter::with_capacity(1 << 16, out);
         let sizes = [self.model.channels(), self.request.trials];
@@ -285,7 +285,7 @@ impl Render for Report {
             frame = frame.column("mark", Values::Numbers(rows().filter_map(|row| row.1.mark).collect()));
         }
         for (axis, name) in
-            ["longitude", "latitude"].into_iter().enumerate().filter(|_| self.model.as_spatial().is_some())
+            ["longitude", "latitude"].into_iter().enumerate().filter(|_| self.model.properties().has_places)
         {
             frame = frame.column(name, Values::Numbers(rows().filter_map(|row| Some(row.1.place?[axis])).collect()));
         }

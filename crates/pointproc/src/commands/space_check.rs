@@ -6,7 +6,8 @@ use pointproc_models::internal::SpaceScores;
 use serde_json::{Value, json};
 
 use crate::report::document::Document;
-use crate::report::{p_value, table};
+use crate::report::table;
+use crate::wording::p_value;
 
 /// What a model in space adds to a check.
 #[derive(Debug, Clone)]

@@ -1,7 +1,5 @@
 //! The spectrum and the covariance density of the events, beside a model's.
 
-use std::f64::consts::TAU;
-
 use pointproc_core::internal::Name;
 use pointproc_core::{Events, subseed};
 use pointproc_estimate::internal::{Level, Point, covariance_density, spectrum};
@@ -19,7 +17,8 @@ use super::model::{apply_threshold, named_model};
 use super::usage::{FITTING, MODEL};
 use super::{Choice, Command, Context, Error, Fitting, Input, Render};
 use crate::report::document::Document;
-use crate::report::{at_level, json, table};
+use crate::report::{json, table};
+use crate::wording::at_level;
 
 pub(super) const COMMAND: Command = Command {
     name: "spectrum",
@@ -77,13 +76,9 @@ pub struct Report {
 
 /// The model's spectrum and covariance density at the points of the estimates, if it has formulas for them.
 fn by_formula(model: &dyn Model, [frequencies, lags]: &[Vec<Point>; 2]) -> Option<[Vec<f64>; 2]> {
-    if let ("poisson", &[rate]) = (model.spec().name(), &model.spec().values()[..]) {
-        return Some([vec![rate / TAU; frequencies.len()], vec![0.0; lags.len()]]);
-    }
-    let hawkes = model.as_hawkes()?;
     Some([
-        frequencies.iter().map(|point| hawkes.bartlett_spectrum(point.at)).collect::<Option<_>>()?,
-        lags.iter().map(|point| hawkes.covariance_density(point.at)).collect::<Option<_>>()?,
+        frequencies.iter().map(|point| model.spectrum_at(point.at)).collect::<Option<_>>()?,
+        lags.iter().map(|point| model.covariance_at(point.at)).collect::<Option<_>>()?,
     ])
 }
 

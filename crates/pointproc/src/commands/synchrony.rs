@@ -15,7 +15,8 @@ use super::input::{Subject, given, length};
 use super::render::{write_listed, write_whole};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::json;
-use crate::report::{synchrony_figure, synchrony_page, synchrony_table, synchrony_verdict};
+use crate::report::{synchrony_figure, synchrony_page, synchrony_table};
+use crate::wording::synchrony_verdict;
 
 pub(super) const COMMAND: Command = Command {
     name: "synchrony",

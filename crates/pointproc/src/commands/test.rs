@@ -16,7 +16,7 @@ use super::{Choice, Fitting};
 use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::json;
-use crate::report::p_value;
+use crate::wording::p_value;
 
 pub(super) const COMMAND: Command = Command {
     name: "test",

@@ -3,17 +3,8 @@
 use pointproc_core::internal::map_indexed;
 use pointproc_core::{Events, Stream, stream, subseed};
 use pointproc_estimate::Fit;
+use pointproc_estimate::thresholds::{LEAST_WEIGHT, MIMIC_GAP, MIMIC_SHARE, TEMPERING, WIDENING};
 use pointproc_models::Model;
-
-/// A rival with less than this share of the best one's weight is left out.
-const LEAST_WEIGHT: f64 = 0.02;
-/// The points of score that make a weight e times smaller. A likelihood alone would have two.
-const TEMPER: f64 = 4.0;
-/// A Hawkes process within so many points of the best takes over this share of the futures.
-const MIMIC_GAP: f64 = 25.0;
-const MIMIC_SHARE: f64 = 0.5;
-/// The draws of a Hawkes process reach 1 + this/√n times as far. These four were set by simulation.
-const WIDENING: f64 = 6.0;
 
 /// The share of the futures that each fit makes.
 ///
@@ -22,7 +13,7 @@ const WIDENING: f64 = 6.0;
 /// of the futures of every other model.
 pub(crate) fn shares(fits: &[Fit]) -> Vec<f64> {
     let best = fits.iter().map(Fit::score).fold(f64::INFINITY, f64::min);
-    let weight = |fit: &Fit| Some(((best - fit.score()) / TEMPER).exp()).filter(|&weight| weight >= LEAST_WEIGHT);
+    let weight = |fit: &Fit| Some(((best - fit.score()) / TEMPERING).exp()).filter(|&weight| weight >= LEAST_WEIGHT);
     let total: f64 = fits.iter().filter_map(weight).sum();
     let mut shares: Vec<f64> = fits.iter().map(|fit| weight(fit).unwrap_or(0.0) / total).collect();
     let is_mimic = |fit: &Fit| fit.model().as_hawkes().is_some() && fit.score() < best + MIMIC_GAP;

@@ -120,10 +120,7 @@ pub(crate) fn project(
     let journey = Journey { legs, lead, cap, per_trial: options.per_trial };
 
     // A few futures show what each costs. Models without a direct simulator pay more, and replay their past.
-    let is_direct = |model: &dyn Model| {
-        let is_exponential = model.as_hawkes().is_some_and(|hawkes| hawkes.as_exponential().is_some());
-        model.as_rate().is_some() || model.as_fleet().is_some() || model.as_renewal().is_some() || is_exponential
-    };
+    let is_direct = |model: &dyn Model| model.properties().is_quick_to_simulate;
     let direct = model.is_some_and(is_direct) && predictor.fits().iter().all(|fit| is_direct(fit.model()));
     let pilot = (0..4)
         .map(|index| path(predictor, journey, subseed(options.seed, index)).map(|path| path.work))

@@ -5,7 +5,7 @@ use pointproc_models::Kind;
 use pointproc_models::internal::MOST_LINKED;
 
 use super::forecast::{BUDGET, legs, project};
-use crate::analysis::candidates::{Catalogue, rank};
+use crate::analysis::compare::{Catalogue, compare};
 use crate::{Forecast, ForecastError, ForecastOptions, Predictor};
 
 /// How one model, fitted to the earlier events, did on the later ones.
@@ -40,15 +40,14 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
         .ok_or(unusable.clone())?;
     let catalogue = Catalogue { outside: &options.learners, insisted: &[] };
     let fitting = FitOptions::new().intervals(Intervals::Wald);
-    let attempts = rank(&catalogue, &early, all, &data.axis, fitting, &options.progress)?;
+    let candidates = compare(&catalogue, &early, all, &data.axis, fitting, &options.progress)?.candidates;
     let later = |fit: &Fit| fit.model().log_likelihood(all) - fit.model().log_likelihood(&early);
-    let steady = attempts.iter().filter(|one| one.kind == Kind::Steady).find_map(|one| one.outcome.as_ref().ok());
-    let steady = later(steady.ok_or(unusable)?);
+    let steady = later(&candidates.iter().find(|one| one.kind == Kind::Steady).ok_or(unusable)?.fit);
     let observed = all.count() - early.count();
-    let fits: Vec<(&'static str, Fit)> = attempts
+    let fits: Vec<(&'static str, Fit)> = candidates
         .into_iter()
         .filter(|one| !is_slow_to_simulate(one.kind, all))
-        .filter_map(|one| Some((one.name, one.outcome.ok()?)))
+        .map(|one| (one.name, one.fit))
         .collect();
     let mut legs = legs(&early, |length| length * share / (1.0 - share))?;
     for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {

@@ -78,7 +78,7 @@ fn by_simulation(model: &dyn Model, window: Window, costs: Costs, failures: usiz
 }
 
 fn of_model(model: &dyn Model, window: Window, costs: Costs, failures: usize, seed: u64) -> Option<[f64; 2]> {
-    if let Some(rate) = model.as_rate().or(model.as_fleet().map(|fleet| fleet.rate())) {
+    if let Some(rate) = model.typical_rate() {
         let cost = |age: f64| (costs.replacement + costs.repair * rate.cumulative(window.start(), age)) / age;
         return cheapest(window.length() / REACH.powi(2), window.length() * REACH, cost);
     }

@@ -7,9 +7,9 @@ use pointproc_io::Dataset;
 use pointproc_models::Units;
 
 use super::html::Page;
-use super::tables::{Table, data_summary, link_table, own_table, parameter_table};
+use super::tables::{Table, link_table, own_table, parameter_table};
 use super::text::Text;
-use super::words::is_warning;
+use crate::wording::{data_summary, is_warning};
 
 enum Block {
     Heading(String),

@@ -3,12 +3,13 @@
 use pointproc_estimate::Effect;
 use pointproc_io::{Cycle, Dataset};
 use pointproc_models::Units;
-use pointproc_models::internal::significant;
+use pointproc_models::internal::{EffectKind, significant};
 use pointproc_plot::Figure;
 
 use super::figures::{over_time, unit};
-use super::words::{at_level, p_value};
-use crate::analysis::sentences::{WEEKDAYS, calendar_cycle};
+use crate::calendar::calendar_cycle;
+use crate::wording::WEEKDAYS;
+use crate::wording::{at_level, p_value};
 
 /// The most panels on a page or in a figure.
 const MOST: usize = 24;
@@ -21,7 +22,7 @@ fn cycle_frame(title: &str, effect: &Effect, data: &Dataset) -> Figure {
         let tick = |index: u32| (period * f64::from(index) / f64::from(count), name(index as usize));
         Figure::new(title, label, FACTOR).x_ticks((0..count).step_by(stride).map(tick).collect())
     };
-    match calendar_cycle(effect, data) {
+    match calendar_cycle(effect, &data.axis) {
         Some(Cycle::Year) => {
             ticks("month", 12, 2, &|month| ["Jan", "Mar", "May", "Jul", "Sep", "Nov"][month / 2].into())
         }
@@ -58,24 +59,24 @@ fn panel(effect: &Effect, data: &Dataset) -> Figure {
     };
     let span = data.events.span();
     let logs = || effect.x.iter().map(|x| x.ln()).collect::<Vec<f64>>();
-    let (frame, x) = match effect.name {
-        "trend" => (over_time(data, &title("Trend"), FACTOR, span.start(), span.end()), effect.x.clone()),
-        "response" => {
+    let (frame, x) = match effect.kind() {
+        EffectKind::Trend => (over_time(data, &title("Trend"), FACTOR, span.start(), span.end()), effect.x.clone()),
+        EffectKind::Response => {
             (Figure::new(&title("Within a trial"), "time", FACTOR), effect.x.iter().map(|x| span.start() + x).collect())
         }
-        "cycle" => {
+        EffectKind::Cycle => {
             let period = data.axis.duration(effect.period.unwrap_or(0.0));
             (cycle_frame(&title(&format!("Cycle of {period}")), effect, data), effect.x.clone())
         }
-        "gap" => (log_frame(&title("Since the last event"), "time since it", effect, data), logs()),
-        "memory" => (log_frame(&title("Earlier gaps"), "their length", effect, data), logs()),
-        "record" => {
+        EffectKind::Gap => (log_frame(&title("Since the last event"), "time since it", effect, data), logs()),
+        EffectKind::Memory => (log_frame(&title("Earlier gaps"), "their length", effect, data), logs()),
+        EffectKind::Record => {
             let ticks = [0.25, 0.5, 1.0, 2.0, 4.0].map(|ratio: f64| (ratio.ln(), ratio.to_string()));
             let frame = Figure::new(&title("A unit's record"), "its events so far, against a typical unit's", FACTOR);
             (frame.x_ticks(ticks.into()), logs())
         }
-        "trials" => (Figure::new(&title("Each trial or unit"), "its number", FACTOR), effect.x.clone()),
-        _ => {
+        EffectKind::Trials => (Figure::new(&title("Each trial or unit"), "its number", FACTOR), effect.x.clone()),
+        EffectKind::History | EffectKind::Channels => {
             let subject =
                 effect.source.map_or("One earlier event".into(), |source| format!("One event of {}", names[source]));
             (log_frame(&title(&subject), "lag", effect, data), logs())
@@ -87,7 +88,11 @@ fn panel(effect: &Effect, data: &Dataset) -> Figure {
     let framed =
         frame.band(&at_level(effect.level, "band"), band).reference("no effect", [(x[0], 1.0), (x[x.len() - 1], 1.0)]);
     let points = x.iter().copied().zip(effect.factor.iter().copied());
-    if effect.name == "trials" { framed.points("estimate", points) } else { framed.line("estimate", points) }
+    if effect.kind() == EffectKind::Trials {
+        framed.points("estimate", points)
+    } else {
+        framed.line("estimate", points)
+    }
 }
 
 /// The panels of the effects, clear and large ones first, each with a caption.

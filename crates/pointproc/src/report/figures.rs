@@ -2,7 +2,7 @@
 
 use super::maps::model_maps;
 use super::quakes::transformed_time;
-use super::words::at_level;
+use crate::wording::at_level;
 use pointproc_core::Events;
 use pointproc_core::internal::walk;
 use pointproc_estimate::intensity::Curve;
@@ -12,7 +12,8 @@ use pointproc_models::Model;
 use pointproc_plot::{Figure, heatmap};
 use pointproc_special::internal::{quantile, sorted};
 
-use super::tables::{stretches, subset_name};
+use super::tables::stretches;
+use crate::wording::labels::subset_name;
 use crate::{Candidate, Forecast};
 
 const POINTS: usize = 500;
@@ -81,12 +82,12 @@ pub fn fit_figure(data: &Dataset, model: &dyn Model) -> String {
     if let Some(maps) = maps(data, model) {
         return pointproc_plot::grid(&maps, 2);
     }
-    match model.as_hawkes().filter(|_| model.channels() > 1) {
-        Some(hawkes) => heatmap(
+    match model.offspring(data.events.longest()).filter(|_| model.channels() > 1) {
+        Some(offspring) => heatmap(
             "Events triggered by one event",
             ["an event of channel", "acts on channel"],
             &data.channel_names,
-            &hawkes.offspring_within(data.events.longest()),
+            &offspring,
         ),
         None => cumulative(data, model).svg(),
     }

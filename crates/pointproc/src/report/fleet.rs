@@ -10,7 +10,8 @@ use pointproc_plot::Figure;
 
 use super::figures::{stepped, whole_span};
 use super::tables::{Table, table};
-use super::words::{at_level, p_value, range};
+use crate::wording::labels::worst_units;
+use crate::wording::{at_level, p_value, range};
 
 /// The most units in a table.
 const WORST: usize = 5;
@@ -31,17 +32,8 @@ pub(crate) fn covariate_table(covariates: &[Covariate], level: f64, data: &Datas
     (!covariates.is_empty()).then(|| table(header, covariates.iter().map(row)))
 }
 
-/// The units with the highest factors, by their labels. It is empty unless the fit has units that differ.
-pub(crate) fn worst_units<'a>(fit: &Fit, data: &'a Dataset) -> Vec<(&'a String, UnitFactor)> {
-    let mut units: Vec<_> = data.trial_names.iter().zip(fit.unit_factors(&data.events)).collect();
-    units.retain(|unit| unit.1.factor > 1.0);
-    units.sort_by(|a, b| b.1.factor.total_cmp(&a.1.factor));
-    units.truncate(WORST);
-    units
-}
-
 pub(crate) fn unit_table(fit: &Fit, data: &Dataset) -> Option<Table> {
-    let worst = worst_units(fit, data);
+    let worst = worst_units(fit, data, WORST);
     let row = |(name, unit): &(&String, UnitFactor)| {
         let [expected, factor] = [unit.expected, unit.factor].map(|value| significant(value, 3));
         [(*name).clone(), unit.events.to_string(), expected, factor, range(unit.interval, 3)]

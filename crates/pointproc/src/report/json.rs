@@ -1,10 +1,10 @@
 //! The parts of the JSON output that commands share. A number that is not finite becomes `null`.
 
-use super::labels::is_map;
 use pointproc_estimate::{Covariate, Effect, Estimate, Fit, Mtbf, UnitFactor};
 use pointproc_hypothesis::Check;
 use pointproc_io::Dataset;
 use pointproc_io::internal::{nested, spec_fields};
+use pointproc_models::internal::Role;
 use serde_json::{Map, Value, json};
 
 /// The fields of several objects in one.
@@ -93,7 +93,10 @@ pub(crate) fn fit(fit: &Fit, data: &Dataset) -> Value {
             .iter()
             .map(|parameter| (parameter, nested(parameter.shape(), &mut leaves)))
             .map(|(parameter, own)| {
-                (parameter.name().to_owned(), if is_map(fit, parameter.name()) { Value::Null } else { own })
+                (
+                    parameter.name().to_owned(),
+                    if fit.model().role(parameter.name()) == Role::Map { Value::Null } else { own },
+                )
             })
             .collect::<Map<_, _>>()
     };

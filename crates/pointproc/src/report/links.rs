@@ -1,54 +1,17 @@
-//! Links between channels: in words, as a table and as figures.
+//! Links between channels: as a table and as figures.
 
 use pointproc_hypothesis::links::{Link, Links};
 use pointproc_io::Dataset;
-use pointproc_models::Units;
 use pointproc_models::internal::significant;
 use pointproc_plot::{Figure, grid, heatmap};
 
 use super::figures::unit;
 use super::tables::{Table, table};
-use super::words::{at_level, p_value, range};
+use crate::wording::{at_level, p_value, range};
 
 /// The most links in a table, and the most correlograms in a figure.
 const LISTED: usize = 100;
 const DRAWN: usize = 7;
-
-pub(crate) fn link_sentence(link: &Link, data: &Dataset) -> String {
-    let [source, target] = [link.source, link.target].map(|channel| &data.channel_names[channel]);
-    let [low, high] = link.interval;
-    let (verb, ends) = if link.effect < 0.0 { ("prevents", [-high, -low]) } else { ("adds", [low, high]) };
-    format!(
-        "A link from channel {source} to channel {target}: each event {verb} {} events ({}), from about {} later.",
-        significant(link.effect.abs(), 2),
-        range(ends, 2),
-        data.axis.duration(significant(link.delay, 2).parse().unwrap_or(link.delay))
-    )
-}
-
-pub(crate) fn links_verdict(result: &Links, data: &Dataset) -> Vec<String> {
-    let found = result.found();
-    let pairs = result.links.len();
-    let terms = format!(
-        "at a {}, with lags up to {}",
-        at_level(result.fdr, "false discovery rate"),
-        data.axis.duration(result.max_lag)
-    );
-    let Some(surest) = found.first() else {
-        return vec![format!(
-            "None of the {pairs} ordered pairs shows a link, {terms}. A weak link could be hidden, and so could two alike \
-             in both directions with no delay, which look like common input."
-        )];
-    };
-    let inhibiting = found.iter().filter(|link| link.effect < 0.0).count();
-    vec![
-        format!("{} of {pairs} ordered pairs show a link, {terms}. {} excite and {inhibiting} inhibit.", found.len(), found.len() - inhibiting),
-        format!("The surest: {}", link_sentence(surest, data).replacen('A', "a", 1)),
-        "Each is a sharp effect in one direction. A source that was not recorded, and that reaches one channel well before \
-         the other, would look the same."
-            .into(),
-    ]
-}
 
 pub(crate) fn links_table(result: &Links, data: &Dataset) -> Option<Table> {
     let row = |link: &Link| {

@@ -6,14 +6,12 @@ mod figures;
 pub(crate) mod fleet;
 mod html;
 pub(crate) mod json;
-pub(crate) mod labels;
 pub(crate) mod links;
 pub(crate) mod maps;
 mod pages;
 pub(crate) mod quakes;
 mod tables;
 mod text;
-mod words;
 
 pub(crate) use effects::effects_figure;
 pub(crate) use figures::{check_figure, cumulative_figure};
@@ -21,6 +19,8 @@ pub use figures::{curve_figure, fit_figure, forecast_figure, synchrony_figure};
 pub use pages::{Source, analysis_page, forecast_page, synchrony_page};
 #[doc(hidden)]
 pub use tables::*;
+
 #[doc(hidden)]
-pub use words::p_value;
-pub(crate) use words::{at_level, field, flaw_in_words, range};
+pub use crate::wording::labels::subset_name;
+#[doc(hidden)]
+pub use crate::wording::{data_summary, forecast_verdict, p_value, synchrony_verdict};

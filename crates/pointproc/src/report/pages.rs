@@ -1,10 +1,10 @@
 //! The pages of `analyze`, `synchrony` and `forecast`.
 
 use super::fleet::{covariate_table, trial_table, unit_table};
-use super::labels::labelled_notes;
-use super::links::{links_figure, links_table, links_verdict};
+use super::links::{links_figure, links_table};
 use super::maps::forecast_map;
 use super::quakes::{frequency_figure, outlook_table, transformed_time};
+use crate::wording::labels::labelled_notes;
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
@@ -14,7 +14,9 @@ use super::effects::panels;
 use super::figures::{self, curve_figure, forecast_figure, synchrony_figure};
 use super::html::Page;
 use super::tables::*;
-use super::words::{at_level, is_warning};
+use crate::wording::{
+    at_level, data_summary, forecast_verdict, is_warning, links_verdict, omissions, synchrony_verdict, title,
+};
 use crate::{Analysis, Forecast};
 
 /// Where a page comes from.
@@ -132,7 +134,7 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     page.section("The models", "Best first. A model less than 4 behind is as good as the best; one more than 10 behind is clearly worse. The check asks whether the model could have produced these events.");
     page.table(&model_table(analysis));
     page.section(
-        &format!("The parameters of {}", best.title()),
+        &format!("The parameters of {}", title(best)),
         pointproc_models::family(best.name).map_or("", |family| family.formula()),
     );
     page.table(&parameter_table(&best.fit, data));
@@ -145,7 +147,7 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
         "Each asks one question, and allows for nothing else. A p below 0.05 means that chance alone would seldom give such events.",
     );
     page.table(&test_table(&analysis.tests));
-    page.list(&analysis.omissions());
+    page.list(&omissions(&analysis.skipped));
     page.finish(&data.notes, source.command)
 }
 

@@ -6,8 +6,8 @@ use pointproc_models::internal::{Magnitudes, Slope, significant};
 use pointproc_plot::Figure;
 
 use super::tables::Table;
-use super::words::chance;
 use crate::Forecast;
+use crate::wording::chance;
 
 /// A row for each magnitude, and a column each for a day, a week and a month.
 pub(crate) fn outlook_table(forecast: &Forecast) -> Option<Table> {

@@ -1,15 +1,15 @@
-//! Tables and sentences as plain text. The first row of a table is its header.
+//! Tables as plain text. The first row of a table is its header.
 
-use super::labels::{is_map, labelled};
 use pointproc_estimate::{Effect, Estimate, Fit, Status};
 use pointproc_hypothesis::TestResult;
 use pointproc_hypothesis::synchrony::{Explanation, Synchrony, SynchronyTest};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
-use pointproc_models::internal::{COEFFICIENT, listed, significant};
+use pointproc_models::internal::{Role, significant};
 
-use super::words::{at_level, chance, p_value};
-use crate::{Analysis, Forecast};
+use crate::Analysis;
+use crate::wording::labels::{labelled, role, subset_name};
+use crate::wording::{at_level, p_value, short_title};
 
 /// Rows of cells.
 pub type Table = Vec<Vec<String>>;
@@ -17,29 +17,6 @@ pub type Table = Vec<Vec<String>>;
 /// A table from its header and its rows.
 pub fn table<const N: usize>(header: [&str; N], rows: impl IntoIterator<Item = [String; N]>) -> Table {
     [header.map(String::from)].into_iter().chain(rows).map(Vec::from).collect()
-}
-
-/// The counts, the window and how the file was read.
-pub fn data_summary(data: &Dataset) -> String {
-    let (events, span) = (&data.events, data.events.span());
-    let parts = [(events.channels(), "channels"), (events.trials().len(), "trials")]
-        .into_iter()
-        .filter(|part| part.0 > 1)
-        .map(|(count, what)| format!("{count} {what}"));
-    let within =
-        Some(listed(parts)).filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(" in {text}"));
-    let unit = data.axis.unit().map_or(String::new(), |unit| format!(" Time is measured in {}s.", unit.name()));
-    let observed = match events.has_pauses() {
-        true => format!(" Observation was on for {} in all.", data.axis.duration(events.exposure())),
-        false => String::new(),
-    };
-    let reading = if data.reading.is_empty() { String::new() } else { format!(" {}", data.reading) };
-    format!(
-        "{} events{within}, in the window from {} to {}.{observed}{unit}{reading}",
-        events.count(),
-        data.axis.time(span.start()),
-        data.axis.time(span.end())
-    )
 }
 
 /// The ranked models.
@@ -54,10 +31,7 @@ pub fn model_table(analysis: &Analysis) -> Table {
         });
         let (fit, flag) = (&candidate.fit, if candidate.fit.converged() { "" } else { " (not converged)" });
         [
-            format!(
-                "{}{flag}",
-                candidate.title().replace(" with ", " +").replace(" and ", " +").replace("covariates", "cov.")
-            ),
+            format!("{}{flag}", short_title(candidate)),
             format!("{:.1}", fit.score() - analysis.candidates[0].fit.score()),
             format!("{:.1}", fit.log_likelihood()),
             check,
@@ -101,7 +75,7 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
         return effect_table(fit, data);
     }
     let row = |estimate: &Estimate| {
-        let is_time = estimate.name.starts_with("breaks");
+        let is_time = role(estimate, fit) == Role::Time;
         // A number is spelled finely enough to show its error.
         let digits = estimate
             .standard_error
@@ -128,14 +102,10 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
             estimate.interval.map_or("-".into(), |[low, high]| format!("{} to {}", spell(low), spell(high))),
         ]
     };
-    let has_free_course = fit.model().spec().get("ages").is_some();
     let linked = pair_weights(fit, data).is_some();
     let shown = |estimate: &&Estimate| {
-        let is_course = has_free_course && !estimate.name.starts_with(COEFFICIENT);
-        !(is_course
-            || is_map(fit, &estimate.name)
-            || estimate.name.starts_with("input_")
-            || (linked && estimate.name.starts_with("alpha[")))
+        let is_in_link_table = linked && estimate.name.starts_with("alpha[");
+        !is_in_link_table && !matches!(role(estimate, fit), Role::Series | Role::Map)
     };
     table(
         ["parameter", "estimate", "std. error", &at_level(fit.level(), "interval")],
@@ -147,7 +117,7 @@ pub fn parameter_table(fit: &Fit, data: &Dataset) -> Table {
 fn pair_weights<'a>(fit: &'a Fit, data: &Dataset) -> Option<&'a [Estimate]> {
     let channels = data.channel_names.len();
     let weights = &fit.estimates()[fit.model().spec().range("alpha")];
-    (fit.model().as_hawkes().is_some() && channels > 1 && weights.len() == channels.pow(2)).then_some(weights)
+    (fit.model().role("alpha") == Role::Pair && channels > 1 && weights.len() == channels.pow(2)).then_some(weights)
 }
 
 fn with_error(weight: &Estimate) -> String {
@@ -190,11 +160,6 @@ pub fn stretches(result: &Synchrony) -> Vec<(&SynchronyTest, f64, &SynchronyTest
     rejected.chunk_by(joined).map(|run| (run[0], run[run.len() - 1].end, run[strongest(run)])).collect()
 }
 
-/// The labels of a test's channels.
-pub fn subset_name(test: &SynchronyTest, data: &Dataset) -> String {
-    test.channels.iter().map(|&channel| data.channel_names[channel].as_str()).collect::<Vec<_>>().join(" + ")
-}
-
 /// The significant stretches, each with the counts of its strongest window; or all tests, if they are few.
 pub fn synchrony_table(result: &Synchrony, data: &Dataset) -> Table {
     let rows = if result.results.len() <= 12 {
@@ -224,92 +189,4 @@ pub fn synchrony_table(result: &Synchrony, data: &Dataset) -> Table {
         ]
     };
     table(["channels", "from", "to", "seen", "expected", "adj. p", "coincidences"], rows.into_iter().take(200).map(row))
-}
-
-/// The conclusion of a synchrony analysis, as paragraphs.
-pub fn synchrony_verdict(result: &Synchrony, data: &Dataset, level: f64) -> Vec<String> {
-    let (made, found, rate) = (
-        result.results.len(),
-        result.results.iter().filter(|test| test.rejected).count(),
-        significant(100.0 * level, 3),
-    );
-    let mut paragraphs = vec![match found {
-        _ if made == 0 => "No test could be made.".into(),
-        0 => format!(
-            "No channels fire together more or less than chance allows: none of the {made} test(s) is significant at a false discovery rate of {rate}%."
-        ),
-        _ => format!("{found} of {made} test(s) are significant at a false discovery rate of {rate}%."),
-    }];
-    let reading = |test: &SynchronyTest| match test.explanation {
-        Some(Explanation::SharedGain) => 2,
-        Some(Explanation::Unclear) => 3,
-        _ => usize::from(test.observed <= test.expected),
-    };
-    let readings = [
-        "Fire together more than chance",
-        "Fire together less than chance",
-        "A shared gain or slow change of rate, and no sign of fine synchrony, since jitter explains their counts",
-        "Depend on each other, but the spikes are too few to tell fine synchrony from a shared gain",
-    ];
-    for (index, words) in readings.into_iter().enumerate() {
-        let own = result.results.iter().filter(|test| test.rejected && reading(test) == index);
-        let mut names: Vec<String> = own.map(|test| subset_name(test, data)).collect();
-        names.dedup();
-        let rest = (names.len() > 12).then(|| format!("{} more", names.len() - 12));
-        paragraphs.extend(
-            (!names.is_empty()).then(|| {
-                format!("{words}: {}.", names.into_iter().take(12).chain(rest).collect::<Vec<_>>().join("; "))
-            }),
-        );
-    }
-    paragraphs.extend(result.skipped.iter().map(|(reason, count)| format!("Skipped {count} test(s): {reason}.")));
-    paragraphs
-}
-
-/// A forecast, as paragraphs.
-pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>) -> Vec<String> {
-    let wait = |wait: f64| if wait.is_finite() { data.axis.duration(wait) } else { "never".into() };
-    let ([low, median, high], [soon, middle, late]) = (forecast.quantiles, forecast.time_to_next);
-    let (from, to, expected) = (
-        data.axis.time(forecast.start),
-        data.axis.time(forecast.start + forecast.horizon),
-        significant(forecast.expected, 3),
-    );
-    let date = if middle.is_finite() {
-        format!(" That is by {}.", data.axis.time(forecast.start + middle))
-    } else {
-        String::new()
-    };
-    let mostly = match forecast.level {
-        0.9 => "Nine times in ten".to_owned(),
-        level => format!("With a {}", at_level(level, "chance")),
-    };
-    let range = format!("events from {from} to {to}. {mostly} the count lies between {low} and {high}");
-    let mut paragraphs = vec![
-        if forecast.expected > 2.0 * median + 2.0 {
-            format!(
-                "Expect about {median} {range}. The first figure is the median, since a few runaway futures pull the mean up to {expected}."
-            )
-        } else {
-            format!("Expect about {expected} {range}; the median is {median}.")
-        },
-        format!("The chance of at least one is {}.", chance(forecast.probability_at_least_one)),
-        format!(
-            "The wait for the next event is at most {} half of the time.{date} {mostly} it lies between {} and {}.",
-            wait(middle),
-            wait(soon),
-            wait(late)
-        ),
-    ];
-
-    paragraphs.extend(
-        above
-            .zip(forecast.probability_above)
-            .map(|(mark, p)| format!("The chance of a magnitude of {mark} or above is {}.", chance(p))),
-    );
-    let breeding = |ratio: f64| {
-        format!("Within the horizon an event directly triggers {} others on average.", significant(ratio, 2))
-    };
-    paragraphs.extend(forecast.branching_ratio.map(breeding));
-    paragraphs
 }

@@ -97,7 +97,7 @@ pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize, leve
         .map(|place| x.iter().zip(&contrasts).map(|(x, own)| (x - centre) * own[place] / spread).sum())
         .collect();
     Effect {
-        name: term.effect.name(),
+        name: term.effect.kind().name(),
         level: level.value(),
         channel,
         source: term.effect.source(),

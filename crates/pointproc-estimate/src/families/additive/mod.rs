@@ -8,6 +8,7 @@ mod layout;
 mod periods;
 mod sandwich;
 mod smoothing;
+mod terms;
 
 use crate::fleet::robust::Robust;
 use crate::fleet::screen::{Screened, screen};
@@ -16,7 +17,9 @@ use crate::period_search::search_cost;
 use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
-use pointproc_models::internal::{Additive, COEFFICIENT, MOST_LINKED, Plan, Receiver, effect_names, listed};
+use pointproc_models::internal::{
+    Additive, COEFFICIENT, EffectKind, MOST_LINKED, Plan, Receiver, effect_kinds, listed,
+};
 use pointproc_models::{Model, ModelError, Spec};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -30,6 +33,7 @@ use crate::family::{Fitting, Method};
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
+use crate::thresholds::{COARSE_GRID, FEW_EVENTS, PER_PARAMETER, SIGNIFICANCE};
 use crate::uncertainty::Covariance;
 use crate::{Effect, Fit, FitError, FitOptions, Skip, Stop};
 
@@ -46,25 +50,18 @@ pub(super) const FITTING: Fitting = Fitting {
     is_joint: true,
     is_regular: false,
     structure,
-    applies: |events| Skip::TooFewEvents { needed: FEWEST_EVENTS }.unless(events.count() >= FEWEST_EVENTS),
+    applies: |events| Skip::TooFewEvents { needed: FEW_EVENTS }.unless(events.count() >= FEW_EVENTS),
     variants,
+    terms: Some(terms::terms),
+    couplings: terms::couplings,
     nothing_found: None,
 };
-
-/// The share of fits to events with no effect in which some effect may be called clear.
-const LEVEL: f64 = 0.05;
-
-/// An effect with a larger p-value is taken out of the model.
-const IDLE: f64 = 0.05;
 
 /// The most events, times the channels, whose points are held: a few hundred megabytes.
 const BUDGET: usize = 100_000;
 
 /// The most weights whose whole covariance is kept for forecasts.
 const MOST_DENSE: usize = 1500;
-
-/// The fewest events on which a comparison tries it.
-const FEWEST_EVENTS: usize = 30;
 
 /// The events of a channel beyond which its effects may be fitted to a part of the record.
 const PLENTY: usize = 5000;
@@ -73,6 +70,10 @@ const PLENTY: usize = 5000;
 fn variants(events: &Events, options: FitOptions) -> Vec<FitOptions> {
     let are_untold = !events.covariate_names().is_empty() && screen(events).is_err();
     vec![options.ignore_covariates(are_untold)]
+}
+
+fn effect_names() -> impl Iterator<Item = &'static str> + Clone {
+    effect_kinds().map(EffectKind::name)
 }
 
 /// The same kinds of effect, and the same periods. Knots are placed afresh.
@@ -119,12 +120,12 @@ fn fit_channel(
     smoothed.climb(&design, 0.3);
     let full = smoothed.priors.clone();
     let standings = eliminate(&design, &mut smoothed, threshold);
-    // A doubtful effect returns, but may not push aside a clear one.
-    let has_doubtful = standings.iter().any(|standing| !standing.is_clear && standing.p_value <= IDLE);
+    // An effect that is significant only by itself returns, but may not push aside a clear one.
+    let has_doubtful = standings.iter().any(|standing| !standing.is_clear && standing.p_value <= SIGNIFICANCE);
     for ((prior, before), standing) in smoothed.priors.iter_mut().zip(full).zip(&standings) {
         if standing.is_clear {
             prior.is_settled = has_doubtful;
-        } else if standing.p_value <= IDLE {
+        } else if standing.p_value <= SIGNIFICANCE {
             *prior = before;
         }
     }
@@ -147,7 +148,7 @@ fn fit_channel(
     let robust = sandwich::robust(events, &receiver, channel, layout, &posterior);
     // What the penalty has left of an effect that was taken out would only cost time.
     for (term, standing) in receiver.terms.iter().zip(&standings) {
-        if !standing.is_clear && standing.p_value > IDLE {
+        if !standing.is_clear && standing.p_value > SIGNIFICANCE {
             receiver.weights[term.places.clone()].fill(0.0);
         }
     }
@@ -164,7 +165,7 @@ fn fit_channel(
 
 /// The step of the grid on which the events lie, if it is coarse enough to matter.
 fn coarse_grid(events: &Events) -> Option<f64> {
-    let step = events.resolution().filter(|step| step * events.mean_rate() > 0.03 * events.channels() as f64)?;
+    let step = events.resolution().filter(|step| step * events.mean_rate() > COARSE_GRID * events.channels() as f64)?;
     let gaps =
         events.trials().iter().flat_map(|trial| trial.offsets().windows(2)).map(|pair| (pair[1] - pair[0]) / step);
     gaps.take(200).all(|steps| (steps - steps.round()).abs() < 1e-3).then_some(step)
@@ -260,16 +261,18 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let Request { events, options, .. } = *request;
     enough(events.count(), 10)?;
     check_options(options)?;
-    let is_wanted = |kind: &str| options.effects.is_empty() || options.effects.iter().any(|name| name == kind);
-    let (periods, searched) = periods(request, is_wanted("cycle"))?;
+    let is_wanted =
+        |kind: EffectKind| options.effects.is_empty() || options.effects.iter().any(|name| name == kind.name());
+    let (periods, searched) = periods(request, is_wanted(EffectKind::Cycle))?;
     let screened = if request.has_covariates() { screen(events)? } else { Screened::none() };
     let mut plan = Plan::new(events, &periods, &options.clock);
     plan.ratios = screened.ratios;
     let receivers: Vec<Receiver> =
         (0..events.channels()).map(|channel| Receiver::planned(&plan, channel, is_wanted)).collect();
-    let is_used = |kind: &&String| receivers.iter().flat_map(|own| &own.terms).any(|term| term.effect.name() == *kind);
+    let is_used =
+        |kind: &&String| receivers.iter().flat_map(|own| &own.terms).any(|term| term.effect.kind().name() == *kind);
     let unused = listed(options.effects.iter().filter(|kind| !is_used(kind)));
-    let threshold = LEVEL / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
+    let threshold = SIGNIFICANCE / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
     let are_apart = events.channels() > MOST_LINKED;
     let thinning = (events.count() * events.channels()).div_ceil(BUDGET);
     let stride_for = |own_events: usize| thinning.min(own_events / PLENTY).max(1);
@@ -292,12 +295,12 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     // A searched period costs what it costs the periodic model: one more parameter, and the search.
     let is_in_use = |effect: &Effect| effect.is_clear && effect.period == searched;
     if searched.is_some() && fit.effects.iter().any(is_in_use) {
-        fit.search_cost += 4.0 + search_cost(events);
+        fit.search_cost += PER_PARAMETER + search_cost(events);
     }
     if !unused.is_empty() {
         fit.notes.push(format!("These events allow no effect of the kind(s) {unused}."));
     }
-    if are_apart && is_wanted("channels") {
+    if are_apart && is_wanted(EffectKind::Channels) {
         fit.notes.push(format!(
             "Beyond {MOST_LINKED} channels it has no effects between them; links and hawkes look for those."
         ));

@@ -5,7 +5,7 @@ mod smoother;
 mod start;
 
 use pointproc_models::internal::{EtasSpace, Magnitudes, NUMBERS, Region, SpaceLikelihood, significant};
-use pointproc_models::{ModelError, Spec};
+use pointproc_models::{Model, ModelError, Spec};
 use pointproc_special::internal::extent;
 
 use self::search::{alternate, hessian};
@@ -109,9 +109,8 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     }
     let background = options.background.as_deref().unwrap_or("kernel");
     needs(["kernel", "uniform"].contains(&background), "the background", "to be kernel or uniform")?;
-    let rough = frame(request, &places)?.build()?;
-    rough.accepts(events)?;
-    let model = rough.as_spatial().expect("the family is spatial");
+    let model = &EtasSpace::from_spec(&frame(request, &places)?)?;
+    model.accepts(events)?;
     model.region().holds_any(&places[trial.history()..])?;
     let inside = trial.inside().filter(|event| event.place.is_some_and(|place| model.region().contains(place)));
     let [threshold, bin, _] = model.magnitudes();
@@ -125,7 +124,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let (mut values, mut coordinates) = start(model, events, &places, background == "kernel");
     values.splice(size.., [slope.b]);
     coordinates.splice(size.., [Coordinate::POSITIVE]);
-    let spec = rough.spec().with_values(&values);
+    let spec = model.spec().with_values(&values);
     coordinates.resize(spec.values().len(), Coordinate::HELD);
     let fixed: Vec<_> = options.fixed.iter().filter(|parameter| parameter.name() != "region").cloned().collect();
     let mut spec = hold(&spec, &mut coordinates, &fixed)?;
@@ -144,8 +143,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
             .collect();
         spec = spec.with_option("background", background).with_array("sources", &[bumps.len(), 4], &sources);
     }
-    let fitted = spec.build()?;
-    let fitted = fitted.as_spatial().expect("the family is spatial");
+    let fitted = &EtasSpace::from_spec(&spec)?;
     let scores = fitted.scores(trial);
     let mut fit =
         Fit::new(&spec, |index| coordinates.get(index).is_some_and(|one| one.free), scores.in_time + scores.in_space)?;

@@ -99,7 +99,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
         .filter(|&index| coordinates[index].free && !problem.shapes.contains(&index))
         .for_each(|index| values[index] *= f64::from(values[index] > 1e-5 * start[index]));
     let mut fit = problem.fit_at(values, updates)?;
-    let background = fit.model.as_hawkes().and_then(|model| model.background_probabilities(request.events));
+    let background = fit.model.untriggered(request.events);
     fit.add_list("background_probability", &background.unwrap_or_default());
     Ok(fit)
 }

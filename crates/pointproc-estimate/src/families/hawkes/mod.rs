@@ -12,6 +12,7 @@ mod screen;
 mod search;
 mod setup;
 mod sparse;
+mod terms;
 
 use pointproc_core::Events;
 use pointproc_core::internal::Name;
@@ -52,6 +53,8 @@ pub(super) const FITTING: Fitting = Fitting {
         let are_many = events.channels() > 12 && !events.has_pauses();
         vec![if are_many { options.screen(true) } else { options }]
     },
+    terms: Some(terms::terms),
+    couplings: terms::couplings,
     ..Fitting::PLAIN
 };
 

@@ -146,8 +146,7 @@ impl<'a> HawkesProblem<'a> {
     /// `inhibition` says whether weights may be negative when the options do not.
     pub(crate) fn new(request: &Request<'a>, inhibition: bool) -> Result<Self, FitError> {
         let (events, options, spec) = (request.events, request.options, template(request)?);
-        let model = spec.build()?;
-        let hawkes = model.as_hawkes().expect("the template is a Hawkes process");
+        let hawkes = &Hawkes::from_spec(&spec)?;
         let (layout, counts, longest, finest) =
             (Layout::new(hawkes), events.channel_counts(), events.longest(), events.finest_scale());
         let signed = options
@@ -233,6 +232,6 @@ impl<'a> HawkesProblem<'a> {
 
     /// The model at `values`, if they are valid.
     pub(crate) fn model(&self, values: &[f64]) -> Option<Hawkes> {
-        self.spec.with_values(values).build().ok()?.as_hawkes().cloned()
+        Hawkes::from_spec(&self.spec.with_values(values)).ok()
     }
 }

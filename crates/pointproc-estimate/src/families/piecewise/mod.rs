@@ -16,8 +16,9 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::Coordinate;
+use crate::term::Size;
 use crate::uncertainty::Covariance;
-use crate::{Fit, FitError, Skip, Status};
+use crate::{Fit, FitError, Skip, Status, Term};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "piecewise",
@@ -27,8 +28,18 @@ pub(super) const FITTING: Fitting = Fitting {
     applies: |events| Skip::NeedsOneChannel.unless(events.channels() == 1),
     variants: fleet::variants,
     nothing_found: Some("no break in the rate was found"),
+    terms: Some(terms),
     ..Fitting::PLAIN
 };
+
+/// A trend, whose size is the place of its break if it has only one.
+fn terms(fit: &Fit, _: &pointproc_core::Events) -> Vec<Term> {
+    let size = match &fit.estimates[fit.model.spec().range("breaks")] {
+        [only] => only.interval.map(Size::Break),
+        _ => None,
+    };
+    vec![Term { size, ..Term::TREND }]
+}
 
 const PENALISED: Method = Method {
     name: "penalised",

@@ -1,19 +1,19 @@
 //! A slow change along the clock (`trend`), or within every trial alike (`response`). Beyond the events that were
 //! fitted it stays level.
 
-use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::effect::{Recipe, boxed};
 use crate::additive::plan::sample;
 use crate::additive::spline::{Knots, roughness};
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
-pub(super) const TREND: EffectKind = EffectKind {
-    name: "trend",
+pub(super) const TREND: Recipe = Recipe {
+    kind: EffectKind::Trend,
     plan: |plan, channel| boxed(trend(plan, channel)),
     restore: |form, _, _| Some(Box::new(Course { knots: Knots::new(form)?, is_on_clock: true })),
 };
 
-pub(super) const RESPONSE: EffectKind = EffectKind {
-    name: "response",
+pub(super) const RESPONSE: Recipe = Recipe {
+    kind: EffectKind::Response,
     plan: |plan, channel| boxed(response(plan, channel)),
     restore: |form, _, _| Some(Box::new(Course { knots: Knots::new(form)?, is_on_clock: false })),
 };
@@ -55,8 +55,8 @@ impl Course {
 }
 
 impl Effect for Course {
-    fn name(&self) -> &'static str {
-        if self.is_on_clock { TREND.name } else { RESPONSE.name }
+    fn kind(&self) -> EffectKind {
+        if self.is_on_clock { TREND.kind } else { RESPONSE.kind }
     }
 
     fn form(&self) -> Vec<f64> {

@@ -2,12 +2,12 @@
 
 use std::f64::consts::TAU;
 
-use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::effect::{Recipe, boxed};
 use crate::additive::spline::ridge;
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
-pub(super) const KIND: EffectKind = EffectKind {
-    name: "cycle",
+pub(super) const RECIPE: Recipe = Recipe {
+    kind: EffectKind::Cycle,
     plan: |plan, _| boxed(planned(plan)),
     restore: |form, _, _| Some(Box::new(restored(form)?)),
 };
@@ -61,8 +61,8 @@ impl Cycle {
 }
 
 impl Effect for Cycle {
-    fn name(&self) -> &'static str {
-        KIND.name
+    fn kind(&self) -> EffectKind {
+        RECIPE.kind
     }
 
     fn form(&self) -> Vec<f64> {

@@ -3,12 +3,12 @@
 
 use pointproc_special::internal::quantile;
 
-use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::effect::{Recipe, boxed};
 use crate::additive::spline::{Knots, roughness};
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
-pub(super) const KIND: EffectKind = EffectKind {
-    name: "gap",
+pub(super) const RECIPE: Recipe = Recipe {
+    kind: EffectKind::Gap,
     plan: |plan, channel| boxed(planned(plan, channel)),
     restore: |form, channel, _| Some(Box::new(Gap::new(channel, Knots::new(form)?))),
 };
@@ -42,8 +42,8 @@ impl Gap {
 }
 
 impl Effect for Gap {
-    fn name(&self) -> &'static str {
-        KIND.name
+    fn kind(&self) -> EffectKind {
+        RECIPE.kind
     }
 
     fn form(&self) -> Vec<f64> {

@@ -2,13 +2,13 @@
 
 use pointproc_special::internal::quantile;
 
-use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::effect::{Recipe, boxed};
 use crate::additive::past::LAGS;
 use crate::additive::spline::{Knots, roughness};
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
-pub(super) const KIND: EffectKind = EffectKind {
-    name: "memory",
+pub(super) const RECIPE: Recipe = Recipe {
+    kind: EffectKind::Memory,
     plan: |plan, channel| boxed(planned(plan, channel)),
     restore: |form, channel, _| Some(Box::new(Memory { channel, knots: Knots::new(form)? })),
 };
@@ -26,8 +26,8 @@ fn planned(plan: &Plan, channel: usize) -> Option<Memory> {
 }
 
 impl Effect for Memory {
-    fn name(&self) -> &'static str {
-        KIND.name
+    fn kind(&self) -> EffectKind {
+        RECIPE.kind
     }
 
     fn form(&self) -> Vec<f64> {

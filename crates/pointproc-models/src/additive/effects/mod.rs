@@ -11,21 +11,22 @@ mod traces;
 mod trials;
 
 pub use self::channels::MOST_LINKED;
-use super::effect::EffectKind;
+use super::EffectKind;
+use super::effect::Recipe;
 
-pub(super) static KINDS: [EffectKind; 9] = [
+pub(super) static RECIPES: [Recipe; 9] = [
     course::TREND,
     course::RESPONSE,
-    cycle::KIND,
-    gap::KIND,
-    memory::KIND,
-    history::KIND,
-    channels::KIND,
-    trials::KIND,
-    record::KIND,
+    cycle::RECIPE,
+    gap::RECIPE,
+    memory::RECIPE,
+    history::RECIPE,
+    channels::RECIPE,
+    trials::RECIPE,
+    record::RECIPE,
 ];
 
-/// The name of every kind of effect.
-pub fn effect_names() -> impl Iterator<Item = &'static str> + Clone {
-    KINDS.iter().map(|kind| kind.name)
+/// Every kind of effect.
+pub fn effect_kinds() -> impl Iterator<Item = EffectKind> + Clone {
+    RECIPES.iter().map(|recipe| recipe.kind)
 }

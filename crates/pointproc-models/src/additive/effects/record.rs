@@ -7,15 +7,15 @@ use pointproc_special::internal::geometric_grid;
 
 use super::trials;
 use crate::Rate;
-use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::effect::{Recipe, boxed};
 use crate::additive::plan::sample;
 use crate::additive::spline::{Knots, ridge};
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 use crate::fleet::steps::{factor, step_rates};
 use crate::poisson::piecewise::Piecewise;
 
-pub(super) const KIND: EffectKind = EffectKind {
-    name: "record",
+pub(super) const RECIPE: Recipe = Recipe {
+    kind: EffectKind::Record,
     plan: |plan, channel| boxed(planned(plan, channel)),
     restore: |form, channel, _| Some(Box::new(Record::restored(form, channel)?)),
 };
@@ -84,8 +84,8 @@ impl Record {
 }
 
 impl Effect for Record {
-    fn name(&self) -> &'static str {
-        KIND.name
+    fn kind(&self) -> EffectKind {
+        RECIPE.kind
     }
 
     fn form(&self) -> Vec<f64> {

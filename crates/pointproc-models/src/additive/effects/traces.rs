@@ -7,14 +7,14 @@ use pointproc_special::internal::geometric_grid;
 
 use crate::additive::past::SCALES;
 use crate::additive::spline::ridge;
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
 /// How hard ln λ is braked as the slowest sum passes the most that was seen.
 const BRAKE: f64 = 20.0;
 
 #[derive(Debug)]
 pub(super) struct Traces {
-    name: &'static str,
+    kind: EffectKind,
     source: usize,
     is_own: bool,
     scales: [f64; SCALES],
@@ -24,7 +24,7 @@ pub(super) struct Traces {
 }
 
 impl Traces {
-    pub(super) fn planned(name: &'static str, plan: &Plan, source: usize, receiver: usize) -> Option<Self> {
+    pub(super) fn planned(kind: EffectKind, plan: &Plan, source: usize, receiver: usize) -> Option<Self> {
         let events = Some(&plan.channels[source]).filter(|events| events.count() >= 20)?;
         let scales: [f64; SCALES] = plan.scales.as_chunks().0[source];
         let mut most = [0f64; SCALES];
@@ -36,15 +36,15 @@ impl Traces {
             }
         }
         let usual = scales.map(|scale| events.mean_rate() * scale);
-        Some(Self { name, source, is_own: source == receiver, scales, usual, most })
+        Some(Self { kind, source, is_own: source == receiver, scales, usual, most })
     }
 
-    pub(super) fn restored(name: &'static str, form: &[f64], receiver: usize, channels: usize) -> Option<Self> {
+    pub(super) fn restored(kind: EffectKind, form: &[f64], receiver: usize, channels: usize) -> Option<Self> {
         let (&source, rest) = form.split_first()?;
         let (&[scales, usual, most], []) = rest.as_chunks() else { return None };
         let is_valid = (0.0..channels as f64).contains(&source) && rest.iter().all(|&value| value > 0.0);
         is_valid.then_some(Self {
-            name,
+            kind,
             source: source as usize,
             is_own: source as usize == receiver,
             scales,
@@ -60,8 +60,8 @@ impl Traces {
 }
 
 impl Effect for Traces {
-    fn name(&self) -> &'static str {
-        self.name
+    fn kind(&self) -> EffectKind {
+        self.kind
     }
 
     fn form(&self) -> Vec<f64> {

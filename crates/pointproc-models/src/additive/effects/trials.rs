@@ -1,12 +1,12 @@
 //! A level for each trial that was fitted. Any other trial has the typical level.
 
-use crate::additive::effect::{EffectKind, boxed};
+use crate::additive::effect::{Recipe, boxed};
 use crate::additive::past::key_of;
 use crate::additive::spline::ridge;
-use crate::additive::{Effect, Features, Past, Plan};
+use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
-pub(super) const KIND: EffectKind = EffectKind {
-    name: "trials",
+pub(super) const RECIPE: Recipe = Recipe {
+    kind: EffectKind::Trials,
     plan: |plan, _| boxed(planned(plan)),
     restore: |form, _, _| Some(Box::new(Trials::new(form.to_vec()))),
 };
@@ -36,8 +36,8 @@ impl Trials {
 }
 
 impl Effect for Trials {
-    fn name(&self) -> &'static str {
-        KIND.name
+    fn kind(&self) -> EffectKind {
+        RECIPE.kind
     }
 
     fn form(&self) -> Vec<f64> {

@@ -1,0 +1,148 @@
+//! What a fitted model says is going on.
+
+use pointproc_core::Events;
+use pointproc_models::Kind;
+use pointproc_special::internal::mean_variance;
+
+use crate::Fit;
+
+/// The kinds of term. Sentences match on it with no default, so a new kind does not compile without one.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[allow(missing_docs, reason = "the constants of `Term` say what each means")]
+pub enum TermKind {
+    Trend,
+    Response,
+    Cycle,
+    UnitsDiffer,
+    Refractory,
+    Clustering,
+    Memory,
+}
+
+impl TermKind {
+    /// Whether it is an effect of earlier events, and not of the clock or the unit.
+    pub fn is_of_past_events(self) -> bool {
+        match self {
+            Self::Refractory | Self::Clustering | Self::Memory => true,
+            Self::Trend | Self::Response | Self::Cycle | Self::UnitsDiffer => false,
+        }
+    }
+}
+
+/// The outcome of a test of one term.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct TermTest {
+    /// The p-value of its being absent.
+    pub p_value: f64,
+    /// Roughly the log-likelihood that would be lost without it.
+    pub gain: f64,
+}
+
+/// How large a term is.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Size {
+    /// The place of its curve among the fit's [effects](Fit::effects).
+    Curve(usize),
+    /// The interval of the time at which the rate breaks.
+    Break([f64; 2]),
+    /// The interval of the branching ratio.
+    BranchingRatio([f64; 2]),
+    /// The variance of the units' frailty, and its interval.
+    Frailty(f64, Option<[f64; 2]>),
+}
+
+/// One thing that a fitted model says is going on. An analysis weighs the terms of all its models against each other.
+///
+/// A term is tested by how far its model leads the best one without it. If the model has other terms too, that lead may
+/// be theirs, so give each further one [a test of its own](Self::tested).
+///
+/// ```
+/// use pointproc_estimate::Term;
+///
+/// // Bursts, on a trend whose removal would cost 6.2 of log-likelihood.
+/// let terms = vec![Term::CLUSTERING, Term::TREND.tested(0.0004, 6.2)];
+/// assert_ne!(terms[1], Term::TREND);
+/// ```
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Term {
+    #[doc(hidden)]
+    pub kind: TermKind,
+    /// Its channel, if the model has several and tests each alone.
+    #[doc(hidden)]
+    pub channel: Option<usize>,
+    #[doc(hidden)]
+    pub test: Option<TermTest>,
+    #[doc(hidden)]
+    pub size: Option<Size>,
+    /// A kind of term that this fit cannot tell it from, whatever its score.
+    #[doc(hidden)]
+    pub confounded_with: Option<TermKind>,
+}
+
+impl Term {
+    /// The rate changes slowly, or at a break.
+    pub const TREND: Self = Self::of(TermKind::Trend);
+    /// The rate follows one course in every trial.
+    pub const RESPONSE: Self = Self::of(TermKind::Response);
+    /// The rate repeats.
+    pub const CYCLE: Self = Self::of(TermKind::Cycle);
+    /// Some trials or units are busier than others.
+    pub const UNITS_DIFFER: Self = Self::of(TermKind::UnitsDiffer);
+    /// An event holds the next back, or the events are regular.
+    pub const REFRACTORY: Self = Self::of(TermKind::Refractory);
+    /// An event makes more events likely.
+    pub const CLUSTERING: Self = Self::of(TermKind::Clustering);
+    /// A gap depends on the gaps before it.
+    pub const MEMORY: Self = Self::of(TermKind::Memory);
+
+    pub(crate) const fn of(kind: TermKind) -> Self {
+        Self { kind, channel: None, test: None, size: None, confounded_with: None }
+    }
+
+    /// With a test against the same model without it: the `p_value`, and the log-likelihood that the term gains.
+    #[must_use]
+    pub fn tested(self, p_value: f64, gain: f64) -> Self {
+        Self { test: Some(TermTest { p_value, gain }), ..self }
+    }
+}
+
+/// The effect of one channel's events on another's rate, as a fit sees it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Coupling {
+    /// The channel whose events act.
+    pub source: usize,
+    /// The channel on which they act.
+    pub target: usize,
+    /// The p-value of its being absent, if the model is right.
+    pub p_value: f64,
+}
+
+/// Gaps that vary less than exponential ones are regular, and those that vary more are bursts.
+fn of_gaps(fit: &Fit, events: &Events) -> Term {
+    let (mean, variance) = match fit.model.as_renewal() {
+        Some(law) => (law.mean(), law.variance()),
+        // A model that does not give the law of its gaps is judged by the gaps that it was fitted to.
+        None => {
+            let mut gaps = Vec::new();
+            for trial in events.split_channels().iter().flat_map(Events::trials) {
+                gaps.extend(trial.offsets().windows(2).map(|pair| pair[1] - pair[0]));
+            }
+            mean_variance(&gaps)
+        }
+    };
+    if variance < mean * mean { Term::REFRACTORY } else { Term::CLUSTERING }
+}
+
+/// The terms that follow from a family's kind alone.
+pub(crate) fn usual_terms(kind: Kind, fit: &Fit, events: &Events) -> Vec<Term> {
+    match kind {
+        Kind::Trend => vec![Term::TREND],
+        Kind::Season => vec![Term::CYCLE],
+        Kind::Excitation => vec![Term::CLUSTERING],
+        Kind::Memory => vec![Term::MEMORY],
+        Kind::Renewal => vec![of_gaps(fit, events)],
+        Kind::Repair => vec![Term::TREND, of_gaps(fit, events)],
+        _ => Vec::new(),
+    }
+}

@@ -1,0 +1,96 @@
+//! Every hand-set number that decides between answers: which model wins, what is found, and how sure that is.
+//!
+//! `docs/calibration.md` measures how often the answers that follow from them are right.
+
+// Evidence.
+
+/// The one significance level: that of all terms together, of all covariates together, of a check and of a single
+/// test. It is the custom of every field that the users come from.
+pub const SIGNIFICANCE: f64 = 0.05;
+
+/// What a parameter adds to a score. AIC's 2 lets one idle parameter win 16% of the time; 4 makes that 5%.
+pub const PER_PARAMETER: f64 = 4.0;
+
+/// What every rival of the constant rate adds, since there are a dozen of them to win by luck.
+pub const RIVALRY: f64 = 1.0;
+
+/// Scores closer than this are a tie, and a lead of `DECISIVE` leaves the other model next to no support. Both are the
+/// usual readings of an information criterion (Burnham and Anderson 2002, section 2.6).
+pub const TIE: f64 = 4.0;
+/// See [`TIE`].
+pub const DECISIVE: f64 = 10.0;
+
+/// With fewer events a rate is known to no better than a third, so only a very strong pattern can show.
+pub const FEW_EVENTS: usize = 30;
+
+/// A failed check does little harm if the model's chances for a gap are off by less than this, and the correlation of
+/// its residuals is under twice this. A forecast's probabilities are not read more finely.
+pub const HARMLESS_MISFIT: f64 = 0.03;
+
+// Shapes.
+
+/// A part of a hazard is called low if its band lies below this share of the peak's. Lesser wiggles of a curve that is
+/// significant as a whole may be chance.
+pub const LOW_HAZARD: f64 = 0.5;
+
+/// Log-logistic gaps with a smaller scale are regular. An exponential gap's logarithm has the spread of the scale 0.71.
+pub const REGULAR_LOG_SCALE: f64 = 0.6;
+
+/// An effect has faded after so many of its time constants, when 5% of it is left.
+pub const TIME_CONSTANTS_TO_FADE: f64 = 3.0;
+
+// Clocks.
+
+/// A grid of times is coarse beyond so many events in a step. The gaps that it hides then reach [`HARMLESS_MISFIT`].
+pub const COARSE_GRID: f64 = 0.03;
+
+/// Events keep a logging schedule if this share of their gaps are whole steps of it. Chance puts far fewer there.
+pub const ON_SCHEDULE: f64 = 0.9;
+
+// Costs. Each bounds the work on large data, and whatever it leaves out is named in the report.
+
+/// Beyond this many events, the models are first compared on the start of the record.
+pub const LONG_RECORD: usize = 100_000;
+
+/// The events of that start, at the least and for each channel.
+pub const PILOT_EVENTS: usize = 20_000;
+/// See [`PILOT_EVENTS`].
+pub const PILOT_EVENTS_PER_CHANNEL: usize = 500;
+
+/// A pilot saves nothing if it is more than this share of the record.
+pub const LARGEST_PILOT_SHARE: f64 = 0.3;
+
+/// The starts of more trials than this are too short to stand for the whole.
+pub const MOST_PILOT_TRIALS: usize = 10;
+
+/// A model of one channel whose deviance on the pilot is this far behind is out of the running: twice a decisive lead,
+/// on a small part of the events.
+pub const BEHIND_ON_PILOT: f64 = 2.0 * DECISIVE;
+
+/// A model this many points of score behind the best gets no bootstrap check, unless none before it passes.
+pub const BEHIND_TO_CHECK: f64 = 3.0 * DECISIVE;
+
+/// Beyond this many events Wald intervals are close to profile ones, so only the best model is profiled; and the single
+/// tests use their fewest simulations.
+pub const MANY_EVENTS: usize = 5000;
+
+/// Even the best model is profiled only up to so many events, and so many parameters in one likelihood.
+pub const MOST_PROFILED_EVENTS: usize = 30_000;
+/// See [`MOST_PROFILED_EVENTS`].
+pub const MOST_PROFILED_PARAMETERS: usize = 8;
+
+// Forecasts from several models. The last four were set by simulation, so that ranges cover.
+
+/// A rival with less than this share of the best one's weight would make too few futures to matter.
+pub const LEAST_WEIGHT: f64 = 0.02;
+
+/// The points of score that make a model's weight e times smaller. A likelihood alone would have two.
+pub const TEMPERING: f64 = 4.0;
+
+/// A Hawkes process within so many points of the best takes over `MIMIC_SHARE` of the futures.
+pub const MIMIC_GAP: f64 = 25.0;
+/// See [`MIMIC_GAP`].
+pub const MIMIC_SHARE: f64 = 0.5;
+
+/// The draws of a Hawkes process that was fitted to n events reach 1 + this/√n times as far.
+pub const WIDENING: f64 = 6.0;

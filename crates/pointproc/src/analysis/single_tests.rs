@@ -1,0 +1,77 @@
+//! The single tests, and what each means beside the findings.
+//!
+//! Each test looks at one thing and allows for no other, so a season can pass for clustering.
+
+use pointproc_core::{Events, Progress, Ties};
+use pointproc_estimate::thresholds::SIGNIFICANCE;
+use pointproc_hypothesis::internal::Departure;
+use pointproc_hypothesis::{Test, TestOptions, TestResult, tests};
+
+use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend};
+use super::compare::{LeftOut, Omission};
+
+/// A test's result, and the departures that it has seen or, if it has seen none, was looking for.
+pub(super) struct Tested {
+    pub(super) result: TestResult,
+    departures: &'static [Departure],
+}
+
+/// How a test stands to the findings.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Agreement {
+    /// Its own reading holds.
+    Agrees,
+    /// It rejects, and nothing was found.
+    HintOnly,
+    /// It rejects, and what was found is of another kind.
+    ExplainedOtherwise,
+    /// It does not reject, though what it looks for was found.
+    Misses,
+}
+
+fn kinds_behind(departure: Departure) -> &'static [FindingKind] {
+    match departure {
+        Departure::Trend => &[Trend],
+        Departure::Overdispersion => &[Trend, Cycle, Response, Clustering],
+        Departure::SerialCorrelation => &[Memory, Clustering],
+        Departure::Clustering => &[Clustering],
+        Departure::Regularity => &[Refractory],
+    }
+}
+
+impl Tested {
+    pub(super) fn agreement(&self, found: &[FindingKind]) -> Agreement {
+        let mut sought = self.departures.iter().flat_map(|&departure| kinds_behind(departure));
+        let is_found = sought.any(|kind| found.contains(kind));
+        match (self.result.p_value <= SIGNIFICANCE, is_found) {
+            (true, false) if found.is_empty() => Agreement::HintOnly,
+            (true, false) => Agreement::ExplainedOtherwise,
+            (false, true) => Agreement::Misses,
+            (true, true) | (false, false) => Agreement::Agrees,
+        }
+    }
+}
+
+/// Runs every test that needs nothing from the user, on all channels pooled.
+pub(super) fn run_all(
+    events: &Events,
+    options: &TestOptions,
+    seed: u64,
+    progress: &Progress,
+) -> (Vec<Tested>, Vec<Omission>) {
+    // Channels that share a clock tick become ties once they are pooled.
+    let untied = || events.pooled().resolve_ties(Ties::Dither, seed).unwrap_or_else(|_| events.pooled());
+    let pooled = (events.channels() > 1).then(untied);
+    let events = pooled.as_ref().unwrap_or(events);
+    let applies = |test: &&Test| !test.needs_rate() && (events.trials().len() > 1 || !test.needs_units());
+    let chosen: Vec<&'static Test> = tests().iter().filter(applies).collect();
+    let outcomes = progress.map("testing", chosen.len(), |index| chosen[index].examine(events, options));
+    let (mut tested, mut omitted) = (Vec::new(), Vec::new());
+    for (test, outcome) in chosen.iter().zip(outcomes) {
+        match outcome {
+            Ok((result, departures)) => tested.push(Tested { result, departures }),
+            Err(error) => omitted.push(Omission { name: test.name(), reason: LeftOut::Untestable(error) }),
+        }
+    }
+    (tested, omitted)
+}

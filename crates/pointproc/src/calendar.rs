@@ -1,0 +1,74 @@
+//! The cycles of the calendar: which ones the events could show, and the events folded onto one.
+
+use pointproc_core::Events;
+use pointproc_estimate::intensity::Folded;
+use pointproc_estimate::thresholds::ON_SCHEDULE;
+use pointproc_estimate::{Effect, FitError, FitOptions};
+use pointproc_io::{Axis, Cycle, Dataset};
+
+const CYCLES: [Cycle; 3] = [Cycle::Day, Cycle::Week, Cycle::Year];
+
+/// The gaps that are looked at for a logging schedule.
+const SAMPLE: usize = 10_000;
+
+/// One more than the bins that a folded rate may have, so that too many are refused and not made.
+const TOO_MANY_BINS: usize = 401;
+
+/// The cycles of the calendar that the events could show: they hold two turns, and a turn holds three steps of the clock.
+pub(crate) fn calendar_periods(events: &Events, axis: &Axis) -> Vec<f64> {
+    let step = events.resolution().unwrap_or(0.0);
+    let is_visible = |&period: &f64| 2.0 * period <= events.span().length() && period >= 3.0 * step;
+    let periods = CYCLES.into_iter().filter_map(|cycle| axis.period(cycle));
+    periods.filter(is_visible).filter(|&period| !is_logging_schedule(events, period)).collect()
+}
+
+/// Whether nearly all events are logged at a few evenly spaced moments of the cycle, as weather reports are at 0, 6, 12
+/// and 18 o'clock. Such a comb shows when people look, and is no cycle of the events.
+fn is_logging_schedule(events: &Events, period: f64) -> bool {
+    let Some(resolution) = events.resolution() else { return false };
+    let pairs = events.trials().iter().flat_map(|trial| trial.offsets().windows(2));
+    let gaps: Vec<f64> = pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > resolution).take(SAMPLE).collect();
+    let is_kept = |step: f64| {
+        let whole = gaps.iter().filter(|&&gap| (gap - step * (gap / step).round()).abs() <= resolution);
+        whole.count() as f64 >= ON_SCHEDULE * gaps.len() as f64
+    };
+    // Every gap lies near a multiple of a step that is under three times the resolution.
+    let mut steps = (2..=8).map(|parts| period / f64::from(parts)).filter(|&step| step >= 2.99 * resolution);
+    !is_kept(period) && steps.any(is_kept)
+}
+
+/// The options, told of the calendar's cycles and of the clock that they follow.
+pub(crate) fn with_calendar(options: FitOptions, events: &Events, axis: &Axis) -> FitOptions {
+    options.calendar(calendar_periods(events, axis)).clock(axis.clock_changes())
+}
+
+/// The cycle of the calendar that an effect follows.
+pub(crate) fn calendar_cycle(effect: &Effect, axis: &Axis) -> Option<Cycle> {
+    let period = effect.period?;
+    CYCLES.into_iter().find(|&cycle| axis.period(cycle).is_some_and(|own| (own / period - 1.0).abs() < 1e-6))
+}
+
+/// Folds dated events onto a cycle of the calendar. The cycle follows the file's own clock. Years have their true
+/// lengths, and twelve bins of a year are its months. An event on the edge of two bins, as a bare date is, belongs to the
+/// later one.
+///
+/// # Errors
+/// Fails on a file without dates, and unless there are 1 to 400 bins.
+pub fn fold_by_calendar(data: &Dataset, cycle: Cycle, bins: usize) -> Result<Folded, FitError> {
+    let undated = || FitError::Unsuited {
+        what: "a period of the calendar".into(),
+        needs: "a file of dates; give the period as a number",
+    };
+    let (period, origin) = data.axis.period(cycle).zip(data.axis.cycle_start(cycle)).ok_or_else(undated)?;
+    // Moving every edge back by this much puts an event on an edge into the later bin.
+    let nudge = 1e-9 * period;
+    if cycle != Cycle::Year && data.axis.clock_changes().is_empty() {
+        return Folded::new(&data.events, period, origin - nudge, bins);
+    }
+    let edges = match cycle {
+        Cycle::Year => data.axis.year_edges(data.events.span(), bins.min(TOO_MANY_BINS)),
+        _ => data.axis.cycle_edges(cycle, data.events.span(), bins.clamp(1, TOO_MANY_BINS)),
+    };
+    let edges: Vec<f64> = edges.ok_or_else(undated)?.iter().map(|edge| edge - nudge).collect();
+    Folded::by_edges(&data.events, period, &edges, bins)
+}

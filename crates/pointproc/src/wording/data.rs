@@ -1,0 +1,28 @@
+//! What was read.
+
+use pointproc_io::Dataset;
+use pointproc_models::Units;
+use pointproc_models::internal::listed;
+
+/// The counts, the window and how the file was read.
+pub fn data_summary(data: &Dataset) -> String {
+    let (events, span) = (&data.events, data.events.span());
+    let parts = [(events.channels(), "channels"), (events.trials().len(), "trials")]
+        .into_iter()
+        .filter(|part| part.0 > 1)
+        .map(|(count, what)| format!("{count} {what}"));
+    let within =
+        Some(listed(parts)).filter(|text| !text.is_empty()).map_or(String::new(), |text| format!(" in {text}"));
+    let unit = data.axis.unit().map_or(String::new(), |unit| format!(" Time is measured in {}s.", unit.name()));
+    let observed = match events.has_pauses() {
+        true => format!(" Observation was on for {} in all.", data.axis.duration(events.exposure())),
+        false => String::new(),
+    };
+    let reading = if data.reading.is_empty() { String::new() } else { format!(" {}", data.reading) };
+    format!(
+        "{} events{within}, in the window from {} to {}.{observed}{unit}{reading}",
+        events.count(),
+        data.axis.time(span.start()),
+        data.axis.time(span.end())
+    )
+}

@@ -1,0 +1,157 @@
+//! A sentence for each thing that was found.
+
+use pointproc_estimate::Covariate;
+use pointproc_estimate::internal::{Size, TermKind, TermTest};
+use pointproc_hypothesis::links::Link;
+use pointproc_io::Dataset;
+use pointproc_models::internal::{listed, significant};
+use pointproc_models::{Kind, Units};
+
+use super::curves::curve_sentence;
+use super::labels::{Wording, worst_units};
+use super::links::link_phrase;
+use super::numbers::range;
+use crate::analysis::conclusion::Conclusion;
+use crate::analysis::weigh::{Claim, Weighed};
+use crate::analysis::{Candidate, Finding, FindingKind};
+
+/// The worst units that a sentence names.
+const NAMED_UNITS: usize = 3;
+
+/// What a model says of the events, in its own words.
+pub(super) fn description(candidate: &Candidate, data: &Dataset) -> String {
+    candidate.fit.model().describe(data.events.span(), &Wording(data))
+}
+
+/// A term of which nothing is known but its kind.
+fn bare_sentence(claim: &Claim) -> &'static str {
+    let is_repair = claim.candidate.kind == Kind::Repair;
+    match claim.term.kind {
+        TermKind::Trend => "The rate changes over time.",
+        TermKind::Response => "The rate follows one course in every trial.",
+        TermKind::Cycle => "The rate follows a cycle.",
+        TermKind::UnitsDiffer => "The trials or units differ.",
+        TermKind::Refractory if is_repair => "A repair lowers the rate for a while.",
+        TermKind::Refractory => "The events are more regular than chance would make them.",
+        TermKind::Clustering if is_repair => "A repair raises the rate for a while.",
+        TermKind::Clustering => "The events come in bursts.",
+        TermKind::Memory => "Each gap depends on the gaps before it.",
+    }
+}
+
+fn frailty_sentence(candidate: &Candidate, variance: f64, interval: Option<[f64; 2]>, data: &Dataset) -> String {
+    let spread = |variance: f64| format!("{}%", significant(100.0 * variance.sqrt(), 2));
+    let interval = interval.map_or(String::new(), |ends| format!(" ({})", ends.map(spread).join(" to ")));
+    let mut named = Vec::new();
+    for (name, unit) in worst_units(&candidate.fit, data, NAMED_UNITS) {
+        let measure = if named.is_empty() { " a typical unit's rate" } else { "" };
+        named.push(format!("{name} ({} times{measure})", significant(unit.factor, 2)));
+    }
+    format!(
+        "The units differ: their own rates spread by {}{interval} about the typical one. The worst are {}.",
+        spread(variance),
+        listed(named)
+    )
+}
+
+fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
+    Some(match claim.term.size? {
+        Size::Curve(_) => curve_sentence(claim.curve()?, claim.term.kind, data),
+        Size::Break([low, high]) => {
+            let [from, to] = [low, high].map(|end| data.axis.moment(end, (high - low) / 5.0));
+            format!("The break lies between {from} and {to}.")
+        }
+        Size::BranchingRatio(ends) => format!("The branching ratio's interval is {}.", range(ends, 2)),
+        Size::Frailty(variance, interval) => frailty_sentence(claim.candidate, variance, interval, data),
+    })
+}
+
+/// The claims whose sizes say all that there is to say of a kind, whichever fit has shown it to be present.
+fn clearest<'a>(weighed: &Weighed<'a>) -> Vec<Claim<'a>> {
+    let claims = weighed.claims.iter().copied();
+    match weighed.kind {
+        // Each of several cycles is a finding.
+        TermKind::Cycle | TermKind::Response => claims.filter(|claim| claim.curve().is_some()).collect(),
+        TermKind::UnitsDiffer => {
+            claims.filter(|claim| matches!(claim.term.size, Some(Size::Frailty(..)))).take(1).collect()
+        }
+        TermKind::Trend | TermKind::Refractory | TermKind::Clustering | TermKind::Memory => Vec::new(),
+    }
+}
+
+/// A simple model's description, followed by its own size or by that of a curve; or a curve alone.
+fn claim_sentence(claim: &Claim, weighed: &Weighed, data: &Dataset) -> String {
+    let curve = weighed.claims.iter().find(|other| other.curve().is_some());
+    let size = size_sentence(claim, data).or_else(|| size_sentence(curve?, data));
+    let is_described = claim.is_first && claim.curve().is_none();
+    match (is_described, size) {
+        (true, Some(size)) => format!("{} {size}", description(claim.candidate, data)),
+        (true, None) => description(claim.candidate, data),
+        (false, Some(size)) => size,
+        (false, None) => bare_sentence(claim).into(),
+    }
+}
+
+fn of_term(weighed: &Weighed, data: &Dataset) -> Vec<Finding> {
+    let Some(claim) = weighed.outcome.found() else { return Vec::new() };
+    let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());
+    let finding = |TermTest { p_value, gain }, text: String| Finding {
+        kind: FindingKind::of(weighed.kind),
+        channel: channel.clone(),
+        source: None,
+        p_value,
+        gain,
+        text: match &channel {
+            Some(name) => format!("Channel {name}. {text}"),
+            None => text,
+        },
+    };
+    match &clearest(weighed)[..] {
+        [] => vec![finding(claim.test, claim_sentence(&claim, weighed, data))],
+        some => some.iter().filter_map(|one| Some(finding(one.test, size_sentence(one, data)?))).collect(),
+    }
+}
+
+/// A rate ratio with its interval, to enough digits to tell it from 1.
+pub(super) fn rate_ratio(covariate: &Covariate) -> String {
+    let digits = 2 + (-covariate.coefficient.abs().log10()).clamp(0.0, 8.0).round() as usize;
+    format!("{} ({})", significant(covariate.ratio, digits), range(covariate.interval, digits))
+}
+
+fn of_covariate(covariate: &Covariate, data: &Dataset) -> Finding {
+    let channel = (data.events.channels() > 1).then(|| data.channel_names[covariate.channel].clone());
+    let whose = channel.as_ref().map_or("the rate".into(), |name| format!("the rate of channel {name}"));
+    // A level of a factor is named like `site[coast]`.
+    let change = if covariate.name.ends_with(']') { "The level" } else { "One more unit of" };
+    let error = covariate.robust_error.unwrap_or(0.0).max(covariate.standard_error);
+    Finding {
+        kind: FindingKind::Covariate,
+        channel,
+        source: None,
+        p_value: covariate.p_value,
+        gain: 0.5 * (covariate.coefficient / error).powi(2),
+        text: format!("{change} {} goes with {} times {whose}.", covariate.name, rate_ratio(covariate)),
+    }
+}
+
+fn of_link(link: &Link, data: &Dataset) -> Finding {
+    Finding {
+        kind: FindingKind::Link,
+        channel: Some(data.channel_names[link.target].clone()),
+        source: Some(data.channel_names[link.source].clone()),
+        p_value: link.p_value,
+        gain: -link.p_value.max(f64::MIN_POSITIVE).ln(),
+        text: format!("A {}", link_phrase(link, data)),
+    }
+}
+
+/// The findings, largest first.
+pub(crate) fn findings(conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
+    let mut findings: Vec<Finding> = conclusion.evidence.iter().flat_map(|weighed| of_term(weighed, data)).collect();
+    findings.extend(conclusion.clear_covariates.iter().map(|covariate| of_covariate(covariate, data)));
+    if let Some(links) = conclusion.links {
+        findings.extend(links.found().into_iter().map(|link| of_link(link, data)));
+    }
+    findings.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    findings
+}

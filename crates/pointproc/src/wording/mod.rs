@@ -1,0 +1,24 @@
+//! The sentences of every conclusion, in the file's own labels and units. Nothing here decides what is true.
+
+mod curves;
+mod data;
+mod findings;
+mod forecast;
+pub(crate) mod labels;
+mod links;
+mod models;
+mod numbers;
+mod synchrony;
+mod verdict;
+
+pub(crate) use curves::WEEKDAYS;
+pub use data::data_summary;
+pub(crate) use findings::findings;
+pub use forecast::forecast_verdict;
+pub(crate) use labels::{field, is_warning};
+pub(crate) use links::{links_verdict, unconfirmed_links};
+pub(crate) use models::{additions, flaw_in_words, left_out, omissions, reworded, short_title, title};
+pub use numbers::p_value;
+pub(crate) use numbers::{at_level, chance, range};
+pub use synchrony::synchrony_verdict;
+pub(crate) use verdict::verdict;

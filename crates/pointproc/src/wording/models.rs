@@ -1,0 +1,102 @@
+//! Models and tests: their titles, their faults, and why some were left out.
+
+use pointproc_estimate::Skip;
+use pointproc_hypothesis::{Flaw, TestResult};
+use pointproc_models::internal::listed;
+use pointproc_models::{Kind, Model};
+
+use crate::analysis::Candidate;
+use crate::analysis::compare::LeftOut;
+use crate::analysis::single_tests::Agreement;
+
+/// What a model of a fleet adds to its family, in words that can follow the family's name.
+pub(crate) fn additions(model: &dyn Model) -> &'static str {
+    let properties = model.properties();
+    match (properties.adds_frailty, properties.adds_covariates) {
+        (true, true) => " with frailty and covariates",
+        (true, false) => " with frailty",
+        (false, true) => " with covariates",
+        (false, false) => "",
+    }
+}
+
+/// A family's name, with what the fit adds to the family.
+pub(crate) fn title(candidate: &Candidate) -> String {
+    format!("{}{}", candidate.name, additions(candidate.fit.model()))
+}
+
+/// The same for a table.
+pub(crate) fn short_title(candidate: &Candidate) -> String {
+    let properties = candidate.fit.model().properties();
+    let frailty = if properties.adds_frailty { " +frailty" } else { "" };
+    let covariates = if properties.adds_covariates { " +cov." } else { "" };
+    format!("{}{frailty}{covariates}", candidate.name)
+}
+
+/// The title, and what such a model stands for.
+pub(super) fn explained_title(candidate: &Candidate) -> String {
+    let meaning = match candidate.kind {
+        Kind::Steady if additions(candidate.fit.model()).is_empty() => "pure chance",
+        Kind::Steady => "a steady rate for each unit",
+        Kind::Repair => "wear and imperfect repair",
+        Kind::Trend => "a changing rate",
+        Kind::Season => "a cycle",
+        Kind::Renewal => "an effect of the last event",
+        Kind::Memory => "gaps that follow earlier gaps",
+        Kind::Mixed => "several effects at once",
+        Kind::Excitation => "events provoking events",
+        _ => return title(candidate),
+    };
+    format!("{} ({meaning})", title(candidate))
+}
+
+/// Why a family or a test was left out, and the way to have it all the same.
+pub(crate) fn left_out(reason: &LeftOut) -> String {
+    match reason {
+        LeftOut::Skipped(skip @ Skip::NeedsMarks) => format!("{skip} (see --mark)"),
+        LeftOut::Skipped(skip @ Skip::NeedsOneChannel) => format!("{skip} (see --pool and --where)"),
+        LeftOut::Skipped(skip @ Skip::NotComparable) => format!("{skip} (use the fit command)"),
+        LeftOut::Skipped(skip) if skip.is_a_judgement() => format!("{skip} (--also insists)"),
+        LeftOut::Skipped(skip) => skip.to_string(),
+        LeftOut::Behind { events } => format!("far behind on the first {events} events (--also insists)"),
+        LeftOut::NothingFound(words) => (*words).into(),
+        LeftOut::Failed(error) => error.to_string(),
+        LeftOut::Untestable(error) => error.to_string(),
+    }
+}
+
+/// A sentence for each reason for which models or tests were `skipped`.
+pub(crate) fn omissions(skipped: &[(&'static str, String)]) -> Vec<String> {
+    let mut sentences = Vec::new();
+    for (place, (_, reason)) in skipped.iter().enumerate() {
+        if skipped[..place].iter().all(|(_, earlier)| earlier != reason) {
+            let names = skipped.iter().filter(|(_, other)| other == reason).map(|(name, _)| name);
+            sentences.push(format!("Left out {}: {reason}.", listed(names)));
+        }
+    }
+    sentences
+}
+
+/// A test's result, with a reading that the findings do not contradict.
+pub(crate) fn reworded(test: &TestResult, agreement: Agreement) -> TestResult {
+    let mut result = test.clone();
+    result.reading = match agreement {
+        Agreement::Agrees => return result,
+        Agreement::HintOnly => "a hint only, which no model bears out".into(),
+        Agreement::ExplainedOtherwise => "explained by the findings".into(),
+        Agreement::Misses => "this test alone does not show what was found".into(),
+    };
+    result
+}
+
+/// How a model fails its check.
+pub(crate) fn flaw_in_words(flaw: Flaw) -> &'static str {
+    match flaw {
+        Flaw::Gaps => "the gaps between events are not spread as it predicts",
+        Flaw::Dependence => "successive gaps depend on each other in a way that it misses",
+        Flaw::Cycle => "the rate follows a cycle in a way that it misses",
+        Flaw::Response => "the rate changes within the trials in a way that it misses",
+        Flaw::Units => "the trials or units differ in a way that it misses",
+        _ => "the rate drifts in a way that it misses",
+    }
+}
