@@ -152,11 +152,6 @@ fn shortcuts(bench: &mut Criterion) {
         let text = format!("time{separator}channel\n{}", rows.collect::<String>());
         time(name, &|| read_from(text.as_bytes(), name, &ReadOptions::new()).unwrap().events.exposure());
     }
-    // A sign leaves a number to the general parser.
-    for (name, sign) in [("digits/plain", "+"), ("digits/quick", "")] {
-        let text: String = (1..1_000_000).map(|row| format!("{sign}{}\n", f64::from(row) / 7.0)).collect();
-        time(name, &|| read_from(text.as_bytes(), name, &ReadOptions::new()).unwrap().events.exposure());
-    }
 }
 
 fn main() {

@@ -24,7 +24,6 @@ mod methods;
 mod mtbf;
 mod objective;
 mod options;
-mod period_search;
 mod record;
 mod remarks;
 mod request;

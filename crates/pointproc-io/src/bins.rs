@@ -1,4 +1,4 @@
-use crate::container::Wanted;
+use crate::options::Wanted;
 use std::path::Path;
 
 use crate::cells::numbers;

@@ -13,7 +13,7 @@ mod roles;
 mod table;
 mod time;
 
-use crate::container::Wanted;
+use crate::options::Wanted;
 use std::io::Read;
 use std::path::Path;
 

@@ -164,3 +164,11 @@ pointproc_core::words!(Layout {
     "long" => Long, "wide" => Wide, "trial-rows" => TrialRows, "channel-rows" => ChannelRows, "matrix" => Matrix,
     "bins" => Bins,
 });
+
+/// What is looked for in a file that can hold several tables.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Wanted {
+    Events,
+    /// The onsets or the windows of trials.
+    Trials,
+}

@@ -49,6 +49,10 @@ impl Smoother {
 
 /// The fewest cells in a bandwidth.
 pub(super) const FEWEST_CELLS: f64 = 3.0;
+/// The most cells that a chosen bandwidth gets.
+const USUAL_CELLS: usize = 1 << 17;
+/// The narrowest bandwidth that the digits of a time can place, as a share of the window.
+const FINEST_SHARE: f64 = 1e-12;
 /// The most cells, for the sake of memory.
 const MOST_CELLS: usize = 1 << 22;
 
@@ -77,12 +81,18 @@ impl Grid {
 
     /// A grid that is fine enough for that bandwidth too, if memory allows.
     pub(super) fn resolving(events: &Events, smoother: Smoother, reflect: bool, bandwidth: f64) -> Self {
-        let holes = Holes::of(events);
+        let length = events.span().length();
+        let bandwidth = bandwidth.max(FINEST_SHARE * length);
+        // The band needs the events smoothed twice, and one more bandwidth leaves a cell of zeros between two events.
+        let margin = (2.0 * smoother.reach() + 1.0) * bandwidth;
+        let is_mostly_empty = 4.0 * margin * (events.count() as f64) < length;
+        let is_costly = FEWEST_CELLS * length / bandwidth > USUAL_CELLS as f64;
+        let holes = if is_costly && is_mostly_empty { Holes::empty(events, margin) } else { Holes::unobserved(events) };
         let closed = holes.as_ref().and_then(|holes| holes.close(events));
         let events = closed.as_ref().unwrap_or(events);
         let exposure = Exposure::new(events);
         let needed = ((FEWEST_CELLS * exposure.span.length() / bandwidth).ceil() as usize).min(MOST_CELLS);
-        let cells = (events.count() / 2).clamp(2048, 1 << 17).max(needed).next_power_of_two();
+        let cells = (events.count() / 2).clamp(2048, USUAL_CELLS).max(needed).next_power_of_two();
         let step = exposure.span.length() / cells as f64;
         let at_risk: Vec<f64> = exposure.of_cells(cells).iter().map(|time| (time / step).max(1.0)).collect();
         let masses: Vec<f64> =

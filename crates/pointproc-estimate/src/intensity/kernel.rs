@@ -62,9 +62,11 @@ fn interval(value: f64, unit: f64, z: f64) -> [f64; 2] {
 fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion> {
     let [median, one_event] = [0, 2].map(|part| quantile(&sorted(cells.iter().map(|cell| cell[part]).collect()), 0.5));
     // Under a kernel so narrow that it is mostly empty, the median is no rate at all.
-    let mean = cells.iter().map(|cell| cell[0]).sum::<f64>() / cells.len() as f64;
+    let kept_share = grid.holes.as_ref().map_or(1.0, |holes| holes.kept_share);
+    let mean = kept_share * cells.iter().map(|cell| cell[0]).sum::<f64>() / cells.len() as f64;
+    let median = if kept_share < 0.5 { 0.0 } else { median };
     let usual = if median < one_event { mean.max(median) } else { median };
-    let looks: f64 = widths.iter().map(|width| 2.0 / width).sum();
+    let looks = widths.iter().map(|width| 2.0 / width).sum::<f64>() / kept_share;
     let side = |cell: &[f64; 3], z: f64| {
         // On the square-root scale a Poisson count is close to normal in both tails.
         let distance = 2.0 * ((cell[0] / cell[2] + 0.375).sqrt() - (usual / cell[2] + 0.375).sqrt());
@@ -106,8 +108,8 @@ pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curv
     let width = wanted.clamp(if given.is_some() { FEWEST_CELLS } else { grid.narrowest }, grid.widest());
     if width > wanted && given.is_some() {
         curve.notes.push(format!(
-            "Warning: the bandwidth is {}, as the window may hold only 1.4 million. For a narrower one, take a part with \
-             --start and --end.",
+            "Warning: the bandwidth is {}, the narrowest that so long a window allows. For a narrower one, take a part \
+             with --start and --end.",
             significant(width * grid.step, 3)
         ));
     } else if width != wanted || (given.is_none() && width <= grid.narrowest * 1.001) {
@@ -152,7 +154,11 @@ pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curv
     if let Some(holes) = &grid.holes {
         let ends = curve.excursions.iter_mut().flat_map(|one| [&mut one.start, &mut one.end]);
         curve.time.iter_mut().chain(ends).for_each(|time| *time = holes.reopen(*time));
-        curve.notes.push("The curve skips the times at which nothing was observed, and smooths across them.".into());
+        if holes.has_unobserved {
+            curve
+                .notes
+                .push("The curve skips the times at which nothing was observed, and smooths across them.".into());
+        }
     }
     Ok(curve)
 }

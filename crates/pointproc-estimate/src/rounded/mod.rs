@@ -11,14 +11,10 @@ use pointproc_core::Ties;
 use pointproc_core::internal::Rounding;
 use pointproc_models::internal::significant;
 
-use self::correction::Correction;
 use crate::fit::Spread;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::{Fit, FitError, Status};
-
-/// The detail that a corrected fit carries.
-const ROUNDED_TO: &str = "rounded_to";
 
 /// The fit with the bias of rounding taken out, or else with a warning of it.
 pub(crate) fn correct(mut fit: Fit, request: &Request) -> Result<Fit, FitError> {
@@ -45,34 +41,13 @@ pub(crate) fn correct(mut fit: Fit, request: &Request) -> Result<Fit, FitError> 
         _ => indirect::correct(&fit, &coordinates, request, rounding),
     };
     let step = significant(rounding.step, 3);
-    let Some(Correction { values, covariance, log_likelihood, how }) = correction else {
+    let Some(correction) = correction else {
         fit.notes.push(format!(
             "The times are rounded to {step}, which is coarse beside their gaps, and this fit could not allow for that. \
              What it says of time scales near that step may be biased, beyond its intervals."
         ));
         return Ok(fit);
     };
-    fit.model = model.spec().with_values(&values).build()?.into();
-    for (estimate, value) in fit.estimates.iter_mut().zip(values) {
-        estimate.value = value;
-        if estimate.standard_error.take().is_some() {
-            estimate.interval = None;
-        }
-    }
-    fit.set_wald(&coordinates, &covariance, request.level);
-    fit.log_likelihood = log_likelihood;
-    fit.add_number(ROUNDED_TO, rounding.step);
-    fit.notes.push(format!("The times are rounded to {step}, so {how}."));
+    correction.apply(&mut fit, &coordinates, request.level, rounding.step)?;
     Ok(fit)
-}
-
-impl Fit {
-    /// Whether its estimates and its log-likelihood allow for rounded times.
-    #[doc(hidden)]
-    pub fn allows_for_rounding(&self) -> bool {
-        match &self.spread {
-            Spread::Channels(fits) => fits.iter().any(Self::allows_for_rounding),
-            _ => self.detail(ROUNDED_TO).is_some(),
-        }
-    }
 }

@@ -1,7 +1,6 @@
 //! What the text of one cell says.
 
 pub(crate) mod dates;
-pub(crate) mod digits;
 pub(crate) mod numbers;
 
 pub(crate) mod text;

@@ -25,7 +25,6 @@ mod sheet;
 mod source;
 mod text;
 mod trains;
-mod wanted;
 
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -39,10 +38,10 @@ use flate2::read::MultiGzDecoder;
 use self::archive::Archive;
 use self::source::{Input, peek};
 pub(crate) use self::source::{open, whole};
-pub(crate) use self::wanted::Wanted;
 use crate::cells::dates;
 use crate::cells::text::decode;
 use crate::error::limit;
+use crate::options::Wanted;
 use crate::table::Table;
 use crate::{Cause, ReadError, ReadOptions, StandIn};
 

@@ -1,6 +1,6 @@
 //! Neurodata Without Borders: the table of units, and the tables of intervals such as the trials.
 
-use super::wanted::Wanted;
+use crate::options::Wanted;
 use hdf5_pure::{File, Group};
 use pointproc_models::internal::listed;
 

@@ -5,7 +5,6 @@
 
 use pointproc_core::internal::{beside, map_each};
 
-use crate::cells::digits::plain_decimal;
 use crate::cells::numbers;
 use crate::events::records::Records;
 use crate::roles::Roles;
@@ -74,10 +73,7 @@ impl Shape<'_> {
                 _ => None,
             };
             let mut rest = piece;
-            while let Some((time, length)) = plain_decimal(rest)
-                .and_then(|found| line(rest, found))
-                .or_else(|| line(rest, fast_float2::parse_partial(rest).ok()?))
-            {
+            while let Some((time, length)) = fast_float2::parse_partial(rest).ok().and_then(|found| line(rest, found)) {
                 run.times.push(time);
                 rest = &rest[length..];
             }

@@ -1,6 +1,6 @@
 //! One recording, cut into trials about some onsets.
 
-use crate::container::Wanted;
+use crate::options::Wanted;
 use std::path::Path;
 
 use pointproc_core::{Event, Events, Trial, Window};

@@ -6,7 +6,8 @@ use pointproc_core::Events;
 use pointproc_models::internal::Region;
 
 use crate::cells::numbers;
-use crate::container::{self, Wanted};
+use crate::container;
+use crate::options::Wanted;
 use crate::roles::places::of_corners;
 use crate::table::{Row, Table};
 use crate::{Cause, Decimal, ReadError, ReadOptions};

@@ -1,6 +1,6 @@
 //! The file of `--windows`: rows of start, end and perhaps trial.
 
-use crate::container::Wanted;
+use crate::options::Wanted;
 use std::path::Path;
 
 use super::records::Records;

@@ -13,7 +13,7 @@ mod terms;
 use crate::fleet::robust::Robust;
 use crate::fleet::screen::{Screened, screen};
 use crate::level::Level;
-use crate::period_search::search_cost;
+use crate::uncertainty::period::search_cost;
 use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;

@@ -4,22 +4,12 @@
 //! intensity μ(c − α·e^(−βs)). The E step fills it in by its mean, after which μ has a closed form and (α, β) maximise
 //! a sum that does not involve μ.
 
-use super::problem::problem;
 use pointproc_models::internal::{Derivatives, Gaps};
 use pointproc_special::internal::{geometric_grid, sorted};
 
-use crate::family::Method;
-use crate::request::Request;
+use crate::methods::problem::Problem;
 use crate::solve::{Coordinate, Solution, Stop, em, newton_within};
 use crate::{Fit, FitError};
-
-pub(super) const METHOD: Method = Method {
-    name: "em",
-    summary: "maximum likelihood by EM, with an unobserved process that fills the events up to a Poisson one",
-    cost: 25.0,
-    example: None,
-    fit,
-};
 
 /// The time spent at each age since an event, as ages with weights. Each cell is 2% wide, and is stood for by two
 /// points that have its first two moments.
@@ -63,9 +53,10 @@ fn add_term(sums: &mut [f64; 6], [alpha, beta]: [f64; 2], base: f64, sign: f64, 
         .for_each(|(sum, term)| *sum += weight * term);
 }
 
-fn fit(request: &Request) -> Result<Fit, FitError> {
-    let (problem, gaps) = (problem(request)?, Gaps::new(request.events));
-    let (ages, coordinates, count) = (time_by_age(&gaps), &problem.coordinates, request.events.count() as f64);
+pub(super) fn fit(problem: &Problem) -> Result<Fit, FitError> {
+    let events = problem.request.events;
+    let gaps = Gaps::new(events);
+    let (ages, coordinates, count) = (time_by_age(&gaps), &problem.coordinates, events.count() as f64);
     let update = |old: &[f64]| {
         // Any c above α will do, and the smaller it is, the less is missing.
         let c = 1.5 * old[1].max(0.0) + 0.5;

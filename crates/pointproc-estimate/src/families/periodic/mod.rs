@@ -12,11 +12,11 @@ use crate::family::{Fitting, Method};
 use crate::fleet;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::options::Particular;
-use crate::period_search::search_cost;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
 use crate::uncertainty::period::PIVOT;
+use crate::uncertainty::period::search_cost;
 use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {

@@ -1,6 +1,6 @@
 //! The period and the order of an exp-Fourier rate.
 
-use crate::period_search::search_cells;
+use crate::uncertainty::period::search_cells;
 use pointproc_core::Events;
 use pointproc_distributions::internal::positive;
 use pointproc_models::internal::{Likelihood, PeriodicLikelihood};

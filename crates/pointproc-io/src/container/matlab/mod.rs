@@ -5,7 +5,7 @@ mod five;
 mod seven;
 mod value;
 
-use super::wanted::Wanted;
+use crate::options::Wanted;
 use pointproc_models::internal::listed;
 
 use self::value::Value;
