@@ -27,6 +27,10 @@ pub const FEW_EVENTS: usize = 30;
 /// its residuals is under twice this. A forecast's probabilities are not read more finely.
 pub const HARMLESS_MISFIT: f64 = 0.03;
 
+/// The p-value that inhibition by earlier events needs when the last event shows none. True inhibition is strongest after
+/// the last event, while a flexible trend or cycle makes up some by the others (Nickell 1981). It was set by simulation.
+pub const LONE_INHIBITION: f64 = 1e-4;
+
 // Shapes.
 
 /// A part of a hazard is called low if its band lies below this share of the peak's. Lesser wiggles of a curve that is

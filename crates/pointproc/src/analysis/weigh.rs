@@ -1,6 +1,6 @@
 //! From the terms of all fits to evidence, by one rule.
 //!
-//! A fit *claims* a term if the term's test is significant, once corrected for all the terms that were tried (Bonferroni).
+//! A fit *claims* a term if the term's test is significant, once corrected for all the terms that were tried (Holm 1979).
 //! Each claim is then set against the best fit that makes no such claim.
 //!
 //! - If that fit claims nothing in its place, the question is whether the term is needed, and a test answers it.
@@ -15,7 +15,7 @@ use pointproc_estimate::thresholds::{COARSE_GRID, DECISIVE, PER_PARAMETER, SIGNI
 use pointproc_estimate::{Effect, Fit, Term};
 use pointproc_models::Kind;
 use pointproc_models::internal::EffectKind;
-use pointproc_special::internal::chi_squared_sf;
+use pointproc_special::internal::{chi_squared_sf, sorted};
 
 use super::Candidate;
 
@@ -32,14 +32,10 @@ pub(crate) struct Claim<'a> {
 impl<'a> Claim<'a> {
     /// The smooth effect behind it, if there is one.
     pub(crate) fn curve(&self) -> Option<&'a Effect> {
-        curve(&self.term, &self.candidate.fit)
-    }
-}
-
-fn curve<'a>(term: &Term, fit: &'a Fit) -> Option<&'a Effect> {
-    match term.size {
-        Some(Size::Curve(place)) => fit.effects().get(place),
-        _ => None,
+        match self.term.size {
+            Some(Size::Curve(place)) => self.candidate.fit.effects().get(place),
+            _ => None,
+        }
     }
 }
 
@@ -90,8 +86,8 @@ pub(crate) struct Weighed<'a> {
     pub(crate) outcome: Outcome<'a>,
     /// Every claim to it, the best fit's first. Each may add a size to the finding.
     pub(crate) claims: Vec<Claim<'a>>,
-    /// Whether a smooth effect of this kind is clear within its own fit.
-    pub(crate) has_clear_curve: bool,
+    /// The smooth effects of this kind, claimed or not.
+    pub(crate) curves: Vec<&'a Effect>,
 }
 
 /// All that one fit claims of one channel.
@@ -196,14 +192,15 @@ pub(super) fn mistakes_rounding(candidate: &Candidate, candidates: &[Candidate],
     is_coarse && is_of_gaps && smooth.next().is_some_and(|effects| !has_hazard(effects))
 }
 
-/// The terms of each channel, each with the rank of its fit. Terms on all channels at once count only if no fit tests each
-/// channel alone.
-fn by_channel(candidates: &[Candidate], events: &Events) -> BTreeMap<Option<usize>, Vec<(usize, Term)>> {
-    let mut channels: BTreeMap<_, Vec<_>> = BTreeMap::new();
-    for (rank, candidate) in candidates.iter().enumerate() {
-        if !mistakes_rounding(candidate, candidates, events) {
-            for &term in &candidate.terms {
-                channels.entry(term.channel).or_default().push((rank, term));
+/// The terms of each channel, significant or not. One with no test of its own is tested against the constant rate. Terms on
+/// all channels at once count only if no fit tests each channel alone.
+fn by_channel<'a>(candidates: &'a [Candidate], events: &Events) -> BTreeMap<Option<usize>, Vec<Claim<'a>>> {
+    let steady = candidates.iter().find(|candidate| candidate.kind == Kind::Steady);
+    let mut channels: BTreeMap<_, Vec<Claim>> = BTreeMap::new();
+    for candidate in candidates.iter().filter(|candidate| !mistakes_rounding(candidate, candidates, events)) {
+        for &term in &candidate.terms {
+            if let Some(test) = term.test.or_else(|| Some(likelihood_ratio(&candidate.fit, &steady?.fit))) {
+                channels.entry(term.channel).or_default().push(Claim { candidate, term, test, is_first: false });
             }
         }
     }
@@ -211,32 +208,33 @@ fn by_channel(candidates: &[Candidate], events: &Events) -> BTreeMap<Option<usiz
         channels.remove(&None);
     }
     // A simple model's trend through repeated trials is their response, if the curve of that course says so.
-    for terms in channels.values_mut().filter(|terms| terms.iter().any(|(_, term)| term.kind == TermKind::Response)) {
-        for (rank, term) in terms {
-            if term.kind == TermKind::Trend && curve(term, &candidates[*rank].fit).is_none() {
-                term.kind = TermKind::Response;
-            }
+    for terms in channels.values_mut().filter(|terms| terms.iter().any(|one| one.term.kind == TermKind::Response)) {
+        for one in terms.iter_mut().filter(|one| one.term.kind == TermKind::Trend && one.curve().is_none()) {
+            one.term.kind = TermKind::Response;
         }
     }
     channels
 }
 
-/// What each fit claims of one channel, best first. A term with no test of its own is tested against the constant rate.
-fn accounts<'a>(terms: &[(usize, Term)], candidates: &'a [Candidate], level: f64) -> Vec<Account<'a>> {
-    let steady = candidates.iter().find(|candidate| candidate.kind == Kind::Steady);
+/// Holm's step-down level: a p-value is significant among all of them if it is no larger.
+fn holm_level(p_values: Vec<f64>) -> f64 {
+    let p_values = sorted(p_values);
+    let level = |rejected: usize| SIGNIFICANCE / (p_values.len() - rejected) as f64;
+    (0..p_values.len()).find(|&place| p_values[place] > level(place)).map_or(SIGNIFICANCE, level)
+}
+
+/// What each fit claims of one channel, best first.
+fn accounts<'a>(terms: &[Claim<'a>], candidates: &'a [Candidate], level: f64) -> Vec<Account<'a>> {
     let mut accounts = Vec::new();
-    for (rank, candidate) in candidates.iter().enumerate() {
-        let own: Vec<Term> = terms.iter().filter(|(owner, _)| *owner == rank).map(|(_, term)| *term).collect();
+    for candidate in candidates {
+        let mut claims: Vec<Claim> = terms.iter().filter(|one| one.candidate.name == candidate.name).copied().collect();
         // Only the constant rate says that nothing is going on. Any other fit without terms says nothing.
-        if own.is_empty() && candidate.kind != Kind::Steady {
+        if claims.is_empty() && candidate.kind != Kind::Steady {
             continue;
         }
-        let mut claims = Vec::new();
-        for term in own {
-            let test = term.test.or_else(|| Some(likelihood_ratio(&candidate.fit, &steady?.fit)));
-            if let Some(test) = test.filter(|test| test.p_value <= level) {
-                claims.push(Claim { candidate, term, test, is_first: claims.is_empty() });
-            }
+        claims.retain(|claim| claim.test.p_value <= level);
+        if let Some(first) = claims.first_mut() {
+            first.is_first = true;
         }
         accounts.push(Account { candidate, claims });
     }
@@ -246,18 +244,25 @@ fn accounts<'a>(terms: &[(usize, Term)], candidates: &'a [Candidate], level: f64
 /// The evidence on every kind of term that some fit has looked for. The `candidates` are ranked.
 pub(super) fn weigh<'a>(candidates: &'a [Candidate], events: &Events) -> Vec<Weighed<'a>> {
     let channels = by_channel(candidates, events);
-    let tried: usize = channels.values().map(Vec::len).sum();
-    let level = SIGNIFICANCE / tried.max(1) as f64;
+    let level = holm_level(channels.values().flatten().map(|one| one.test.p_value).collect());
     let mut evidence = Vec::new();
     for (&channel, terms) in &channels {
         let accounts = accounts(terms, candidates, level);
-        let sought: BTreeSet<TermKind> = terms.iter().map(|(_, term)| term.kind).collect();
+        let sought: BTreeSet<TermKind> = terms.iter().map(|one| one.term.kind).collect();
         for kind in sought {
             let (outcome, claims) = judge(kind, &accounts, level);
-            let own = terms.iter().filter(|(_, term)| term.kind == kind);
-            let has_clear_curve =
-                own.filter_map(|(rank, term)| curve(term, &candidates[*rank].fit)).any(|one| one.is_clear);
-            evidence.push(Weighed { kind, channel, outcome, claims, has_clear_curve });
+            let own = || terms.iter().filter(|one| one.term.kind == kind);
+            // That a model with only this term loses to one with only another does not show that the events lack it.
+            let is_untested = !claims.is_empty() && own().all(|one| one.term.test.is_none());
+            if !(is_untested && matches!(outcome, Outcome::Absent)) {
+                evidence.push(Weighed {
+                    kind,
+                    channel,
+                    outcome,
+                    claims,
+                    curves: own().filter_map(Claim::curve).collect(),
+                });
+            }
         }
     }
     evidence

@@ -63,17 +63,7 @@ impl Text {
     pub(super) fn chart(&mut self, curve: &Curve, ends: [String; 2]) {
         const COLUMNS: usize = 66;
         const ROWS: usize = 5;
-        let (first, last) = (curve.time[0], curve.time[curve.time.len() - 1]);
-        let place = |column: usize| {
-            curve
-                .time
-                .partition_point(|&time| time < first + (last - first) * column as f64 / COLUMNS as f64)
-                .min(curve.time.len() - 1)
-        };
-        let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
-        let heights: Vec<f64> = (0..COLUMNS)
-            .map(|column| mean(&curve.value[place(column)..place(column + 1).max(place(column) + 1)]))
-            .collect();
+        let heights = column_means(curve, COLUMNS);
         let top = heights.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
         for row in (0..ROWS).rev() {
             let block = |height: &f64| {
@@ -105,4 +95,22 @@ impl Text {
         }
         self.0
     }
+}
+
+/// The mean of a curve over each of so many equal columns. Its points need not be evenly spaced.
+fn column_means(curve: &Curve, columns: usize) -> Vec<f64> {
+    let (first, last) = (curve.time[0], curve.time[curve.time.len() - 1]);
+    let width = (last - first) / columns as f64;
+    if curve.time.len() < 2 || width <= 0.0 {
+        return vec![curve.value[0]; columns];
+    }
+    let mut means = vec![0.0; columns];
+    for (times, values) in curve.time.windows(2).zip(curve.value.windows(2)) {
+        let [from, to] = [times[0], times[1]].map(|time| (time - first) / width);
+        for (column, mean) in means.iter_mut().enumerate().take(to as usize + 1).skip(from as usize) {
+            let overlap = to.min(column as f64 + 1.0) - from.max(column as f64);
+            *mean += overlap * (values[0] + values[1]) / 2.0;
+        }
+    }
+    means
 }

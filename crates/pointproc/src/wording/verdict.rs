@@ -4,7 +4,7 @@ use pointproc_estimate::internal::TermKind;
 use pointproc_hypothesis::Check;
 use pointproc_io::Dataset;
 use pointproc_models::Kind;
-use pointproc_models::internal::{listed, significant};
+use pointproc_models::internal::{EffectKind, listed, significant};
 
 use super::findings::{description, rate_ratio};
 use super::links::unconfirmed_links;
@@ -78,35 +78,33 @@ fn nothing_found(conclusion: &Conclusion, data: &Dataset) -> String {
     }
 }
 
-/// The words that follow "no clear sign", and the other kinds that would make them untrue. Few users ask about regular or
-/// dependent gaps, so their absence is left to the JSON.
-fn absence(kind: TermKind) -> Option<(&'static str, &'static [TermKind])> {
-    match kind {
-        TermKind::Trend => Some(("of a trend", &[])),
-        TermKind::Response => Some(("of a change within the trials", &[TermKind::Trend])),
-        TermKind::Cycle => Some(("of a cycle", &[])),
-        TermKind::UnitsDiffer => Some(("that the trials or units differ", &[])),
-        TermKind::Clustering => Some(("that one event provokes another", &[TermKind::Memory])),
-        TermKind::Refractory | TermKind::Memory => None,
+/// The words that would follow "no clear sign" for this evidence. Few users ask about regular gaps, so their absence is left
+/// to the JSON.
+fn question(weighed: &Weighed) -> Option<&'static str> {
+    let is_within_trials = weighed.curves.first().is_some_and(|effect| effect.kind() == EffectKind::Response);
+    match weighed.kind {
+        TermKind::Trend if !is_within_trials => Some("of a trend"),
+        TermKind::Trend | TermKind::Response => Some("of a change within the trials"),
+        TermKind::Cycle => Some("of a cycle"),
+        TermKind::UnitsDiffer => Some("that the trials or units differ"),
+        // Short gaps that follow short gaps may be read as provoking each other.
+        TermKind::Clustering | TermKind::Memory => Some("that one event provokes another"),
+        TermKind::Refractory => None,
     }
 }
 
 /// What was looked for, and is absent from every channel.
 fn absences(evidence: &[Weighed], findings: usize) -> Option<String> {
     // A curve that the report shows as clear is not called absent, even if a better model does without it.
-    let is_open = |kind: TermKind| {
-        let has_sign = |one: &Weighed| !matches!(one.outcome, Outcome::Absent) || one.has_clear_curve;
-        evidence.iter().any(|one| one.kind == kind && has_sign(one))
-    };
-    let mut sought: Vec<TermKind> = evidence.iter().map(|one| one.kind).collect();
-    sought.sort_unstable();
-    sought.dedup();
+    let is_absent =
+        |one: &&Weighed| matches!(one.outcome, Outcome::Absent) && one.curves.iter().all(|curve| !curve.is_clear);
+    let (mut closed, open): (Vec<&Weighed>, Vec<&Weighed>) = evidence.iter().partition(is_absent);
+    // An absent memory alone does not answer the question about provoking.
+    closed.retain(|one| one.kind != TermKind::Memory);
+    closed.sort_by_key(|one| one.kind);
     let mut absent = Vec::new();
-    for kind in sought {
-        if let Some((words, akin)) = absence(kind)
-            && !is_open(kind)
-            && !akin.iter().any(|&other| is_open(other))
-        {
+    for words in closed.into_iter().filter_map(question) {
+        if !absent.contains(&words) && open.iter().all(|one| question(one) != Some(words)) {
             absent.push(words);
         }
     }

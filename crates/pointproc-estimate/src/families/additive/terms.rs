@@ -5,8 +5,9 @@ use pointproc_models::internal::EffectKind;
 
 use crate::shape::Shape;
 use crate::term::{Coupling, Size, TermKind};
-use crate::thresholds::SIGNIFICANCE;
-use crate::{Effect, Fit, Term};
+use crate::thresholds::{LONE_INHIBITION, SIGNIFICANCE};
+use crate::uncertainty::period::search_cells;
+use crate::{Effect, Fit, FitOptions, Term};
 
 /// Windows count as equally long within this share, since their ends may have been rounded.
 const SAME_LENGTH: f64 = 0.01;
@@ -53,50 +54,82 @@ fn kinds(effect: &Effect, shape: &Shape, events: &Events) -> Vec<TermKind> {
     }
 }
 
-/// Whether a clear effect only repeats what the channel's other effects of earlier events say.
-///
-/// Bursts make successive gaps depend on each other, so beside them `memory` says nothing new. Between regular gaps,
-/// `memory` and `history` are two views of the same earlier events, and the stronger one speaks.
-fn is_implied(effect: &Effect, own: &[Effect], events: &Events) -> bool {
-    let shown = |kind: EffectKind, term: TermKind| {
-        let is_it = |other: &&Effect| other.kind() == kind && other.is_clear;
-        own.iter().find(is_it).filter(|other| kinds(other, &Shape::of(other), events).contains(&term))
-    };
-    let is_regular = shown(EffectKind::Gap, TermKind::Refractory).is_some();
-    let is_exciting = Shape::of(effect).is_exciting();
-    let history = shown(EffectKind::History, TermKind::Clustering);
-    let memory = shown(EffectKind::Memory, TermKind::Memory);
-    match effect.kind() {
-        EffectKind::Memory if is_regular => is_exciting && history.is_some_and(|history| history.gain > effect.gain),
-        EffectKind::Memory => {
-            history.is_some() || is_exciting && shown(EffectKind::Gap, TermKind::Clustering).is_some()
+/// The effects of one channel, as each needs to know the others.
+struct Channel<'a> {
+    effects: &'a [Effect],
+    events: &'a Events,
+}
+
+impl Channel<'_> {
+    /// The clear effect of that `kind`, if it stands for that `term`.
+    fn showing(&self, kind: EffectKind, term: TermKind) -> Option<&Effect> {
+        let effect = self.effects.iter().find(|effect| effect.kind() == kind && effect.is_clear)?;
+        kinds(effect, &Shape::of(effect), self.events).contains(&term).then_some(effect)
+    }
+
+    fn has_regular_gaps(&self) -> bool {
+        self.showing(EffectKind::Gap, TermKind::Refractory).is_some()
+    }
+
+    /// Whether a clear effect only repeats what the channel's other effects of earlier events say.
+    ///
+    /// Bursts make successive gaps depend on each other, so beside them `memory` says nothing new. Between regular gaps,
+    /// `memory` and `history` are two views of the same earlier events, and the stronger one speaks.
+    fn implies(&self, effect: &Effect, shape: &Shape) -> bool {
+        let bursts = self.showing(EffectKind::Gap, TermKind::Clustering);
+        let history = self.showing(EffectKind::History, TermKind::Clustering);
+        let memory = self.showing(EffectKind::Memory, TermKind::Memory);
+        match (effect.kind(), self.has_regular_gaps()) {
+            (EffectKind::Memory, true) => shape.is_exciting() && history.is_some_and(|other| other.gain > effect.gain),
+            (EffectKind::Memory, false) => history.is_some() || (shape.is_exciting() && bursts.is_some()),
+            (EffectKind::History, true) => memory.is_some_and(|other| other.gain >= effect.gain),
+            _ => false,
         }
-        EffectKind::History => is_regular && memory.is_some_and(|memory| memory.gain >= effect.gain),
-        _ => false,
+    }
+
+    /// The p-value of an effect as a term. It is 1 for one that the fit has dropped, or flattened to nothing.
+    fn p_value(&self, effect: &Effect, shape: &Shape, options: &FitOptions) -> f64 {
+        let is_lone_inhibition =
+            effect.kind() == EffectKind::History && !shape.is_exciting() && !self.has_regular_gaps();
+        if !effect.is_clear || !shape.is_visible() || (is_lone_inhibition && effect.p_value > LONE_INHIBITION) {
+            return 1.0;
+        }
+        let given = options.given("period").unwrap_or(&options.calendar);
+        match effect.period {
+            // The effect's own test takes the period as known.
+            Some(period) if !given.contains(&period) => (effect.p_value * search_cells(self.events) as f64).min(1.0),
+            _ => effect.p_value,
+        }
+    }
+
+    /// A slow trend and slow excitation bunch events alike. A trend that is clear only once the unclear effects are gone may
+    /// have taken over their part.
+    fn confounder(&self, effect: &Effect) -> Option<TermKind> {
+        let is_clear_beside_all = effect.p_value_beside_all * self.effects.len() as f64 <= SIGNIFICANCE;
+        (effect.kind() == EffectKind::Trend && !is_clear_beside_all).then_some(TermKind::Clustering)
     }
 }
 
 /// A term for each effect, with the effect's own test.
 pub(super) fn terms(fit: &Fit, events: &Events) -> Vec<Term> {
     let mut terms = Vec::new();
-    let mut place = 0;
-    for own in fit.effects.chunk_by(|a, b| a.channel == b.channel) {
-        for effect in own {
+    let mut first_place = 0;
+    for effects in fit.effects.chunk_by(|a, b| a.channel == b.channel) {
+        let channel = Channel { effects, events };
+        for (place, effect) in (first_place..).zip(effects) {
             let shape = Shape::of(effect);
-            let stands = effect.is_clear && shape.is_visible();
-            // A slow trend and slow excitation bunch events alike, and either can hold up the other's place.
-            let needs_room = effect.p_value_beside_all * own.len() as f64 > SIGNIFICANCE;
-            let is_confounded = effect.kind() == EffectKind::Trend && needs_room;
-            if !(stands && is_implied(effect, own, events)) {
-                terms.extend(kinds(effect, &shape, events).into_iter().map(|kind| Term {
-                    channel: (events.channels() > 1).then_some(effect.channel),
-                    size: Some(Size::Curve(place)),
-                    confounded_with: is_confounded.then_some(TermKind::Clustering),
-                    ..Term::of(kind).tested(if stands { effect.p_value } else { 1.0 }, effect.gain)
-                }));
+            if effect.is_clear && channel.implies(effect, &shape) {
+                continue;
             }
-            place += 1;
+            let p_value = channel.p_value(effect, &shape, &fit.options);
+            terms.extend(kinds(effect, &shape, events).into_iter().map(|kind| Term {
+                channel: (events.channels() > 1).then_some(effect.channel),
+                size: Some(Size::Curve(place)),
+                confounded_with: channel.confounder(effect),
+                ..Term::of(kind).tested(p_value, effect.gain)
+            }));
         }
+        first_place += effects.len();
     }
     terms
 }
