@@ -25,6 +25,7 @@ class Analysis(OfData):
     best: str
     verdict: str
     findings: list[Record]
+    evidence: list[Record]
     fits: list[Record]
     tests: list[Record]
     covariates: list[Record]

@@ -1,0 +1,126 @@
+//! The rule that turns the models' terms into evidence.
+
+use std::sync::Arc;
+
+use pointproc::estimate::typed::{BaselineKind, HawkesFit};
+use pointproc::estimate::{Fit, FitError, FitOptions, Learner, Term, learners};
+use pointproc::io::{ReadOptions, read_from};
+use pointproc::models::Kind;
+use pointproc::{Analysis, AnalyzeOptions, Events, FindingKind, Standing, analyze};
+use pointproc_testkit::{hawkes, model, simulate, simulate_trials};
+
+fn unchecked() -> AnalyzeOptions {
+    AnalyzeOptions::new().replicates(0)
+}
+
+fn standing(analysis: &Analysis, kind: FindingKind) -> Option<Standing> {
+    analysis.evidence.iter().find(|one| one.kind == kind).map(|one| one.standing)
+}
+
+fn kinds(analysis: &Analysis) -> Vec<FindingKind> {
+    analysis.findings.iter().map(|finding| finding.kind).collect()
+}
+
+#[test]
+fn a_header_does_not_decide_the_finding() {
+    let courses = [
+        ("log-linear", "a=1,b=2", FindingKind::Trend),
+        ("piecewise", "breaks=[0.3,0.5],rates=[5,40,5]", FindingKind::Response),
+    ];
+    for (name, parameters, wanted) in courses {
+        let events = simulate_trials(&*model(name, parameters), 1.0, 30, 0);
+        let mut rows = String::new();
+        for (number, trial) in events.trials().iter().enumerate() {
+            rows.extend(trial.offsets().iter().map(|time| format!("{number},{time}\n")));
+        }
+        let [first, others @ ..] = ["trial", "rep", "pump"].map(|header| {
+            let options = ReadOptions::new().trial(header).start("0").end("1");
+            analyze(&read_from(format!("{header},time\n{rows}").as_bytes(), "", &options).unwrap(), &unchecked())
+                .unwrap()
+        });
+        assert_eq!(kinds(&first), [wanted]);
+        assert!(others.iter().all(|other| other.verdict == first.verdict));
+    }
+}
+
+/// A birth process and a gamma frailty with a growing rate are one law (Feller 1943), so no amount of data parts them.
+#[test]
+fn two_readings_of_one_law_are_not_separable() {
+    for (name, parameters) in [("birth", "mu=0.4,alpha=0.2"), ("log-linear", "a=-0.916,b=0.2,theta=0.5")] {
+        let analysis = analyze(&simulate_trials(&*model(name, parameters), 8.0, 100, 0).into(), &unchecked()).unwrap();
+        assert_eq!(
+            standing(&analysis, FindingKind::UnitsDiffer),
+            Some(Standing::NotSeparable(FindingKind::Clustering))
+        );
+        assert!(matches!(standing(&analysis, FindingKind::Clustering), Some(Standing::NotSeparable(_))));
+        assert!(
+            kinds(&analysis).contains(&FindingKind::UnitsDiffer)
+                && !kinds(&analysis).contains(&FindingKind::Clustering)
+        );
+        let verdict = analysis.verdict.join(" ");
+        assert!(
+            verdict.contains("cannot firmly part") && !verdict.contains("no clear sign that one event"),
+            "{verdict}"
+        );
+    }
+}
+
+#[test]
+fn a_term_that_no_fit_tested_beside_the_findings_is_not_called_absent() {
+    // So few events get no additive model. Alone, a break explains the one burst, and loses to excitation.
+    let times = [1.0, 30.0, 30.01, 30.02, 30.04, 30.05, 30.07, 30.08, 30.1, 30.11, 30.13, 62.0, 90.0, 90.01, 90.03];
+    let events = Events::from_times(pointproc_testkit::window(100.0), times.to_vec()).unwrap();
+    let analysis = analyze(&events.into(), &unchecked()).unwrap();
+    assert!(analysis.candidates.iter().any(|candidate| candidate.name == "piecewise"));
+    assert_ne!(standing(&analysis, FindingKind::Trend), Some(Standing::Absent));
+    assert_eq!(standing(&analysis, FindingKind::UnitsDiffer), None);
+}
+
+/// A Hawkes process on a growing baseline, which lists both of its terms.
+#[derive(Debug)]
+struct GrowingBursts;
+
+impl Learner for GrowingBursts {
+    fn name(&self) -> &'static str {
+        "growing-bursts"
+    }
+
+    fn kind(&self) -> Kind {
+        Kind::Excitation
+    }
+
+    fn fit(&self, events: &Events, _: &FitOptions) -> Result<Fit, FitError> {
+        HawkesFit::new().baseline(BaselineKind::LogLinear).fit(events).map(Fit::from)
+    }
+
+    fn terms(&self, _: &Fit, _: &Events) -> Vec<Term> {
+        vec![Term::CLUSTERING, Term::TREND]
+    }
+}
+
+#[test]
+fn a_listed_term_is_present_only_if_the_best_fit_without_it_is_worse() {
+    let options = unchecked().learners(vec![Arc::new(GrowingBursts) as Arc<dyn Learner>]);
+    for (trend, wanted) in [(0.0, Standing::Absent), (0.004, Standing::Present)] {
+        let truth = hawkes("exp", "log-linear", &format!("mu=0.5,alpha=2,beta=4,trend={trend}"));
+        let analysis = analyze(&simulate(&*truth, 500.0, 0).into(), &options).unwrap();
+        assert_eq!(analysis.candidates[0].name == "growing-bursts", trend > 0.0);
+        assert_eq!(standing(&analysis, FindingKind::Clustering), Some(Standing::Present));
+        assert_eq!(standing(&analysis, FindingKind::Trend), Some(wanted));
+    }
+}
+
+#[test]
+fn every_compared_family_lists_a_term_on_its_own_events() {
+    let mut listed = 0;
+    for learner in learners().iter().filter(|learner| learner.kind() != Kind::Steady) {
+        let (spec, window) = pointproc::models::family(learner.name()).unwrap().example(200);
+        let events = simulate(&*spec.build().unwrap(), window.length(), 0);
+        if learner.applies(&events).is_ok() {
+            let fit = learner.fit(&events, &learner.variants(&events, &FitOptions::new())[0]).unwrap();
+            assert!(!learner.terms(&fit, &events).is_empty(), "{}", learner.name());
+            listed += 1;
+        }
+    }
+    assert!(listed >= 15, "{listed}");
+}
