@@ -14,13 +14,15 @@ pub struct Covariates {
 }
 
 impl Covariates {
-    /// Values that hold throughout. The trials of a fleet can share one list of names.
+    /// Values that hold throughout. The trials of a fleet can share one list of names. Fails unless there is one finite
+    /// value for each name.
     pub fn fixed(names: Arc<[String]>, values: &[f64]) -> Result<Self, EventsError> {
         Self::changing(names, [(f64::INFINITY, values)])
     }
 
-    /// Rows of values, each with the offset up to and including which it holds. The offsets must not fall, and the
-    /// last row also holds ever after.
+    /// Rows of values, each with the offset up to and including which it holds. The offsets must not fall, and the last
+    /// row also holds ever after. Fails without a row, on an offset that falls or is NaN, and unless each row has one
+    /// finite value for each name.
     pub fn changing<'a>(
         names: Arc<[String]>,
         rows: impl IntoIterator<Item = (f64, &'a [f64])>,

@@ -20,6 +20,18 @@ pub enum Ties {
 /// A data set: one or more independent [`Trial`]s of the same channels.
 ///
 /// A trial without events and a channel that never fired are data too, and count in the exposure.
+///
+/// ```
+/// use pointproc_core::{Events, Trial, Window};
+///
+/// let window = Window::new(0.0, 10.0)?;
+/// let busy = Trial::new(window, vec![1.5, 4.0, 9.0])?.with_channels(vec![0, 1, 0])?;
+/// let empty = Trial::new(window, Vec::new())?;
+/// let events = Events::new(vec![busy, empty], 3)?;
+/// assert_eq!(events.channel_counts(), [2, 1, 0]);
+/// assert_eq!(events.mean_rate(), 3.0 / 20.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq)]
 pub struct Events {
     pub(crate) trials: Vec<Trial>,
@@ -34,7 +46,8 @@ fn names_of(trial: &Trial) -> &[String] {
 }
 
 impl Events {
-    /// Gathers trials that each have `channels` channels.
+    /// Gathers trials that each have `channels` channels. Fails without a trial, on an event in a channel beyond those,
+    /// if only some trials' events have marks, and if the trials name different covariates.
     pub fn new(trials: Vec<Trial>, channels: usize) -> Result<Self, EventsError> {
         let channel = trials.iter().map(Trial::highest_channel).max().ok_or(EventsError::NoTrials)?;
         if channel >= channels {
@@ -51,12 +64,13 @@ impl Events {
         Ok(Self { trials, channels, resolution: None, untied: None })
     }
 
-    /// One trial of one channel, from sorted times.
+    /// One trial of one channel, from sorted times. Fails on a time that is not finite, out of order or after the end.
     pub fn from_times(window: Window, times: Vec<f64>) -> Result<Self, EventsError> {
         Self::new(vec![Trial::new(window, times)?], 1)
     }
 
-    /// States the step to which the times were rounded. No fitted time scale falls below it.
+    /// States the step to which the times were rounded. No fitted time scale falls below it. Fails unless it is
+    /// positive and finite.
     pub fn with_resolution(mut self, value: f64) -> Result<Self, EventsError> {
         if !(value.is_finite() && value > 0.0) {
             return Err(EventsError::Resolution { value });

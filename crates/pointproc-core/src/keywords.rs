@@ -124,7 +124,8 @@ pub trait Keywords {
         self.keywords().into_iter().find(|keyword| keyword.name == name)?.value
     }
 
-    /// Sets an option from text. A switch takes `yes` or `no`. The error is a whole sentence for the user.
+    /// Sets an option from text. A switch takes `yes` or `no`. Fails on an unknown name, or on text that the option
+    /// cannot take. The error is a whole sentence for the user.
     fn set(&mut self, name: &str, text: &str) -> Result<(), String> {
         let mut outcome = Err(format!("there is no option '{name}'"));
         self.each(None, &mut |keyword, slot| {

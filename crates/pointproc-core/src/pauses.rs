@@ -15,7 +15,8 @@ impl Events {
         Ok(events)
     }
 
-    /// The events on a clock that stops in every pause. A steady Poisson process stays one.
+    /// The events on a clock that stops in every pause. A steady Poisson process stays one. Fails if no time was
+    /// observed.
     pub fn closed_up(&self) -> Result<Self, EventsError> {
         let close = |trial: &Trial| {
             let place =
@@ -28,7 +29,7 @@ impl Events {
         )
     }
 
-    /// Each observed stretch as a trial of its own, with no history.
+    /// Each observed stretch as a trial of its own, with no history. Fails if no time was observed.
     pub fn split_at_pauses(&self) -> Result<Self, EventsError> {
         let mut trials = Vec::new();
         for trial in &self.trials {

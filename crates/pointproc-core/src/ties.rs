@@ -23,6 +23,7 @@ impl Events {
     /// Applies a tie rule. Without a tie inside a channel, the times stay as they are.
     ///
     /// Dithering uses the resolution, or the smallest positive gap when none is known, and depends on `seed` alone.
+    /// Fails if there is such a tie and the rule is [`Ties::Error`].
     pub fn resolve_ties(mut self, rule: Ties, seed: u64) -> Result<Self, EventsError> {
         let Some(time) = self.repeated_times().next() else { return Ok(self) };
         let (step, channels) = (self.finest_scale(), self.channels());

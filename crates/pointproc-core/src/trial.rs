@@ -38,7 +38,8 @@ impl Trial {
         Self::from_offsets(window, times)
     }
 
-    /// A trial from sorted times measured from the window's start.
+    /// A trial from sorted times measured from the window's start. Fails on a time that is not finite, out of order or
+    /// after the end.
     pub fn from_offsets(window: Window, offsets: Vec<f64>) -> Result<Self, EventsError> {
         let start = window.start();
         // Rising times, the usual case, are settled in one pass without a branch.
@@ -75,14 +76,14 @@ impl Trial {
         })
     }
 
-    /// Gives each event a channel, counted from 0.
+    /// Gives each event a channel, counted from 0. Fails unless there is one for each event, history included.
     pub fn with_channels(mut self, channels: Vec<u32>) -> Result<Self, EventsError> {
         self.check_length("channels", channels.len())?;
         self.channels = channels;
         Ok(self)
     }
 
-    /// Gives each event a finite mark.
+    /// Gives each event a finite mark. Fails unless there is one finite mark for each event, history included.
     pub fn with_marks(mut self, marks: Vec<f64>) -> Result<Self, EventsError> {
         self.check_length("marks", marks.len())?;
         check_finite("mark", &marks)?;
@@ -90,7 +91,8 @@ impl Trial {
         Ok(self)
     }
 
-    /// Gives each event a finite longitude and latitude, in degrees.
+    /// Gives each event a finite longitude and latitude, in degrees. Fails unless there is one finite pair for each
+    /// event, history included.
     pub fn with_places(mut self, places: Vec<[f64; 2]>) -> Result<Self, EventsError> {
         self.check_length("places", places.len())?;
         check_finite("place", places.as_flattened())?;
@@ -116,7 +118,8 @@ impl Trial {
         if other.has_pauses() { trial.observed_in(&other.observed().collect::<Vec<_>>()) } else { Ok(trial) }
     }
 
-    /// A trial from events in any order.
+    /// A trial from events in any order. Fails on a time, mark or place that is not finite, on a time after the end,
+    /// and if only some events have a mark or a place.
     pub fn from_events(window: Window, events: impl IntoIterator<Item = Event>) -> Result<Self, EventsError> {
         let mut columns = Columns::default();
         events.into_iter().for_each(|event| columns.push(event));
@@ -150,7 +153,8 @@ impl Trial {
         }
     }
 
-    /// The same events, with the window and all in it moved along the clock to begin at `start`.
+    /// The same events, with the window and all in it moved along the clock to begin at `start`. Fails unless the new
+    /// start and end are finite.
     pub fn starting_at(self, start: f64) -> Result<Self, EventsError> {
         Ok(Self { window: Window::from_length(start, self.window.length())?, ..self })
     }

@@ -15,7 +15,8 @@ impl Window {
         Self { start, end, length: end - start }.checked()
     }
 
-    /// The window `(start, start + length]`, keeping every digit of `length`.
+    /// The window `(start, start + length]`, keeping every digit of `length`. Fails unless both ends are finite and
+    /// `length` is positive.
     pub fn from_length(start: f64, length: f64) -> Result<Self, EventsError> {
         Self { start, end: start + length, length }.checked()
     }

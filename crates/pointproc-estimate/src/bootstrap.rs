@@ -73,6 +73,33 @@ fn set_bootstrap(fit: &mut Fit, fitter: &dyn Fitter, events: &Events, options: &
 /// Unless the estimator gives its covariance, the intervals are the percentiles of its estimates on 399 simulations of
 /// the fitted model. They suit an estimator whose bias is small beside its standard error. Of the `options`, only the
 /// level, the seed and the progress are used.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::{FitError, FitOptions, Fitter, fit_with};
+/// use pointproc_models::Spec;
+///
+/// #[derive(Debug)]
+/// struct Counting;
+/// impl Fitter for Counting {
+///     fn name(&self) -> &'static str { "counting" }
+///     fn estimate(&self, events: &Events) -> Result<Spec, FitError> {
+///         Ok(Spec::new("poisson").with_number("rate", events.mean_rate()))
+///     }
+/// }
+///
+/// let events = Events::from_times(Window::new(0.0, 100.0)?, (1..=100).map(f64::from).collect())?;
+/// let fitted = fit_with(Counting, &events, &FitOptions::new())?;
+/// // The standard error is √n/T = 0.1, and 399 simulations give it to about one part in √(2 × 398).
+/// let error = fitted.estimates()[0].standard_error.unwrap();
+/// assert!((error / 0.1 - 1.0).abs() < 4.0 / (2.0 * 398f64).sqrt());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the estimator fails, its model cannot be built or cannot have produced the events, the level is not between 0 and
+/// 1, or its covariance lacks a row and a column for each value. Simulations that cannot be fitted are no failure: if
+/// they are over a tenth, the fit has a note and no intervals.
 pub fn fit_with(fitter: impl Fitter + 'static, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
     let fitter: Arc<dyn Fitter> = Arc::new(fitter);
     let mut fit = bare_fit(fitter.clone(), events)?;

@@ -50,6 +50,17 @@ impl Learner for BuiltIn {
 }
 
 /// Every built-in family that can be fitted, the constant rate first.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::{FitOptions, learners};
+///
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![1.0, 2.5, 4.0, 7.0])?;
+/// let fitted = learners()[0].fit(&events, &FitOptions::new())?;
+/// // A constant rate reaches n·ln(n/T) − n.
+/// assert!((fitted.log_likelihood() - (4.0 * 0.4f64.ln() - 4.0)).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn learners() -> Vec<Arc<dyn Learner>> {
     FITTINGS.iter().map(|fitting| Arc::new(BuiltIn(fitting)) as Arc<dyn Learner>).collect()
 }

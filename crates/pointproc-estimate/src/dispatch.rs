@@ -106,8 +106,26 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
 
 /// Fits the named model to `events`. Several channels give one joint Hawkes or ETAS model, or else independent models.
 ///
-/// Fails on an unknown model or method, on too few events, and on events that the model cannot have produced. A search
-/// that does not converge is no failure: the [`Fit`] says so.
+/// [`estimators`](crate::estimators) lists the methods for each model, and [`typed`](crate::typed) has builders that
+/// need no names.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::{FitOptions, fit};
+///
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![1.0, 2.5, 4.0, 7.0])?;
+/// let fitted = fit("poisson", &events, &FitOptions::new())?;
+/// // The rate is n/T, with the standard error √n/T.
+/// let rate = fitted.estimate("rate").unwrap();
+/// assert!((rate.value - 0.4).abs() < 1e-9 && (rate.standard_error.unwrap() - 0.2).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// An unknown [model](FitError::Model) or [method](FitError::Method); [too few](FitError::TooFew) events; channels,
+/// covariates or options that are [unsuited](FitError::Unsuited) to the model; a level or a held value outside its
+/// domain; and events that the model [cannot have produced](FitError::Impossible). A search that does not converge is
+/// no failure: the [`Fit`] says so.
 pub fn fit(model: &str, events: &Events, options: &FitOptions) -> Result<Fit, FitError> {
     let level = Level::new(options.level)?;
     run(&Request { model, events, options, level, warm: None, is_replicate: false }, options.method.as_deref())
@@ -125,8 +143,9 @@ pub fn couplings(fit: &Fit) -> Vec<Coupling> {
 }
 
 impl Fit {
-    /// Fits the same model to other events by its default method, as a bootstrap must. Costly searches start from
-    /// this fit, and the intervals are Wald's. A [`Fitter`](crate::Fitter) is run again, without intervals.
+    /// Fits the same model to other events by its default method, as a bootstrap must. Costly searches start from this
+    /// fit, and the intervals are Wald's. A [`Fitter`](crate::Fitter) is run again, without intervals. Fails as
+    /// [`fit`](crate::fit()) or that fitter does on these events.
     pub fn refit(&self, events: &Events) -> Result<Self, FitError> {
         if let Some(fitter) = &self.fitter {
             return bare_fit(fitter.clone(), events);

@@ -72,6 +72,12 @@ fn gather() -> Vec<Estimator> {
 }
 
 /// Every estimator. A model's default is the first that lists it.
+///
+/// ```
+/// let of_hawkes = pointproc_estimate::estimators().iter().filter(|estimator| estimator.models().contains(&"hawkes"));
+/// let methods: Vec<&str> = of_hawkes.map(|estimator| estimator.method()).collect();
+/// assert!(methods.contains(&"em"));
+/// ```
 pub fn estimators() -> &'static [Estimator] {
     static ESTIMATORS: LazyLock<Vec<Estimator>> = LazyLock::new(gather);
     &ESTIMATORS

@@ -10,10 +10,11 @@ pub trait Fitter: Debug + Send + Sync {
     /// Its name, which the fit gives as its [method](crate::Fit::method).
     fn name(&self) -> &'static str;
 
-    /// The model's name and its estimated parameters.
+    /// The model's name and its estimated parameters. Fails if these events give no estimate.
     fn estimate(&self, events: &Events) -> Result<Spec, FitError>;
 
-    /// The model at some parameters. Write this if the model is your own too.
+    /// The model at some parameters. Write this if the model is your own too. By default it fails as [`Spec::build`]
+    /// does.
     fn build(&self, spec: &Spec) -> Result<Box<dyn Model>, ModelError> {
         spec.build()
     }

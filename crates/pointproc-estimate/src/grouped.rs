@@ -8,6 +8,20 @@ use crate::FitError;
 use crate::error::needs;
 
 /// Durations known only by the bin they fell in.
+///
+/// The log-likelihood of the scale θ is Σⱼ nⱼ·ln pⱼ, with nⱼ the count of the bin from aⱼ to aⱼ₊₁ and pⱼ = e^(−aⱼ/θ) −
+/// e^(−aⱼ₊₁/θ). For a [truncated](Self::truncated) law each pⱼ is divided by their sum.
+///
+/// ```
+/// use pointproc_estimate::grouped::Grouped;
+///
+/// // 40 of 100 durations exceed 1, so e^(−1/θ) = 0.4.
+/// let grouped = Grouped::new(vec![0.0, 1.0, f64::INFINITY], vec![60.0, 40.0])?;
+/// let scale = -1.0 / 0.4f64.ln();
+/// assert!((grouped.newton(None)?.scale - scale).abs() < 1e-9);
+/// assert!((grouped.em(None)?.scale - scale).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 pub struct Grouped {
     edges: Vec<f64>,
@@ -17,6 +31,16 @@ pub struct Grouped {
 }
 
 /// The result of fitting [`Grouped`] durations.
+///
+/// ```
+/// use pointproc_estimate::grouped::Grouped;
+///
+/// let fit = Grouped::new(vec![0.0, 1.0, f64::INFINITY], vec![60.0, 40.0])?.newton(None)?;
+/// // The binomial error of the share q = e^(−1/θ), times dθ/dq = θ²/q.
+/// let by_hand = (0.4 * 0.6 / 100f64).sqrt() * fit.scale.powi(2) / 0.4;
+/// assert!(fit.converged && (fit.standard_error - by_hand).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct GroupedFit {
@@ -36,7 +60,8 @@ pub struct GroupedFit {
 
 impl Grouped {
     /// `counts[j]` exponential durations between `edges[j]` and `edges[j + 1]`, and none elsewhere. The last edge may
-    /// be infinite.
+    /// be infinite. Fails unless there is a bin, the edges rise from 0 or above and are one more than the counts, and
+    /// each count is finite and at least 0.
     pub fn new(edges: Vec<f64>, counts: Vec<f64>) -> Result<Self, FitError> {
         needs(
             !counts.is_empty() && edges.len() == counts.len() + 1,
@@ -110,7 +135,8 @@ impl Grouped {
         Ok(GroupedFit { scale, standard_error, interval, log_likelihood, converged: settled(&iterates), iterates })
     }
 
-    /// Maximum likelihood by Newton-Raphson on θ² times the score. Fails when the likelihood has no finite maximum.
+    /// Maximum likelihood by Newton-Raphson on θ² times the score. Fails when the likelihood has no finite maximum, or
+    /// `start` is not positive and finite.
     pub fn newton(&self, start: Option<f64>) -> Result<GroupedFit, FitError> {
         self.iterate(start, |scale| {
             let [[seen, within], [expected, whole]] = self.moments(scale);
@@ -118,7 +144,8 @@ impl Grouped {
         })
     }
 
-    /// Maximum likelihood by EM. Under truncation the durations that could not be seen are missing data too.
+    /// Maximum likelihood by EM. Under truncation the durations that could not be seen are missing data too. Fails as
+    /// [`newton`](Self::newton) does.
     pub fn em(&self, start: Option<f64>) -> Result<GroupedFit, FitError> {
         self.iterate(start, |scale| {
             let [[seen, _], [expected, _]] = self.moments(scale);

@@ -69,7 +69,8 @@ pub trait Learner: Debug + Send + Sync {
     /// What its models say about their events.
     fn kind(&self) -> Kind;
 
-    /// Fits it. The log-likelihood must keep all its constants, or it cannot be compared with another family's.
+    /// Fits it. The log-likelihood must keep all its constants, or it cannot be compared with another family's. Fails
+    /// if the family cannot be fitted to these events with these options.
     fn fit(&self, events: &Events, options: &FitOptions) -> Result<Fit, FitError>;
 
     /// What a fit says is going on. The first term is worded by the model's own

@@ -50,7 +50,7 @@ pub trait Objective: Debug + Send + Sync {
     fn parameters(&self, events: &Events) -> Vec<ParameterInfo>;
 
     /// The model at some values, from which checks and forecasts are simulated. Its [spec](Model::spec) must give the
-    /// family's name, and the parameters in the same order.
+    /// family's name, and the parameters in the same order. Fails on values outside the model's domain.
     fn model(&self, values: &[f64]) -> Result<Box<dyn Model>, ModelError>;
 
     /// The log-likelihood, with all its constants; minus infinity where the events are impossible. The default is the

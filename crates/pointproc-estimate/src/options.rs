@@ -148,7 +148,8 @@ pointproc_core::keywords! {
 }
 
 impl FitOptions {
-    /// Also holds the parameters in text such as `beta=2,alpha[0][1]=0`.
+    /// Also holds the parameters in text such as `beta=2,alpha[0][1]=0`. Fails on text of another form; the names are
+    /// not checked here.
     pub fn fix(mut self, text: &str) -> Result<Self, ModelError> {
         self.fixed.extend(Parameter::parse_list(text)?);
         Ok(self)

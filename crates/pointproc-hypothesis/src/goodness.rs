@@ -128,18 +128,56 @@ pub(crate) fn asymptotic(
     Ok((check, [plain[0], plain[1], plain[2], cycle, response, units]))
 }
 
-/// Checks a model whose parameters were not fitted to these events. Fails with fewer than five events.
+/// Checks a model whose parameters were not fitted to these events, by time rescaling (Ogata 1988).
+///
+/// Under the true model u = 1 − exp(−∫ λ) over each gap is uniform and independent of the others. Each of m statistics
+/// looks for one [`Flaw`]. If p is the smallest of their p-values, that of the check is 1 − (1 − p)ᵐ.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_hypothesis::{Flaw, check_model};
+/// use pointproc_models::Poisson;
+///
+/// // Every gap is 1, so every u is 1 − 1/e, which is also their distance from the uniform law.
+/// let events = Events::from_times(Window::new(0.0, 50.0)?, (1..=50).map(f64::from).collect())?;
+/// let check = check_model(&Poisson::new(1.0)?, &events)?;
+/// assert!((check.statistic - (1.0 - (-1f64).exp())).abs() < 1e-9);
+/// assert!(check.p_value < 0.001 && check.flaw == Flaw::Gaps);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// With fewer than five events, or events that the model does not [accept](Model::accepts).
 pub fn check_model(model: &dyn Model, events: &Events) -> Result<Check, TestError> {
     check_model_with(model, events, &TestOptions::new())
 }
 
-/// The same, looking along the [periods](TestOptions::periods) of the options too.
+/// The same as [`check_model`], which has an example, looking along the [periods](TestOptions::periods) of the options
+/// too.
+///
+/// # Errors
+/// Those of [`check_model`].
 pub fn check_model_with(model: &dyn Model, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     model.accepts(events)?;
     Ok(asymptotic(uniforms(model, events), &model.scored(events), &options.periods, GIVEN)?.0)
 }
 
-/// The same check of any process, such as your own.
+/// The check of [`check_model`] for any process, such as your own.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_hypothesis::check_process;
+/// use pointproc_models::CustomRate;
+///
+/// // At the rate 2, gaps of 1 make every u equal to 1 − e^(−2).
+/// let events = Events::from_times(Window::new(0.0, 50.0)?, (1..=50).map(f64::from).collect())?;
+/// let check = check_process(&CustomRate::new(|_| 2.0, 2.0), &events)?;
+/// assert!((check.statistic - (1.0 - (-2f64).exp())).abs() < 1e-9 && check.p_value < 0.001);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// With fewer than five events, or if the process and the events differ in their number of channels.
 pub fn check_process(process: &dyn Process, events: &Events) -> Result<Check, TestError> {
     needs(process.channels() == events.channels(), "a process with as many channels as the events")?;
     Ok(asymptotic(to_uniforms(pointproc_core::residuals(process, events)), events, &[], GIVEN)?.0)

@@ -123,9 +123,28 @@ fn statistic(units: &[Unit], all: &Tally, labels: &[usize], groups: usize) -> (f
 }
 
 /// Tests whether groups of trials have the same mean cumulative function. `labels` gives each trial's group, counted
-/// from 0. With `costs` the function sums the events' marks.
+/// from 0. With `costs` the function sums the events' marks; an event without one counts as 1.
 ///
-/// Fails unless there are two groups or more, each with two units or more.
+/// The score of group k is Uₖ = Σ (dNₖ − Yₖ·dN/Y) over the event times, with Y the units at risk. The statistic is
+/// UᵀV⁻¹U, with V the robust variance of Lawless and Nadeau (1995). The p-value comes from the χ² law, or for small
+/// groups from permuting the labels.
+///
+/// ```
+/// use pointproc_core::{Events, Trial, Window};
+/// use pointproc_hypothesis::{TestOptions, compare_groups};
+///
+/// let window = Window::new(0.0, 10.0)?;
+/// let units = [1, 2, 3, 7, 8, 9].map(|count| Trial::new(window, (1..=count).map(f64::from).collect()));
+/// let events = Events::new(units.into_iter().collect::<Result<_, _>>()?, 1)?;
+/// let result = compare_groups(&events, &[0, 0, 0, 1, 1, 1], false, &TestOptions::new())?;
+/// // U = 24 − 30/2 = 9. Four units lie 1 from their group's mean, so V = 4 × (1/2)² = 1.
+/// assert!((result.statistic - 81.0).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Unless each trial has a label, and there are two groups or more, each with two units or more. Also with fewer than
+/// two events, and if V is 0: the groups are never observed together, or the units of each are all alike.
 pub fn compare_groups(
     events: &Events,
     labels: &[usize],

@@ -13,8 +13,31 @@ use crate::{TestError, TestOptions, TestResult};
 
 /// The bootstrap likelihood-ratio test of a model inside a larger one. Each is a name with the options to fit it by.
 ///
+/// The statistic is 2(ℓ₁ − ℓ₀), with ℓ₀ and ℓ₁ the fitted log-likelihoods of the null and of the alternative.
+///
 /// Both are fitted afresh, with all their searches, to each simulation of the fitted null. So the test holds its level
 /// where χ² does not, as when a parameter is absent under the null.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::FitOptions;
+/// use pointproc_hypothesis::{TestOptions, likelihood_ratio};
+///
+/// let times: Vec<f64> = (1..=30).map(|k| f64::from(k).sqrt()).collect();
+/// // For a power law against a constant rate it is 2(n·ln(n/S) − n + S), with S = Σ ln(T/tᵢ).
+/// let sum: f64 = times.iter().map(|time| (5.5 / time).ln()).sum();
+/// let by_hand = 2.0 * (30.0 * (30.0 / sum).ln() - 30.0 + sum);
+///
+/// let events = Events::from_times(Window::new(0.0, 5.5)?, times)?;
+/// let usual = FitOptions::new();
+/// let result = likelihood_ratio(&events, ("poisson", &usual), ("power-law", &usual), &TestOptions::new())?;
+/// assert!((result.statistic - by_hand).abs() < 1e-6 && result.p_value < 0.05);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If either model cannot be fitted to the events; if the null fits better or has more free parameters, so that it is
+/// no special case of the alternative; and if over half of the simulations cannot be made and fitted.
 pub fn likelihood_ratio(
     events: &Events,
     null: (&str, &FitOptions),

@@ -27,12 +27,28 @@ pub(crate) fn recorded_like(
     }
 }
 
-/// Checks a model that was fitted to these events. Fails with fewer than five events.
+/// Checks a model that was fitted to these events, by the statistics of [`check_model`](crate::check_model).
 ///
 /// Fitting pulls the residuals towards their law, so the p-value comes from a parametric bootstrap that refits every
 /// sample. For long sequences the samples are shorter, since the scaled statistics' law has settled by then. A model
 /// that cannot be simulated and refitted cheaply is judged by the limit laws, which overstate its p-value. Unless the
 /// number of samples is given, the bootstrap stops once the model has clearly passed.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::{FitOptions, fit};
+/// use pointproc_hypothesis::{TestOptions, check_fit};
+///
+/// // No Poisson process is this regular. At the fitted rate, 1, every residual is 1 − 1/e.
+/// let events = Events::from_times(Window::new(0.0, 50.0)?, (1..=50).map(f64::from).collect())?;
+/// let fitted = fit("poisson", &events, &FitOptions::new())?;
+/// let check = check_fit(&fitted, &events, &TestOptions::new())?;
+/// assert!((check.statistic - (1.0 - (-1f64).exp())).abs() < 1e-9 && check.p_value < 0.01);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// With fewer than five events, or events that the fitted model does not accept.
 pub fn check_fit(fit: &Fit, events: &Events, options: &TestOptions) -> Result<Check, TestError> {
     let model = fit.model();
     model.accepts(events)?;

@@ -70,7 +70,8 @@ impl Test {
         self.options.contains(&option)
     }
 
-    /// Runs the test. The error says why it does not apply.
+    /// Runs the test. Fails on several channels, too few events, a bad setting, or without something that this test
+    /// needs, such as a known rate or several units. The error says why it does not apply.
     pub fn run(&self, events: &Events, options: &TestOptions) -> Result<TestResult, TestError> {
         self.examine(events, options).map(|(result, _)| result)
     }

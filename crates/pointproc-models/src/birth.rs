@@ -28,7 +28,8 @@ pub struct Birth {
 }
 
 impl Birth {
-    /// The process for μ > 0 and α ≥ 0. With α = μ it is the Yule process.
+    /// The process for μ > 0 and α ≥ 0. With α = μ it is the Yule process. Fails on any other value, or one that is not
+    /// finite.
     pub fn new(mu: f64, alpha: f64) -> Result<Self, ModelError> {
         Ok(Self { mu: positive("mu", mu)?, alpha: non_negative("alpha", alpha)? })
     }

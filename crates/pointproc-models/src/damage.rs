@@ -32,12 +32,13 @@ pub struct Damage {
 }
 
 impl Damage {
-    /// The process that starts at `rate`, with gamma increments.
+    /// The process that starts at `rate`, with gamma increments. Fails unless all three parameters are positive and
+    /// finite.
     pub fn from_shape_scale(rate: f64, shape: f64, scale: f64) -> Result<Self, ModelError> {
         Ok(Self { rate: positive("rate", rate)?, law: Gamma::from_shape_scale(shape, scale)?, increments: Vec::new() })
     }
 
-    /// Gives the increments of the first events.
+    /// Gives the increments of the first events. Fails on one that is negative or not finite.
     pub fn with_increments(self, increments: Vec<f64>) -> Result<Self, ModelError> {
         each("increments", &increments, non_negative)?;
         Ok(Self { increments, ..self })

@@ -37,12 +37,30 @@ static FAMILIES: &[Family] = &[
     additive::FAMILY,
 ];
 
-/// Every family.
+/// Every built-in family of models.
+///
+/// ```
+/// use pointproc_models::{Kind, families};
+///
+/// let steady = families().iter().filter(|family| family.kind() == Kind::Steady);
+/// assert!(steady.map(|family| family.name()).any(|name| name == "poisson"));
+/// ```
 pub fn families() -> &'static [Family] {
     FAMILIES
 }
 
 /// The family of that name.
+///
+/// ```
+/// use pointproc_models::{Kind, family};
+///
+/// assert_eq!(family("hawkes")?.kind(), Kind::Excitation);
+/// assert!(family("hawks").is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// [`ModelError::Unknown`], which lists the names, if none of the [`families`] has this one.
 pub fn family(name: &str) -> Result<&'static Family, ModelError> {
     FAMILIES.iter().find(|family| family.name == name).ok_or_else(|| ModelError::Unknown {
         what: "model".into(),
@@ -72,7 +90,8 @@ impl Spec {
 }
 
 impl Independent {
-    /// Joins models of one family that [is per channel](crate::Family::is_per_channel).
+    /// Joins models of one family that [is per channel](crate::Family::is_per_channel). Fails on an empty list, and
+    /// unless all are one-channel models of one such family.
     pub fn new(parts: Vec<Box<dyn Model>>) -> Result<Self, ModelError> {
         let name = parts.first().map(|part| part.spec().name().to_owned()).unwrap_or_default();
         if family(&name)?.is_per_channel()

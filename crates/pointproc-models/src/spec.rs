@@ -34,14 +34,16 @@ impl TryFrom<Unchecked> for Parameter {
 }
 
 impl Parameter {
-    /// Reads `1.5`, `[1,2]` or `[[1,2],[3,4]]`.
+    /// Reads `1.5`, `[1,2]` or `[[1,2],[3,4]]`. Fails on text that is not a number or a rectangular array of at most
+    /// four dimensions.
     pub fn parse(name: &str, text: &str) -> Result<Self, ModelError> {
         let (shape, values) =
             parse_array(text, 0).ok_or_else(|| ModelError::Syntax { text: format!("{name}={text}") })?;
         Ok(Self { name: name.to_owned(), shape, values })
     }
 
-    /// Reads a comma-separated list of `name=value`.
+    /// Reads a comma-separated list of `name=value`. Fails on an item without `=`, or a value that
+    /// [`parse`](Self::parse) cannot read.
     pub fn parse_list(text: &str) -> Result<Vec<Self>, ModelError> {
         let read = |item: &str| match item.split_once('=') {
             Some((name, value)) => Self::parse(name.trim(), value),
@@ -104,6 +106,16 @@ fn parse_array(text: &str, depth: usize) -> Option<(Vec<usize>, Vec<f64>)> {
 }
 
 /// A model's name, its options (such as `kernel`) and its parameters. Nothing is checked until it is built.
+///
+/// ```
+/// use pointproc_core::Window;
+/// use pointproc_models::Spec;
+///
+/// let model = Spec::new("poisson").with_number("rate", 2.0).build()?;
+/// assert_eq!(model.expected_count(Window::new(0.0, 10.0)?), Some(20.0));
+/// assert!(Spec::new("poisson").parse("rate=-2")?.build().is_err());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Spec {
     name: String,
@@ -153,7 +165,7 @@ impl Spec {
         self.with(Parameter { name: name.to_owned(), shape: shape.to_vec(), values: values.to_vec() })
     }
 
-    /// Sets parameters from text such as `mu=[1,2],beta=3`.
+    /// Sets parameters from text such as `mu=[1,2],beta=3`. Fails on text of another form, or that gives a name twice.
     pub fn parse(self, text: &str) -> Result<Self, ModelError> {
         let parameters = Parameter::parse_list(text)?;
         if (1..parameters.len()).any(|at| parameters[..at].iter().any(|other| other.name == parameters[at].name)) {

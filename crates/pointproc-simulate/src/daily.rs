@@ -44,7 +44,20 @@ impl Source for Daily<'_> {
 }
 
 /// One trial by [`Method::Daily`](crate::Method::Daily), for any rate: at each whole offset 1, 2, … an event happens
-/// with probability equal to the rate there. It fails where the rate exceeds 1.
+/// with probability equal to the rate there. The events have the resolution 1.
+///
+/// ```
+/// use pointproc_core::Window;
+/// use pointproc_models::Poisson;
+///
+/// let events = pointproc_simulate::daily(&Poisson::new(0.2)?, Window::new(0.0, 10_000.0)?, 0)?;
+/// // The count is binomial.
+/// assert!((events.count() as f64 - 2000.0).abs() < 4.0 * (10_000.0 * 0.2 * 0.8f64).sqrt());
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// [`SimulateError::Bound`] if the rate at a whole offset exceeds 1, is negative or is NaN.
 pub fn daily(rate: &dyn Rate, window: Window, seed: u64) -> Result<Events, SimulateError> {
     let random = pointproc_core::stream(seed, 0);
     let mut source = Daily { rate, start: window.start(), days: 1..=window.length() as u64, random };

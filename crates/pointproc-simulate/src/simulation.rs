@@ -14,6 +14,19 @@ enum Plan<'a> {
 }
 
 /// A simulation, set up by its methods and then [run](Self::run) or [streamed](Self::stream).
+///
+/// ```
+/// use pointproc_core::Window;
+/// use pointproc_models::Poisson;
+/// use pointproc_simulate::Simulation;
+///
+/// let model = Poisson::new(2.0)?;
+/// let events = Simulation::new(&model, Window::new(0.0, 100.0)?).trials(50).seed(1).run()?;
+/// assert_eq!(events.trials().len(), 50);
+/// // The count is Poisson, with the mean 2 × 100 × 50 and the standard deviation 100.
+/// assert!((events.count() as f64 - 10_000.0).abs() < 4.0 * 100.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 #[derive(Clone, Copy)]
 pub struct Simulation<'a> {
     process: &'a dyn Process,
@@ -171,6 +184,12 @@ impl<'a> Simulation<'a> {
     }
 
     /// Simulates all trials and returns them.
+    ///
+    /// # Errors
+    /// If a trial passes the [cap](Self::cap) or is expected to, the process dies out before the [count](Self::count),
+    /// the [method](Self::method) does not suit the model, or the intensity exceeds its bound. Also if there are no
+    /// trials, the count is 0, the horizon is not positive and finite, or the given events and the process differ in
+    /// their number of channels.
     pub fn run(&self) -> Result<Events, SimulateError> {
         let (total, job) = self.jobs()?;
         let trial = |index: usize| -> Result<Trial, SimulateError> {
@@ -211,8 +230,9 @@ impl<'a> Simulation<'a> {
         Ok(Events::new(trials, self.process.channels())?)
     }
 
-    /// Hands the same events as [`run`](Self::run), without history, to `sink(trial, batch)` as they come, in
-    /// constant memory. It stops early when the sink returns false.
+    /// Hands the same events as [`run`](Self::run), without history, to `sink(trial, batch)` as they come, in constant
+    /// memory. It stops early when the sink returns false. Fails as `run` does, perhaps after some batches were handed
+    /// over; a count of 0 is no failure here.
     pub fn stream(&self, mut sink: impl FnMut(usize, &Batch) -> bool) -> Result<(), SimulateError> {
         let ((total, job), mut batch) = (self.jobs()?, Batch::default());
         for index in 0..total {

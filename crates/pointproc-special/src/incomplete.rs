@@ -141,7 +141,7 @@ fn ln_complement(x: f64) -> f64 {
     if x > -LN_2 { (-x.exp_m1()).ln() } else { (-x.exp()).ln_1p() }
 }
 
-/// ln P(a, x), for `a > 0` and `x ≥ 0`.
+/// ln P(a, x), for `a > 0` and `x ≥ 0`. See [`regularized_lower_gamma`] for the formula and an example.
 pub fn ln_regularized_lower_gamma(a: f64, x: f64) -> f64 {
     match tail(a, x) {
         Tail::Lower(value) => value,
@@ -149,7 +149,7 @@ pub fn ln_regularized_lower_gamma(a: f64, x: f64) -> f64 {
     }
 }
 
-/// ln Q(a, x), for `a > 0` and `x ≥ 0`.
+/// ln Q(a, x), for `a > 0` and `x ≥ 0`. See [`regularized_upper_gamma`] for the formula and an example.
 pub fn ln_regularized_upper_gamma(a: f64, x: f64) -> f64 {
     match tail(a, x) {
         Tail::Lower(value) => ln_complement(value),
@@ -157,17 +157,31 @@ pub fn ln_regularized_upper_gamma(a: f64, x: f64) -> f64 {
     }
 }
 
-/// P(a, x) = γ(a, x)/Γ(a), for `a > 0` and `x ≥ 0`.
+/// P(a, x) = γ(a, x)/Γ(a), for `a > 0` and `x ≥ 0`: the distribution function of the gamma law with the shape `a` and
+/// the scale 1. It is NaN outside that domain.
+///
+/// ```
+/// // P(1, x) = 1 − e^(−x).
+/// let value = pointproc_special::regularized_lower_gamma(1.0, 2.0);
+/// assert!((value - (1.0 - (-2f64).exp())).abs() < 1e-14);
+/// ```
 pub fn regularized_lower_gamma(a: f64, x: f64) -> f64 {
     ln_regularized_lower_gamma(a, x).exp()
 }
 
-/// Q(a, x) = 1 − P(a, x), computed without that subtraction where it would lose digits.
+/// Q(a, x) = 1 − P(a, x), computed without that subtraction where it would lose digits. It is NaN unless `a > 0` and
+/// `x ≥ 0`.
+///
+/// ```
+/// // Q(2, x) = (1 + x)·e^(−x), here about 4e-42.
+/// let value = pointproc_special::regularized_upper_gamma(2.0, 100.0);
+/// assert!((value / (101.0 * (-100f64).exp()) - 1.0).abs() < 1e-12);
+/// ```
 pub fn regularized_upper_gamma(a: f64, x: f64) -> f64 {
     ln_regularized_upper_gamma(a, x).exp()
 }
 
-/// ln γ(a, x), for `a > 0` and `x ≥ 0`.
+/// ln γ(a, x), for `a > 0` and `x ≥ 0`. See [`lower_gamma`] for the formula and an example.
 pub fn ln_lower_gamma(a: f64, x: f64) -> f64 {
     if x > 0.0 && x < a {
         // Adding ln Γ(a) to ln P would cancel.
@@ -177,11 +191,23 @@ pub fn ln_lower_gamma(a: f64, x: f64) -> f64 {
 }
 
 /// γ(a, x) = ∫₀ˣ z^(a−1) e^(−z) dz, for `a > 0` and `x ≥ 0`.
+///
+/// ```
+/// // γ(3, x) = 2 − (x² + 2x + 2)·e^(−x).
+/// let value = pointproc_special::lower_gamma(3.0, 1.0);
+/// assert!((value - (2.0 - 5.0 * (-1f64).exp())).abs() < 1e-14);
+/// ```
 pub fn lower_gamma(a: f64, x: f64) -> f64 {
     ln_lower_gamma(a, x).exp()
 }
 
 /// γ(a, x) eˣ x^(−a), which stays in range for `x ≤ a` however large both are.
+///
+/// ```
+/// // For a = 1 it is (eˣ − 1)/x.
+/// let value = pointproc_special::scaled_lower_gamma(1.0, 0.5);
+/// assert!((value - 0.5f64.exp_m1() / 0.5).abs() < 1e-14);
+/// ```
 pub fn scaled_lower_gamma(a: f64, x: f64) -> f64 {
     if x >= 0.0 && x < a && uniform_expansion(a, x).is_none() {
         return series(a, x) / a;

@@ -25,6 +25,12 @@ pub fn poisson_mean(mean: f64, f: impl Fn(f64) -> f64) -> f64 {
 }
 
 /// Γ*(x; a) e^(−x) x^(−a), for `a > 0` and `x ≥ 0`. It lies between 1/(a + x) and 1/a.
+///
+/// ```
+/// // For a = 1 it is (1 − e^(−x))/x. Γ* itself would overflow here.
+/// let value = pointproc_special::scaled_gamma_star(1.0, 1000.0);
+/// assert!((value * 1000.0 - 1.0).abs() < 1e-12);
+/// ```
 pub fn scaled_gamma_star(a: f64, x: f64) -> f64 {
     if !(a > 0.0 && x >= 0.0) {
         return f64::NAN;
@@ -37,12 +43,19 @@ pub fn scaled_gamma_star(a: f64, x: f64) -> f64 {
     inverse * (1.0 + share * inverse * (1.0 + (3.0 * share - 1.0) * inverse))
 }
 
-/// ln Γ*(x; a), for `a > 0` and finite `x ≥ 0`. The shape comes first, as in the other functions.
+/// ln Γ*(x; a), for `a > 0` and finite `x ≥ 0`. The shape comes first, as in the other functions. See [`gamma_star`]
+/// for the formula and an example.
 pub fn ln_gamma_star(a: f64, x: f64) -> f64 {
     a * x.ln() + x + scaled_gamma_star(a, x).ln()
 }
 
 /// Γ*(x; a) = ∫₀ˣ z^(a−1) eᶻ dz, for `a > 0` and finite `x ≥ 0`. The shape comes first, as in the other functions.
+///
+/// ```
+/// // Γ*(x; 2) = (x − 1)·eˣ + 1.
+/// let value = pointproc_special::gamma_star(2.0, 3.0);
+/// assert!((value / (2.0 * 3f64.exp() + 1.0) - 1.0).abs() < 1e-12);
+/// ```
 pub fn gamma_star(a: f64, x: f64) -> f64 {
     ln_gamma_star(a, x).exp()
 }

@@ -102,7 +102,24 @@ pub(super) fn local(grid: &Grid, candidates: &[f64], reach: usize, raw: bool) ->
         .collect()
 }
 
-/// The global bandwidth that `options` lead to; for [`Bandwidth::Local`], the pilot. Fails with fewer than two events.
+/// The global bandwidth that `options` lead to; for [`Bandwidth::Local`], the pilot.
+///
+/// By default it has the lowest [`cross_validation`] score on a geometric grid, whose last steps are a few percent
+/// apart. A [`Bandwidth::Fixed`] one is returned as it is.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::intensity::{KernelOptions, Smoother, choose_bandwidth};
+///
+/// // For two events 1 apart, a box of half-width h scores −1/(2h²) from h = 1 on, and above 0 before.
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![4.5, 5.5])?;
+/// let bandwidth = choose_bandwidth(&events, &KernelOptions::new().smoother(Smoother::Uniform))?;
+/// assert!((bandwidth - 1.0).abs() < 0.05);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// [`FitError::TooFew`] with fewer than two events.
 pub fn choose_bandwidth(events: &Events, options: &KernelOptions) -> Result<f64, FitError> {
     enough(events.count(), 2)?;
     let grid = Grid::new(events, options.smoother, options.edge_correction);
@@ -120,6 +137,22 @@ pub fn searched_bandwidths(events: &Events, options: &KernelOptions) -> [f64; 2]
 }
 
 /// The cross-validation score (3.3) at each bandwidth: the integrated squared error, up to a constant.
+///
+/// For one trial it is ∫ f(t)² dt − 2 Σᵢ f₋ᵢ(tᵢ), where f is the [kernel estimate](super::kernel_intensity) and f₋ᵢ
+/// leaves event i out. With several, each term of the sum is divided by the trials at risk at tᵢ. The events are
+/// counted on a grid, and a bandwidth is held between half a cell and half the span of the windows (a sixth, for the
+/// Gaussian kernel).
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::intensity::{KernelOptions, Smoother, cross_validation};
+///
+/// // Two boxes of half-width h that do not meet score 2 × 2h/(2h)² = 1/h.
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![3.0, 7.0])?;
+/// let scores = cross_validation(&events, &KernelOptions::new().smoother(Smoother::Uniform), &[0.5, 1.0]);
+/// assert!((scores[0] - 2.0).abs() < 1e-9 && (scores[1] - 1.0).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn cross_validation(events: &Events, options: &KernelOptions, bandwidths: &[f64]) -> Vec<f64> {
     let grid = Grid::new(events, options.smoother, options.edge_correction);
     let score = criterion(&grid, false);

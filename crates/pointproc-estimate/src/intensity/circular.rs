@@ -153,7 +153,29 @@ impl Posterior<'_> {
     }
 }
 
-/// The periodic rate of folded events. Fails without an event, or on prior rates that are not positive or one a bin.
+/// The periodic rate of folded events, with each bin leaning on its two neighbours (Abi-Zeid 1998).
+///
+/// The count of bin i is Poisson with the mean exposureᵢ·e^(θᵢ). The log rates θ depart from their prior mean by φ,
+/// with φᵢ = a(φᵢ₋₁ + φᵢ₊₁) + normal noise of precision h, around the cycle. The estimate is e^θ at the posterior mode
+/// of θ.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::intensity::{CircularOptions, Folded, circular};
+///
+/// // Six events on each of 20 days, three of them in the day's second quarter.
+/// let times = (0..20).flat_map(|day| [0.1, 0.3, 0.35, 0.4, 0.6, 0.9].map(|phase| f64::from(day) + phase));
+/// let events = Events::from_times(Window::new(0.0, 20.0)?, times.collect())?;
+/// let rates = circular(&Folded::new(&events, 1.0, 0.0, 4)?, &CircularOptions::new())?.curve.value;
+/// // That quarter is drawn from its raw rate, 12, towards the mean rate, 6, which is kept.
+/// assert!(6.0 < rates[1] && rates[1] < 12.0);
+/// assert!((rates.iter().sum::<f64>() / 4.0 - 6.0).abs() < 1e-3);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Without an event, on prior rates that are not positive or not one for each bin, and on a level that is not between 0
+/// and 1.
 pub fn circular(folded: &Folded, options: &CircularOptions) -> Result<CircularFit, FitError> {
     let (bins, events) = (folded.counts.len(), folded.counts.iter().sum::<f64>());
     enough(events as usize, 1)?;

@@ -21,7 +21,8 @@ impl Folded {
         Ok(Self { period: positive("period", period)?, counts: vec![0.0; bins], exposures: vec![0.0; bins] })
     }
 
-    /// Folds onto 3 to 400 equal `bins` of a cycle that starts at the time `origin`.
+    /// Folds onto 3 to 400 equal `bins` of a cycle that starts at the time `origin`. Fails on any other number of bins,
+    /// a period that is not positive and finite, or an origin that is not finite.
     pub fn new(events: &Events, period: f64, origin: f64, bins: usize) -> Result<Self, FitError> {
         let (mut folded, origin) = (Self::empty(period, bins)?, finite("origin", origin)?);
         let width = period / bins as f64;
@@ -40,7 +41,9 @@ impl Folded {
     }
 
     /// Folds by a calendar, whose cycles differ in length. `edges` are the rising times at which bins start, beginning
-    /// with the first bin of a cycle, and must enclose all windows. `period` is the mean length of a cycle.
+    /// with the first bin of a cycle, and must enclose all windows. `period` is the mean length of a cycle. Fails on
+    /// edges that fall or do not enclose the windows, on a period that is not positive and finite, and unless there are
+    /// 3 to 400 bins.
     pub fn by_edges(events: &Events, period: f64, edges: &[f64], bins: usize) -> Result<Self, FitError> {
         let (mut folded, span) = (Self::empty(period, bins)?, events.span());
         let enclosed = edges.first().is_some_and(|&first| first <= span.start())

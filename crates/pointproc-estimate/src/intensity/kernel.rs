@@ -89,10 +89,29 @@ fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion>
     found
 }
 
-/// The kernel estimate of the rate of one trial. Fails with fewer than two events, or a bandwidth that is not positive.
+/// The kernel estimate of the rate of one trial.
+///
+/// It is Σᵢ K((t − tᵢ)/h) / (h·Y(tᵢ)), with K the [kernel](super::Smoother), h the bandwidth and Y the trials at risk.
+/// By default the events are mirrored at both ends.
 ///
 /// The band treats the events as Poisson, and is widened by an estimate of the smoothing bias. The cost is one pass
 /// over the events and some FFTs. A chosen bandwidth is never below twice the times' resolution.
+///
+/// ```
+/// use pointproc_core::{Events, Window};
+/// use pointproc_estimate::intensity::{Bandwidth, KernelOptions, kernel_intensity};
+///
+/// // Ten evenly spaced events in each unit of time give the rate 10, right up to the ends.
+/// let times = (0..100).map(|k| (f64::from(k) + 0.5) / 10.0).collect();
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, times)?;
+/// let curve = kernel_intensity(&events, &KernelOptions::new().bandwidth(Bandwidth::Fixed(2.0)))?;
+/// assert!(curve.value.iter().all(|rate| (rate - 10.0).abs() < 0.1));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// With fewer than two events, a bandwidth or neighbourhood that is not positive and finite, or a level that is not
+/// between 0 and 1.
 pub fn kernel_intensity(events: &Events, options: &KernelOptions) -> Result<Curve, FitError> {
     enough(events.count(), 2)?;
     let level = Level::new(options.level)?;

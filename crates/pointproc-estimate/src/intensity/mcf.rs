@@ -41,15 +41,38 @@ fn costed<'a>(trial: &'a Trial, start: f64, options: &'a McfOptions) -> impl Ite
     trial.inside().map(move |event| [entry + event.offset, event.mark.filter(|_| options.costs).unwrap_or(1.0)])
 }
 
-/// Nelson's mean cumulative function of a fleet, at up to 1,000 of its event times. Fails without an event.
+/// Nelson's mean cumulative function of a fleet, at up to 1,000 of its event times.
+///
+/// It is M(t) = Σ 1/Y(tᵢ) over the events up to t, with Y the units at risk.
 ///
 /// The band uses the robust variance of Lawless and Nadeau (1995), which assumes only that units are independent.
 /// With fewer than five units that variance is worthless, and the Poisson one is used.
+///
+/// ```
+/// use pointproc_core::{Events, Trial, Window};
+/// use pointproc_estimate::intensity::mean_cumulative;
+///
+/// let long = Trial::new(Window::new(0.0, 10.0)?, vec![2.0, 8.0])?;
+/// let short = Trial::new(Window::new(0.0, 5.0)?, vec![4.0])?;
+/// let curve = mean_cumulative(&Events::new(vec![long, short], 1)?)?;
+/// // Two units are at risk at 2 and 4, and one at 8.
+/// assert_eq!(curve.time, [2.0, 4.0, 8.0]);
+/// assert_eq!(curve.value, [0.5, 1.0, 2.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// [`FitError::TooFew`] without an event.
 pub fn mean_cumulative(events: &Events) -> Result<Curve, FitError> {
     mean_cumulative_with(events, &McfOptions::new())
 }
 
-/// The same, of costs or at another level.
+/// The same as [`mean_cumulative`], which has an example, of costs or at another level.
+///
+/// With the marks cᵢ as costs it is M(t) = Σ cᵢ/Y(tᵢ).
+///
+/// # Errors
+/// Without an event, if costs are asked of events without marks, and on a level that is not between 0 and 1.
 pub fn mean_cumulative_with(events: &Events, options: &McfOptions) -> Result<Curve, FitError> {
     enough(events.count(), 1)?;
     needs(events.has_marks() || !options.costs, "a mean cumulative cost", "a cost for each event")?;

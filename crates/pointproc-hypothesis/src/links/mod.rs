@@ -34,8 +34,30 @@ const MOST_CHANNELS: usize = 2000;
 
 /// Tests every ordered pair of channels for a link.
 ///
-/// Give it the times as recorded: ties need no dithering here. It fails with fewer than two channels or more than
-/// 2,000, with under 20 events, and on a bad setting. The cost grows with the pairs of events that lie close together.
+/// Give it the times as recorded: ties need no dithering here. The cost grows with the pairs of events that lie close
+/// together.
+///
+/// ```
+/// use pointproc_core::Window;
+/// use pointproc_hypothesis::links::{LinkOptions, links};
+/// use pointproc_models::{Baseline, Hawkes, Kernel};
+/// use pointproc_simulate::Simulation;
+///
+/// // Each event of channel 0 triggers 60/200 = 0.3 events of channel 1.
+/// let truth = Hawkes::new(Baseline::Constant(vec![5.0, 5.0]), Kernel::Exponential(200.0), vec![0.0, 0.0, 60.0, 0.0])?;
+/// let events = Simulation::new(&truth, Window::new(0.0, 200.0)?).run()?;
+/// let result = links(&events, &LinkOptions::new().max_lag(0.05))?;
+/// let surest = result.found()[0];
+/// assert_eq!((surest.source, surest.target), (0, 1));
+/// let standard_error = (surest.interval[1] - surest.interval[0]) / (2.0 * 1.96);
+/// assert!((surest.effect - 0.3).abs() < 4.0 * standard_error);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// With fewer than two channels or more than 2,000, with under 20 events, and on a bad setting: a false discovery rate
+/// or level that is not between 0 and 1, or a largest lag that is not positive or exceeds the longest trial.
+/// Without a largest lag, it also fails if the events are too few to learn one from.
 pub fn links(events: &Events, options: &LinkOptions) -> Result<Links, TestError> {
     let channels = events.channels();
     needs(channels >= 2, "two or more channels; name their column with --channel")?;

@@ -112,6 +112,10 @@ impl Counter {
 ///
 /// assert_eq!(count_coincidences(&[&[0.100, 0.2], &[0.105, 0.3]], 0.005, Coincidence::Range), Ok(1));
 /// ```
+///
+/// # Errors
+/// Unless there are two or more trains of finite, sorted times and `delta` is positive and finite, and if the count
+/// [overflows](TestError::Overflow).
 pub fn count_coincidences(trains: &[&[f64]], delta: f64, rule: Coincidence) -> Result<u128, TestError> {
     needs(
         trains.len() >= 2 && trains.iter().all(|train| train.is_sorted() && train.iter().all(|time| time.is_finite())),

@@ -10,6 +10,21 @@ use crate::TestError;
 use crate::error::needs;
 
 /// I(J, k) for `size` = J channels in a window of that `length`, with `delta` below half of it and `k ≤ size`.
+///
+/// It is the volume of the pairs of coincidences that share J − k of their times (Chevallier 2013). With T the length,
+/// I(J, J) = I(J, 0)², and for k < J:
+///
+/// ```text
+/// I(J, k) = δ^(J+k−1)·(f·T − h·δ)
+/// f = (k(k + 1) + J(J + 1)) / (J − k + 1)
+/// h = (−k³ + k²(2 + J) + k(5 + 2J − J²) + J³ + 2J² − J − 2) / ((J − k + 2)(J − k + 1))
+/// ```
+///
+/// ```
+/// // I(2, 0) is the area of the band |x − y| ≤ δ in a square: T² − (T − δ)².
+/// let area = pointproc_hypothesis::synchrony::coincidence_integral(2, 0, 10.0, 1.0);
+/// assert!((area - (100.0 - 81.0)).abs() < 1e-12);
+/// ```
 pub fn coincidence_integral(size: usize, k: usize, length: f64, delta: f64) -> f64 {
     if k >= size {
         return coincidence_integral(size.max(1), 0, length, delta).powi(2);
@@ -22,6 +37,17 @@ pub fn coincidence_integral(size: usize, k: usize, length: f64, delta: f64) -> f
 }
 
 /// The mean and the variance of the count in one trial, for independent Poisson trains of these rates.
+///
+/// For J trains the mean is P·I(J, 0) and the variance P·Σₖ eₖ·I(J, k), over k from 0 to J − 1 (Chevallier 2013). P is
+/// the product of the rates, eₖ the sum of the products of k of them, and I the [`coincidence_integral`]. It holds for
+/// [`Coincidence::Range`], with `delta` below half the `length`.
+///
+/// ```
+/// let (mean, variance) = pointproc_hypothesis::synchrony::poisson_moments(&[2.0, 3.0], 10.0, 1.0);
+/// // For two trains I(2, 0) = 2Tδ − δ² and I(2, 1) = 4Tδ² − 10δ³/3.
+/// assert!((mean - 6.0 * 19.0).abs() < 1e-9);
+/// assert!((variance - (mean + 6.0 * 5.0 * (40.0 - 10.0 / 3.0))).abs() < 1e-9);
+/// ```
 pub fn poisson_moments(rates: &[f64], length: f64, delta: f64) -> (f64, f64) {
     // In units of delta no power overflows. `sums[k]` is the sum of the products of k of the rates.
     let mut sums = vec![1.0];

@@ -47,8 +47,28 @@ fn explain(plan: &Plan, found: &[(usize, usize)], results: &mut [SynchronyTest])
 
 /// Tests every subset of channels in every window for coincidences within `delta`.
 ///
-/// Give it the times as recorded: ties need no dithering here. Trials are aligned at their windows' starts. It fails
-/// with fewer than two channels, on a bad setting, and at once when over 20 million tests are asked for.
+/// Each test compares the [count](count_coincidences), summed over the trials, with its law under independence, which
+/// the [`Method`] gives. The p-values are adjusted together by [`benjamini_hochberg`].
+///
+/// Give it the times as recorded: ties need no dithering here. Trials are aligned at their windows' starts.
+///
+/// ```
+/// use pointproc_core::{Events, Trial, Window};
+/// use pointproc_hypothesis::synchrony::{SynchronyOptions, synchrony};
+///
+/// // Channel 1 fires 0.001 after each of the 50 spikes of channel 0.
+/// let times = (1..=50).map(|k| f64::from(k).sqrt()).flat_map(|time| [time, time + 0.001]).collect();
+/// let trial = Trial::new(Window::new(0.0, 8.0)?, times)?.with_channels([0, 1].repeat(50))?;
+/// let result = synchrony(&Events::new(vec![trial], 2)?, 0.005, &SynchronyOptions::new())?;
+/// assert_eq!(result.results[0].observed, 50.0);
+/// assert!(result.results[0].rejected);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// With fewer than two channels, on a bad setting, and at once when [over 20 million tests](TestError::TooMany) are
+/// asked for. Also on pauses in observation, unless there is one trial and no sliding window, and on a count that
+/// [overflows](TestError::Overflow).
 pub fn synchrony(events: &Events, delta: f64, options: &SynchronyOptions) -> Result<Synchrony, TestError> {
     if events.has_pauses() {
         let can_close = events.trials().len() == 1 && options.window.is_none();

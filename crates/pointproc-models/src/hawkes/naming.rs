@@ -47,7 +47,8 @@ fn read_baseline(spec: &Spec) -> Result<Baseline, ModelError> {
 }
 
 impl Hawkes {
-    /// ETAS (Ogata 1988): λ = μ + Σ k·e^(α(mᵢ − m0))·(t − tᵢ + c)^(−p), with Gutenberg-Richter slope `b`.
+    /// ETAS (Ogata 1988): λ = μ + Σ k·e^(α(mᵢ − m0))·(t − tᵢ + c)^(−p), with Gutenberg-Richter slope `b`. Fails unless
+    /// all are finite, μ and k are at least 0, c and `b` are positive, and p is from 0.01 to 20.
     pub fn etas(mu: f64, k: f64, c: f64, alpha: f64, p: f64, m0: f64, b: f64) -> Result<Self, ModelError> {
         let values = [("mu", mu), ("k", k), ("c", c), ("alpha", alpha), ("p", p), ("m0", m0), ("b", b)];
         Self::etas_from_spec(

@@ -33,6 +33,17 @@ impl Productivity {
 /// `alpha[i][j]` is the effect of j on i; a negative one inhibits. The likelihood takes time linear in the number of
 /// events, except that Weibull and step kernels also pay for each pair of events within their reach.
 ///
+/// ```
+/// use pointproc_models::{Baseline, Hawkes, Kernel};
+///
+/// // Each event of channel 0 triggers α/β = 0.5 events of channel 1, and nothing else is linked.
+/// let alpha = vec![0.0, 0.0, 2.0, 0.0];
+/// let model = Hawkes::new(Baseline::Constant(vec![3.0, 1.0]), Kernel::Exponential(4.0), alpha)?;
+/// let rates = model.stationary_rates().unwrap();
+/// assert!((rates[0] - 3.0).abs() < 1e-12 && (rates[1] - (1.0 + 0.5 * 3.0)).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
 /// Sources: Damaj 2015, chapter I; Chevallier 2013, Definition III.9, whose hᵢⱼ is the effect of i on j.
 #[derive(Debug, Clone)]
 pub struct Hawkes {

@@ -24,7 +24,7 @@ pub struct Poisson {
 }
 
 impl Poisson {
-    /// The process with `rate ≥ 0` events for each unit of time.
+    /// The process with `rate ≥ 0` events for each unit of time. Fails on a rate that is negative or not finite.
     pub fn new(rate: f64) -> Result<Self, ModelError> {
         Ok(Self { rate: non_negative("rate", rate)? })
     }

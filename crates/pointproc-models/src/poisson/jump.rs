@@ -33,8 +33,8 @@ pub struct Jump {
 }
 
 impl Jump {
-    /// The process with the base rate 1 and the paper's g (equation 9): 1 below 2, then 1/4, and 2 above 3.
-    /// A [`Spec`] can give another `base`, `steps` and `levels`.
+    /// The process with the base rate 1 and the paper's g (equation 9): 1 below 2, then 1/4, and 2 above 3. A [`Spec`]
+    /// can give another `base`, `steps` and `levels`. Fails unless all three are finite, and γ and ω are positive.
     pub fn new(gamma: f64, omega: f64, psi: f64) -> Result<Self, ModelError> {
         Self::from_spec(
             &Spec::new("jump").with_number("gamma", gamma).with_number("omega", omega).with_number("psi", psi),

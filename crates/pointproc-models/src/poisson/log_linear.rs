@@ -27,7 +27,7 @@ pub struct LogLinear {
 }
 
 impl LogLinear {
-    /// The process for finite `a` and `b`.
+    /// The process for finite `a` and `b`. Fails if either is not finite.
     pub fn new(a: f64, b: f64) -> Result<Self, ModelError> {
         Ok(Self { a: finite("a", a)?, b: finite("b", b)? })
     }

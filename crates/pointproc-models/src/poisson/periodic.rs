@@ -59,7 +59,8 @@ pub(crate) fn waves(phase: f64) -> impl Iterator<Item = [f64; 2]> {
 }
 
 impl Periodic {
-    /// The process with the given `[cos, sin]` coefficients, lowest harmonic first.
+    /// The process with the given `[cos, sin]` coefficients, lowest harmonic first. Fails unless all are finite, the
+    /// period is positive, and each `cos` and `sin` is between −300 and 300.
     pub fn new(period: f64, a0: f64, harmonics: Vec<[f64; 2]>) -> Result<Self, ModelError> {
         for &value in harmonics.as_flattened() {
             require("a cos or sin coefficient", value, value.abs() <= 300.0, "between -300 and 300")?;

@@ -30,7 +30,8 @@ pub struct Piecewise {
 }
 
 impl Piecewise {
-    /// The process for rising `breaks` and one more non-negative rate than there are breaks.
+    /// The process for rising `breaks` and one more non-negative rate than there are breaks. Fails on any other lists,
+    /// or a value that is not finite.
     pub fn new(breaks: Vec<f64>, rates: Vec<f64>) -> Result<Self, ModelError> {
         ascending("breaks", &breaks, f64::NEG_INFINITY)?;
         sized("rates", &rates, breaks.len() + 1, "a list with one more value than there are breaks")?;

@@ -27,7 +27,7 @@ pub(crate) const FAMILY: Family = Family {
 pub struct PowerLaw(Weibull);
 
 impl PowerLaw {
-    /// The process for a positive shape and scale.
+    /// The process for a positive shape and scale. Fails unless both are positive and finite.
     pub fn from_shape_scale(shape: f64, scale: f64) -> Result<Self, ModelError> {
         Ok(Self(Weibull::from_shape_scale(shape, scale)?))
     }

@@ -20,7 +20,7 @@ pub(crate) const FAMILY: Family = Family {
 };
 
 impl Renewal {
-    /// The process with gamma gaps.
+    /// The process with gamma gaps. Fails unless both parameters are positive and finite.
     pub fn gamma(shape: f64, scale: f64) -> Result<Self, ModelError> {
         let spec = Spec::new("gamma-renewal").with_number("shape", shape).with_number("scale", scale);
         Ok(Self::new(Gamma::from_shape_scale(shape, scale)?, spec))

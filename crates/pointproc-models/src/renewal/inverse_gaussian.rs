@@ -19,7 +19,8 @@ pub(crate) const FAMILY: Family = Family {
 };
 
 impl Renewal {
-    /// The process with inverse Gaussian gaps, whose variance is mean³/shape.
+    /// The process with inverse Gaussian gaps, whose variance is mean³/shape. Fails unless both parameters are positive
+    /// and finite.
     pub fn inverse_gaussian(mean: f64, shape: f64) -> Result<Self, ModelError> {
         let spec = Spec::new(FAMILY.name).with_number("mean", mean).with_number("shape", shape);
         Ok(Self::new(InverseGaussian::from_mean_shape(mean, shape)?, spec))

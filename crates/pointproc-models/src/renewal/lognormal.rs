@@ -19,7 +19,8 @@ pub(crate) const FAMILY: Family = Family {
 };
 
 impl Renewal {
-    /// The process with lognormal gaps: ln(gap) has the mean `mu` and the standard deviation `sigma`.
+    /// The process with lognormal gaps: ln(gap) has the mean `mu` and the standard deviation `sigma`. Fails unless `mu`
+    /// is between −700 and 700, and `sigma` is positive and finite.
     pub fn lognormal(mu: f64, sigma: f64) -> Result<Self, ModelError> {
         let spec = Spec::new(FAMILY.name).with_number("mu", mu).with_number("sigma", sigma);
         Ok(Self::new(Lognormal::from_mu_sigma(mu, sigma)?, spec))

@@ -22,7 +22,8 @@ pub(crate) const FAMILY: Family = Family {
 };
 
 impl Renewal {
-    /// The Mino process: hazard μ(1 + α·e^(−βs)), s the time since the last event (Damaj 2015, III.3).
+    /// The Mino process: hazard μ(1 + α·e^(−βs)), s the time since the last event (Damaj 2015, III.3). Fails unless all
+    /// are finite, μ > 0, α ≥ −1 and β > 0.
     pub fn mino(mu: f64, alpha: f64, beta: f64) -> Result<Self, ModelError> {
         let spec = Spec::new("mino").with_number("mu", mu).with_number("alpha", alpha).with_number("beta", beta);
         Ok(Self::new(Mino::new(mu, alpha, beta)?, spec)

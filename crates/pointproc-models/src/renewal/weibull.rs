@@ -22,7 +22,7 @@ pub(crate) const FAMILY: Family = Family {
 };
 
 impl Renewal {
-    /// The process with Weibull gaps.
+    /// The process with Weibull gaps. Fails unless both parameters are positive and finite.
     pub fn weibull(shape: f64, scale: f64) -> Result<Self, ModelError> {
         let spec = Spec::new("weibull-renewal").with_number("shape", shape).with_number("scale", scale);
         Ok(Self::new(Weibull::from_shape_scale(shape, scale)?, spec))
