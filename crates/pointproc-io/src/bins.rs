@@ -9,6 +9,22 @@ use crate::{Cause, ReadError, ReadOptions, container};
 ///
 /// The columns are `lower`, `upper` and `count`, by name or in that order. An `upper` that is empty or `inf` is open.
 /// With two columns, each bin runs to the next one's lower edge, and the last is open.
+///
+/// ```
+/// use pointproc_io::{ReadOptions, read_bins};
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("bins.csv");
+/// std::fs::write(&path, "lower,upper,count\n0,10,7\n10,20,4\n20,inf,2\n")?;
+/// let (edges, counts) = read_bins(&path, &ReadOptions::new())?;
+/// assert_eq!(edges, [0.0, 10.0, 20.0, f64::INFINITY]);
+/// assert_eq!(counts, [7.0, 4.0, 2.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless the file can be read as a table of two or three columns, on a cell that is not a number of at least 0,
+/// and on a bin that does not start where the one before it ends.
 pub fn read_bins(path: impl AsRef<Path>, options: &ReadOptions) -> Result<(Vec<f64>, Vec<f64>), ReadError> {
     container::with_table(path.as_ref(), options, Wanted::Events, |mut table| {
         let columns: Vec<usize> =

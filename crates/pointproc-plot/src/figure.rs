@@ -24,6 +24,17 @@ pub(crate) struct Series {
 
 /// A chart with two labelled axes and a legend. Series are drawn in the order added; one with an empty label is left
 /// out of the legend. Points that are not finite are skipped.
+///
+/// ```
+/// use pointproc_plot::Figure;
+///
+/// let figure = Figure::new("Failures", "year", "count")
+///     .points("observed", [(1.0, 4.0), (2.0, f64::NAN), (3.0, 2.0)])
+///     .reference("target", [(1.0, 3.0), (3.0, 3.0)]);
+/// let (label, points) = figure.data().next().unwrap();
+/// assert_eq!((label, points.len()), ("observed", 2));
+/// assert!(figure.svg().contains(">target</text>"));
+/// ```
 #[derive(Debug, Clone)]
 pub struct Figure {
     pub(crate) title: String,

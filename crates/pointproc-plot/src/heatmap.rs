@@ -2,7 +2,16 @@ use crate::svg::{WIDTH, document, heading, rectangle, text};
 
 /// A square matrix of signed values, listed by rows, as an SVG image: orange above zero and blue below.
 ///
-/// `names` label both rows and columns, and `axes` says what the columns and the rows are.
+/// `names` label both rows and columns, and `axes` says what the columns and the rows are. A cell goes from white to
+/// full colour as √(|value| / the largest finite |value|). With up to 7 rows it also shows its value. With n > 120 rows
+/// only every ⌈n/120⌉-th row and column is drawn.
+///
+/// ```
+/// let names = ["a", "b"].map(String::from);
+/// let svg = pointproc_plot::heatmap("Links", ["source", "target"], &names, &[0.5, 0.0, -0.25, 0.0]);
+/// assert_eq!(svg.matches(">0.00</text>").count(), 2);
+/// assert!(svg.contains(">-0.25</text>"));
+/// ```
 pub fn heatmap(title: &str, axes: [&str; 2], names: &[String], values: &[f64]) -> String {
     let (count, left, top) = (names.len().max(1), 110.0, 76.0);
     let cell = (300.0 / count as f64).min(80.0);

@@ -141,6 +141,14 @@ impl Figure {
 }
 
 /// Several figures in one SVG image, two to a row.
+///
+/// ```
+/// use pointproc_plot::{Figure, panels};
+///
+/// let figure = |title| Figure::new(title, "time", "rate").line("", [(0.0, 1.0), (1.0, 2.0)]);
+/// let svg = panels(&["North", "South", "West"].map(figure));
+/// assert_eq!(svg.matches(">rate</text>").count(), 3);
+/// ```
 pub fn panels(figures: &[Figure]) -> String {
     let (mut all, mut top) = (String::new(), 0.0);
     for row in figures.chunks(2) {

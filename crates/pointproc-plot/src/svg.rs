@@ -33,7 +33,17 @@ pub(crate) fn heading(title: &str) -> String {
     text(8.0, 20.0, "start", &format!(r#"font-size="{size:.1}" font-weight="bold""#), title)
 }
 
-/// Images of this crate as one image, in so many columns.
+/// Images of this crate as one image, in so many columns. Every cell has the largest width and the largest height
+/// among them.
+///
+/// ```
+/// use pointproc_plot::{Figure, grid, heatmap};
+///
+/// let chart = Figure::new("Rate", "time", "rate").line("", [(0.0, 1.0), (1.0, 2.0)]).svg();
+/// let matrix = heatmap("Links", ["source", "target"], &["a".into()], &[0.5]);
+/// let svg = grid(&[chart, matrix], 2);
+/// assert!(svg.contains(">Rate</text>") && svg.contains(">Links</text>"));
+/// ```
 pub fn grid(images: &[String], columns: usize) -> String {
     let size = |image: &String| {
         let view = image.split_once("viewBox=\"0 0 ")?.1.split('"').next()?.split_once(' ')?;

@@ -49,11 +49,24 @@ pub(crate) fn calendar_cycle(effect: &Effect, axis: &Axis) -> Option<Cycle> {
 }
 
 /// Folds dated events onto a cycle of the calendar. The cycle follows the file's own clock. Years have their true
-/// lengths, and twelve bins of a year are its months. An event on the edge of two bins, as a bare date is, belongs to the
-/// later one.
+/// lengths, and twelve bins of a year are its months. An event on the edge of two bins, as a bare date is, belongs to
+/// the later one.
+///
+/// ```
+/// use pointproc::fold_by_calendar;
+/// use pointproc::io::{Cycle, ReadOptions, read_from};
+///
+/// let text = "date\n2023-01-15\n2023-02-01\n2024-02-29\n";
+/// let data = read_from(text.as_bytes(), "storms", &ReadOptions::new().start("2023-01-01").end("2025-01-01T00:00"))?;
+/// let months = fold_by_calendar(&data, Cycle::Year, 12)?;
+/// assert_eq!(months.counts()[..3], [1.0, 2.0, 0.0]);
+/// // The two Februaries have 28 and 29 days.
+/// assert!((months.exposures()[1] - 57.0).abs() < 1e-6);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 ///
 /// # Errors
-/// Fails on a file without dates, and unless there are 1 to 400 bins.
+/// Fails on a file without dates, and unless there are 3 to 400 bins.
 pub fn fold_by_calendar(data: &Dataset, cycle: Cycle, bins: usize) -> Result<Folded, FitError> {
     let undated = || FitError::Unsuited {
         what: "a period of the calendar".into(),

@@ -41,11 +41,21 @@ static ALL: [Example; 5] = [
 ];
 
 /// Every example.
+///
+/// ```
+/// assert!(pointproc::examples::all().iter().any(|example| example.name == "ridgecrest"));
+/// ```
 pub fn all() -> &'static [Example] {
     &ALL
 }
 
 /// The example of that name.
+///
+/// ```
+/// let coal = pointproc::examples::find("coal").unwrap();
+/// // A header, and Jarrett's 191 explosions.
+/// assert_eq!(coal.text.lines().count(), 1 + 191);
+/// ```
 pub fn find(name: &str) -> Option<&'static Example> {
     ALL.iter().find(|example| example.name == name)
 }

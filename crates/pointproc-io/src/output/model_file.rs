@@ -63,6 +63,15 @@ pub fn spec_fields(spec: &Spec) -> Map<String, Value> {
 }
 
 /// The text of a model file, which reads back to the last bit.
+///
+/// ```
+/// use pointproc_io::{model_from_json, model_to_json};
+/// use pointproc_models::Spec;
+///
+/// let spec = Spec::new("poisson").with_number("rate", 1.0 / 3.0);
+/// assert_eq!(model_from_json(&model_to_json(&spec))?.spec, spec);
+/// # Ok::<(), pointproc_io::Cause>(())
+/// ```
 pub fn model_to_json(spec: &Spec) -> String {
     format!(
         "{:#}\n",
@@ -71,6 +80,17 @@ pub fn model_to_json(spec: &Spec) -> String {
 }
 
 /// Reads the text of a model file. Fields that it does not know, such as those of a fit, are ignored.
+///
+/// ```
+/// let file = pointproc_io::model_from_json(r#"{"format": 1, "model": "poisson", "parameters": {"rate": 2.5}}"#)?;
+/// assert_eq!(file.spec.name(), "poisson");
+/// assert_eq!(file.spec.values(), [2.5]);
+/// # Ok::<(), pointproc_io::Cause>(())
+/// ```
+///
+/// # Errors
+/// Fails unless the text is JSON with `format` 1, a `model`, and `parameters` that are numbers or arrays of them.
+/// Whether they make a model is left to [`Spec::build`].
 pub fn model_from_json(text: &str) -> Result<ModelFile, Cause> {
     let text = text.trim_start_matches('\u{feff}');
     let broken = |error: &dyn std::fmt::Display| {
@@ -103,6 +123,11 @@ pub fn model_from_json(text: &str) -> Result<ModelFile, Cause> {
 }
 
 /// Reads the model file at `path`, or standard input if that is `-`.
+///
+/// [`model_from_json`] has an example of such a file.
+///
+/// # Errors
+/// Fails if the file cannot be read or is over 256 MiB, and wherever [`model_from_json`] does.
 pub fn read_model(path: impl AsRef<Path>) -> Result<ModelFile, ReadError> {
     let (input, name) = container::open(path.as_ref())?;
     container::whole(encoding_rs_io::DecodeReaderBytes::new(input))

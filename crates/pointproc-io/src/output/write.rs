@@ -22,6 +22,7 @@ pub struct EventWriter<W> {
 
 impl<W: Write> EventWriter<W> {
     /// Writes the heading. With `open_ended`, each trial ends at its last event and not at the window's end.
+    /// Fails if `out` cannot be written to.
     pub fn new(
         out: W,
         window: Window,
@@ -76,7 +77,7 @@ impl<W: Write> EventWriter<W> {
         })
     }
 
-    /// Writes one event of the trial with that index, with every digit.
+    /// Writes one event of the trial with that index, with every digit. Fails if the output cannot be written to.
     #[inline]
     pub fn write(&mut self, trial: usize, event: Event) -> io::Result<()> {
         let mut digits = zmij::Buffer::new();
@@ -96,6 +97,25 @@ impl<W: Write> EventWriter<W> {
 }
 
 /// Writes a file beside `path` and renames it into place, so that a failure leaves any earlier file whole.
+/// A device or a pipe is written directly.
+///
+/// ```
+/// use pointproc_io::write_file;
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("times.csv");
+/// write_file(&path, |out| writeln!(out, "1.5"))?;
+/// let failed = write_file(&path, |out| {
+///     writeln!(out, "2.5")?;
+///     Err(std::io::Error::other("interrupted"))
+/// });
+/// assert!(failed.is_err());
+/// assert_eq!(std::fs::read_to_string(&path)?, "1.5\n");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
+/// # Errors
+/// Fails if `fill` does, or if the file cannot be made, written or renamed.
 pub fn write_file<E: From<io::Error>>(
     path: impl AsRef<Path>,
     fill: impl FnOnce(&mut dyn Write) -> Result<(), E>,

@@ -45,7 +45,22 @@ pub struct Report {
     analysis: Analysis,
 }
 
-/// Reads the events and analyses them.
+/// Reads the events and [analyses](crate::analyze()) them.
+///
+/// ```
+/// use pointproc::commands::{Context, Input, analyze};
+/// use pointproc::{AnalyzeOptions, Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 5.0)?, vec![0.3, 0.9, 1.6, 2.1, 3.8, 4.4])?;
+/// let request = analyze::Request::new().input(Input::of("leaks", events));
+/// let report = analyze::run(&request.options(AnalyzeOptions::new().replicates(19)), &Context::new())?;
+/// let steady = report.analysis().candidates.iter().find(|one| one.name == "poisson").unwrap();
+/// assert!((steady.fit.estimates()[0].value - 6.0 / 5.0).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails with under 19 replicates, if the events cannot be read, and wherever [`analyze()`] does.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require(request.options.replicates >= 19, "--replicates must be at least 19, or no check could fail")?;
     let mut input = request.input.clone();

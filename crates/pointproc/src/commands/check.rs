@@ -66,6 +66,25 @@ pub struct Report {
 }
 
 /// Checks the given model, or fits the named one and checks that.
+///
+/// The log-likelihood is Σᵢ ln λ(tᵢ) − ∫λ(t) dt. The check is [`check_model_with`] for a given model and [`check_fit`]
+/// for a fitted one. If it cannot be made, a note says why.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, Input, Render, check};
+/// use pointproc::{Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 5.0)?, vec![0.3, 0.9, 1.6, 2.1, 3.8, 4.4])?;
+/// let choice = Choice::new().model("poisson").param(vec!["rate=2".into()]);
+/// let report = check::run(&check::Request::new().input(Input::of("leaks", events)).choice(choice), &Context::new())?;
+/// let exact = 6.0 * f64::ln(2.0) - 2.0 * 5.0;
+/// assert!((report.json()["log_likelihood"].as_f64().unwrap() - exact).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if a file cannot be read, if the model is missing, invalid, unsuited to the events or cannot be fitted, and on
+/// several trials for a model in space.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { choice, fitting, input } = request;
     let choice = &choice.open(context)?;

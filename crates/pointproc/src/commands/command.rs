@@ -119,6 +119,9 @@ impl Command {
 
     /// Runs it with options given as names and values, and writes the files that they ask for. `data` are events, and
     /// a name for them, to use in place of a file. A note of the report names any option that had no effect.
+    ///
+    /// Fails on an unknown option or a bad value, on `data` for a command that reads no events, on an output that
+    /// cannot be written or would replace an input or another output, and wherever the command's own `run` does.
     pub fn run(
         &self,
         settings: &[(&str, &str)],
@@ -169,6 +172,8 @@ impl Command {
     }
 
     /// The same, and then prints the report to `out`. An output named `-` is printed in its place.
+    ///
+    /// Fails wherever [`run`](Self::run) does, on a `format` that the result lacks, and if `out` cannot be written to.
     pub fn print(
         &self,
         settings: &[(&str, &str)],

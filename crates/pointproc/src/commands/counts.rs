@@ -94,6 +94,22 @@ fn law(model: &dyn Model, window: Window, seed: u64) -> Result<(Vec<f64>, &'stat
 }
 
 /// Works out the law: exactly for a Poisson or a birth process, and by simulation for any other.
+///
+/// For a Poisson process P(N = n) = e^(−Λ)·Λⁿ/n!, with Λ the cumulative rate at the horizon. A birth process is solved
+/// by its forward equations, unless its counts reach about 330; it is then simulated too.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, counts};
+///
+/// let choice = Choice::new().model("poisson").param(vec!["rate=1.5".into()]);
+/// let report = counts::run(&counts::Request::new().choice(choice).horizon(2.0), &Context::new())?;
+/// assert!((report.probabilities()[2] - f64::exp(-3.0) * 9.0 / 2.0).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if the model is missing, unreadable, invalid or cannot be simulated, on a horizon that is not positive and
+/// finite, and on too many events: a Poisson mean of over a million, or over 20,000 in one simulation.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let model = request.choice.open(context)?.required()?;
     let Ok(window) = Window::new(0.0, request.horizon) else { return usage("--horizon must be a positive number") };

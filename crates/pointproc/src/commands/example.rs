@@ -35,7 +35,19 @@ job!();
 #[derive(Debug, Clone)]
 pub struct Report(Option<&'static Example>);
 
-/// Finds the data set.
+/// Finds the data set, or lists them all if none is named.
+///
+/// ```
+/// use pointproc::commands::{Context, Render, example};
+///
+/// let report = example::run(&example::Request::new().name("coal"), &Context::new())?;
+/// // A header, and Jarrett's 191 explosions.
+/// assert_eq!(report.text().lines().count(), 1 + 191);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on a name that no example has.
 pub fn run(request: &Request, _: &Context) -> Result<Report, Error> {
     let find = |name: &str| {
         let known = listed(examples::all().iter().map(|example| example.name));

@@ -84,7 +84,21 @@ pub struct Report {
     command: String,
 }
 
-/// Reads the events and fits the model.
+/// Reads the events and fits the model. Given both costs, it also finds the [replacement age](replacement_age).
+///
+/// ```
+/// use pointproc::commands::{Context, Input, fit};
+/// use pointproc::{Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 5.0)?, vec![0.3, 0.9, 1.6, 2.1, 3.8, 4.4])?;
+/// let report = fit::run(&fit::Request::new().input(Input::of("leaks", events)).model("poisson"), &Context::new())?;
+/// assert!((report.fit().unwrap().estimates()[0].value - 6.0 / 5.0).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on options that conflict, such as one cost without the other, if a file cannot be read, and if the model is
+/// missing, unknown or cannot be fitted. With costs it also fails wherever [`replacement_age`] does.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { choice, fitting, input, .. } = request;
     let costs = request.repair_cost.zip(request.replacement_cost);

@@ -201,6 +201,26 @@ fn predict(
 }
 
 /// Forecasts over the horizon, scores the models on held-out events, or both.
+///
+/// See [`forecast()`], [`forecast_earthquakes`] and [`holdout()`] for the methods.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, Input, forecast};
+/// use pointproc::{Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 2.0)?, vec![0.3, 0.9, 1.6])?;
+/// let choice = Choice::new().model("poisson").param(vec!["rate=2".into()]);
+/// let request = forecast::Request::new().input(Input::of("leaks", events)).choice(choice).horizon("5").paths(1000);
+/// let report = forecast::run(&request, &Context::new())?;
+/// // The count is Poisson, with the mean and the variance 2·5.
+/// assert!((report.forecast().unwrap().expected - 10.0).abs() < 4.0 * f64::sqrt(10.0 / 1000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails with neither a horizon nor a share to hold out, on paths outside 20 to 10,000,000, and on an option that is
+/// malformed or does not go with the model. It also fails if a file cannot be read, if the model cannot be built or
+/// fitted, and wherever those methods do.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     require(request.horizon.is_some() || request.holdout.is_some(), "give --horizon, or --holdout")?;
     require(

@@ -99,7 +99,22 @@ fn moment_generating(spec: &Spec, arguments: &[f64]) -> Result<Vec<[f64; 2]>, Er
     Ok(arguments.iter().map(|&s| [s, law.mgf(s)]).collect())
 }
 
-/// Evaluates the law. Nothing is simulated.
+/// Evaluates the law: its mean, variance and quantiles, and at each gap its density f, distribution function F,
+/// survival 1 − F and hazard f/(1 − F). Nothing is simulated.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, Render, gaps};
+///
+/// let choice = Choice::new().model("weibull-renewal").param(vec!["shape=2,scale=3".into()]);
+/// let report = gaps::run(&gaps::Request::new().choice(choice).at(vec![6.0]), &Context::new())?;
+/// // The survival is exp(−(6/3)²).
+/// assert!((report.json()["survival"][0].as_f64().unwrap() - f64::exp(-4.0)).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless a valid renewal or steady Poisson model of one channel is given, on a gap that is negative or not
+/// finite, and on `mgf` with a number that is not finite or a model other than `mino` and `poisson`.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let choice = request.choice.open(context)?;
     let model = choice.of_one_channel()?;

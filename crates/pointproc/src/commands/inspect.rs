@@ -41,6 +41,21 @@ pub struct Report {
 }
 
 /// Reads the events.
+///
+/// ```
+/// use pointproc::commands::{Context, Input, Render, inspect};
+/// use pointproc::io::StandIn;
+///
+/// let file = StandIn::Bytes(b"time,neuron\n0.5,a\n1.25,b\n3.0,a\n"[..].into());
+/// let context = Context::new().stand_ins(vec![("spikes.csv".into(), file)]);
+/// let report = inspect::run(&inspect::Request::new().input(Input::new().file("spikes.csv".into())), &context)?;
+/// assert_eq!(report.data().events.channel_counts(), [2, 1]);
+/// assert_eq!(report.json()["columns"][1]["role"], "channel");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if neither a file nor events are given, and wherever [`read`](pointproc_io::read) does.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     Ok(Report { subject: request.input.subject(request.input.read(context)?, context) })
 }

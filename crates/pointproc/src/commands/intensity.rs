@@ -144,7 +144,23 @@ fn kernel_options(request: &Request, data: &Dataset, is_local: bool) -> Result<K
     Ok(given!(options; neighbourhood: request.neighbourhood))
 }
 
-/// Estimates the rate without a model.
+/// Estimates the rate without a model: by a [kernel](kernel_intensity), over a cycle that is [smoothed](circular) or
+/// [binned](Folded), or as a [mean cumulative function](mean_cumulative_with).
+///
+/// ```
+/// use pointproc::commands::{Context, Input, intensity};
+/// use pointproc::{Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 6.0)?, vec![0.2, 0.7, 1.5, 3.1, 3.6, 4.4, 5.5])?;
+/// let request = intensity::Request::new().input(Input::of("calls", events)).method("binned").period("3").bins(3);
+/// // The bins hold 4, 2 and 1 events, and each was observed for 2 units of time.
+/// assert_eq!(intensity::run(&request, &Context::new())?.curve().value, [2.0, 1.0, 0.5]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if the events cannot be read, on an unknown method or an option that conflicts with it, on a cycle without a
+/// period, and wherever the method's estimator does.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let mut input = request.input.clone();
     input.reading = given!(input.reading; mark: request.cost.as_deref());

@@ -60,7 +60,26 @@ pub struct Report {
     result: Links,
 }
 
-/// Tests every ordered pair of channels.
+/// Tests every ordered pair of channels, by [`links()`].
+///
+/// ```
+/// use pointproc::commands::{Context, Input, links};
+/// use pointproc::models::Spec;
+/// use pointproc::{Window, simulate::Simulation};
+///
+/// // Each event of channel 0 causes 50/100 events of channel 1.
+/// let truth = Spec::new("hawkes").parse("mu=[5,5],alpha=[[0,0],[50,0]],beta=100")?.build()?;
+/// let events = Simulation::new(&*truth, Window::new(0.0, 200.0)?).run()?;
+/// let report = links::run(&links::Request::new().input(Input::of("pair", events)).max_lag("0.1"), &Context::new())?;
+/// let link = report.result().links.iter().find(|link| (link.source, link.target) == (0, 1)).unwrap();
+/// let error = (link.interval[1] - link.interval[0]) / (2.0 * 1.96);
+/// assert!(link.rejected && (link.effect - 0.5).abs() < 4.0 * error);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if the events cannot be read, unless there are 2 to 2,000 channels and at least 20 events, and on a bad
+/// largest lag, false discovery rate or level.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let input = &request.input;
     let data = input.read(context)?;

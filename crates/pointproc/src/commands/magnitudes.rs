@@ -50,6 +50,28 @@ pub struct Report {
 }
 
 /// Estimates the completeness from all magnitudes, and b from those that reach the threshold.
+///
+/// The completeness is the fullest bin plus 0.2, and is the default threshold. With x̄ the mean excess over the
+/// threshold, b = log₁₀(1 + δ/x̄)/δ for magnitudes rounded to δ (Tinti and Mulargia 1987), and b = log₁₀(e)/x̄ for
+/// unrounded ones (Aki 1965).
+///
+/// ```
+/// use pointproc::commands::{Context, Input, magnitudes};
+/// use pointproc::{Events, Trial, Window};
+///
+/// let times = (1..=8).map(f64::from).collect();
+/// let marks = vec![2.0, 2.3, 2.0, 2.2, 2.9, 2.0, 2.1, 2.6];
+/// let events = Events::new(vec![Trial::new(Window::new(0.0, 9.0)?, times)?.with_marks(marks)?], 1)?;
+/// let report = magnitudes::run(&magnitudes::Request::new().input(Input::of("quakes", events)), &Context::new())?;
+/// assert_eq!(report.completeness(), 2.2);
+/// // The excesses over 2.2 are 0.1, 0, 0.7 and 0.4, with the mean 0.3.
+/// assert!((report.b() - f64::log10(1.0 + 0.1 / 0.3) / 0.1).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on a bad level or threshold, if the events cannot be read or have no magnitudes, and unless at least two reach
+/// the threshold and one exceeds it.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let level = Level::new(Some(request.level))?;
     let mut input = request.input.clone();

@@ -79,11 +79,25 @@ static COMMANDS: &[Command] = &[
 ];
 
 /// Every command.
+///
+/// ```
+/// let fit = pointproc::commands::all().iter().find(|command| command.name() == "fit").unwrap();
+/// assert!(fit.keywords().iter().any(|keyword| keyword.name == "model"));
+/// ```
 pub fn all() -> &'static [Command] {
     COMMANDS
 }
 
 /// The command of that name.
+///
+/// ```
+/// use pointproc::commands::{Context, find};
+///
+/// let settings = [("model", "poisson"), ("param", "rate=4")];
+/// let report = find("gaps").unwrap().run(&settings, None, &Context::new())?;
+/// assert!((report.json()["mean"].as_f64().unwrap() - 1.0 / 4.0).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn find(name: &str) -> Option<&'static Command> {
     COMMANDS.iter().find(|command| command.name() == name)
 }

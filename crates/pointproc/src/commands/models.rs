@@ -41,7 +41,18 @@ const KERNELS: [[&str; 2]; 6] = [
 #[derive(Debug, Clone)]
 pub struct Report(&'static [Family]);
 
-/// Lists the families.
+/// Lists the families, or the one that is named.
+///
+/// ```
+/// use pointproc::commands::{Context, Render, models};
+///
+/// let report = models::run(&models::Request::new().name("poisson"), &Context::new())?;
+/// assert_eq!(report.json()["models"][0]["parameters"][0], "rate");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on a name that no family has.
 pub fn run(request: &Request, _: &Context) -> Result<Report, Error> {
     Ok(Report(request.name.as_deref().map(family).transpose()?.map_or(families(), std::slice::from_ref)))
 }

@@ -37,7 +37,8 @@ pub trait Render: Send + Sync {
         None
     }
 
-    /// For a result with a row for each event: those rows, as typed columns.
+    /// For a result with a row for each event: those rows, as typed columns. Fails if they come from a simulation
+    /// that cannot be finished.
     fn columns(&self) -> Result<Option<Frame>, Error> {
         Ok(None)
     }
@@ -47,7 +48,8 @@ pub trait Render: Send + Sync {
         self.json()
     }
 
-    /// Writes one form. A report that can be very long does so without holding it whole.
+    /// Writes one form. A report that can be very long does so without holding it whole. Fails on a form that the
+    /// result lacks, and if `out` cannot be written to.
     fn write(&self, format: Format, out: &mut dyn Write) -> Result<(), Error> {
         write_whole(self, format, out)
     }

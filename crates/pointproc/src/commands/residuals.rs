@@ -176,6 +176,27 @@ fn middles(trial: &Trial, points: usize) -> Vec<f64> {
 }
 
 /// Evaluates the given model along the events, or fits the named one first.
+///
+/// An event's rescaled gap is ∫λ(t) dt since its channel's last event, or since the trial's start. Under the true model
+/// these gaps are independent and exponential, with the mean 1.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, Input, residuals};
+/// use pointproc::{Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 5.0)?, vec![0.5, 2.0, 4.0])?;
+/// let choice = Choice::new().model("poisson").param(vec!["rate=2".into()]);
+/// let request = residuals::Request::new().input(Input::of("leaks", events)).choice(choice);
+/// let report = residuals::run(&request, &Context::new())?;
+/// let gaps: Vec<f64> = report.rows().iter().filter_map(|row| row.rescaled_gap).collect();
+/// assert_eq!(gaps, [2.0 * 0.5, 2.0 * 1.5, 2.0 * 2.0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails if a file cannot be read, and if the model is missing, invalid, unsuited to the events or cannot be fitted. It
+/// also fails on `grid` together with `at`, on a grid of 0 or over 50,000,000 rows, and on a time that is not finite or
+/// lies before a window's start.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { grid, at, choice, fitting, input } = request;
     require(grid.is_none() || at.is_empty(), "give --grid or --at, and not both")?;

@@ -111,7 +111,23 @@ fn window(request: &Request, history: Option<&Dataset>) -> Result<Window, Error>
     window.map_err(|error| Error::Usage(error.to_string()))
 }
 
-/// Sets a simulation up, and fails now if it would fail later.
+/// Sets a simulation up. One that may fail on the way, because it is explosive, capped or daily, is rehearsed so that
+/// it fails now and not later.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, simulate};
+///
+/// let choice = Choice::new().model("poisson").param(vec!["rate=2".into()]);
+/// let report = simulate::run(&simulate::Request::new().choice(choice).horizon(200.0), &Context::new())?;
+/// // The count has the mean 400 and the standard deviation 20.
+/// assert!((report.events()?.count() as f64 - 400.0).abs() < 4.0 * 20.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless just one of `end`, `horizon` and `count` is given, on options that conflict or are out of range, and if
+/// a file cannot be read. It also fails if the model is missing or invalid, if it does not suit the method or the
+/// history, and if the rehearsal fails.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let lengths = [request.end.is_some(), request.horizon.is_some(), request.count.is_some()];
     require(lengths.iter().filter(|&&is_given| is_given).count() == 1, "give one of --end, --horizon and --count")?;
@@ -201,7 +217,7 @@ impl Report {
         self.history.as_ref().map(|data| data.axis).unwrap_or_default()
     }
 
-    /// The events.
+    /// The events. Fails if the simulation cannot be finished, as when a trial passes its cap.
     pub fn events(&self) -> Result<Events, Error> {
         Ok(self.simulation().run()?)
     }

@@ -41,6 +41,20 @@ pub struct Report {
 }
 
 /// Checks the arguments. The functions are evaluated when the report is rendered.
+///
+/// They are Γ\*(x; a) = ∫₀ˣ z^(a−1)·e^z dz and γ(x; a) = ∫₀ˣ z^(a−1)·e^(−z) dz.
+///
+/// ```
+/// use pointproc::commands::{Context, Render, special};
+///
+/// let json = special::run(&special::Request::new().shape(1.0).at(vec![2.0]), &Context::new())?.json();
+/// assert!((json["gamma_star"][0].as_f64().unwrap() - (f64::exp(2.0) - 1.0)).abs() < 1e-12);
+/// assert!((json["lower_gamma"][0].as_f64().unwrap() - (1.0 - f64::exp(-2.0))).abs() < 1e-12);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless the shape is positive and finite, and there are limits, all finite and at least 0.
 pub fn run(request: &Request, _: &Context) -> Result<Report, Error> {
     let Some(shape) = request.shape.filter(|shape| shape.is_finite() && *shape > 0.0) else {
         return usage("--shape must be a positive number");

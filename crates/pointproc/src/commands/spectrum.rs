@@ -92,7 +92,28 @@ fn simulated(model: &dyn Model, events: &Events, seed: u64) -> Result<Events, Er
     Events::new(trials, 1).map_err(|error| Error::Usage(error.to_string()))
 }
 
-/// Estimates both curves, and gives those of the model if one is named.
+/// Estimates the Bartlett spectrum and the covariance density, and gives those of the model if one is named.
+///
+/// The spectrum at ω = 2πk/L is the mean of |Σⱼ e^(iω·tⱼ)|²/(2πL) over segments of the length L, which is twice the
+/// longest lag. The covariance density is the density of pairs at a lag, less the squared rate.
+///
+/// ```
+/// use pointproc::commands::{Context, Input, Render, spectrum};
+/// use pointproc::models::Poisson;
+/// use pointproc::{Window, simulate::Simulation};
+///
+/// let events = Simulation::new(&Poisson::new(2.0)?, Window::new(0.0, 4000.0)?).run()?;
+/// let request = spectrum::Request::new().input(Input::of("steady", events)).max_lag("5");
+/// let lowest = spectrum::run(&request, &Context::new())?.json()["spectrum"]["estimate"][0].as_f64().unwrap();
+/// // A Poisson spectrum is flat at rate/2π. The mean of 400 segments has a relative error of about 1/20.
+/// assert!((lowest / (2.0 / std::f64::consts::TAU) - 1.0).abs() < 4.0 / 20.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless there are 2 to 2,000 bins, one channel and at least 10 events, on a bad level, and on a longest lag
+/// that is not positive or is over half the longest observed stretch. It also fails if a file cannot be read, and on a
+/// model that is in space, invalid, unsuited to the events, or cannot be fitted or simulated.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { max_lag, bins, choice, fitting, input } = request;
     require((2..=2000).contains(bins), "--bins must be from 2 to 2,000")?;

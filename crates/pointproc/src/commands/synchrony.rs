@@ -56,7 +56,25 @@ pub struct Report {
     level: f64,
 }
 
-/// Tests every subset of channels in every window.
+/// Tests every subset of channels in every window, by [`synchrony()`].
+///
+/// ```
+/// use pointproc::commands::{Context, Input, synchrony};
+/// use pointproc::io::{ReadOptions, read_from};
+///
+/// // Channel b echoes every event of a.
+/// let rows: String = (1..=40).map(|second| format!("{second}.012,a\n{second}.013,b\n")).collect();
+/// let data = read_from(format!("time,channel\n{rows}").as_bytes(), "pair", &ReadOptions::new())?;
+/// let request = synchrony::Request::new().input(Input::of("pair", data)).delta("0.005");
+/// let report = synchrony::run(&request, &Context::new())?;
+/// let pair = &report.result().results[0];
+/// assert_eq!((pair.observed, pair.rejected), (40.0, true));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails without `delta`, on a length that is not positive, a step without a window, and a file whose ties are to be
+/// dithered. It also fails if the events cannot be read, and wherever [`synchrony()`] does.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let input = &request.input;
     let Some(delta) = request.delta.as_deref() else { return usage("give --delta") };

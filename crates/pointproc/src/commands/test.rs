@@ -94,7 +94,25 @@ fn chosen(request: &Request) -> Result<Vec<&'static Test>, Error> {
     Ok(named.into_iter().map(|name| test(name)).collect::<Result<_, _>>()?)
 }
 
-/// Runs the tests, on each channel.
+/// Runs the tests, on each channel. One that does not apply to the events is skipped, with a note.
+///
+/// ```
+/// use pointproc::commands::{Context, Input, test};
+/// use pointproc::{Events, Window};
+///
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![3.0, 5.5, 7.0, 8.0, 9.0, 9.5])?;
+/// let request = test::Request::new().input(Input::of("leaks", events)).tests(vec!["laplace".into()]);
+/// let report = test::run(&request, &Context::new())?;
+/// let (_, laplace) = report.results().next().unwrap();
+/// // Laplace's statistic is (the mean time − T/2)/(T/√(12·n)).
+/// assert!((laplace.statistic - (7.0 - 5.0) / (10.0 / f64::sqrt(72.0))).abs() < 1e-9);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on an unknown test, a rate or decay that is not positive and finite, and a likelihood ratio without its model
+/// or a test of groups without their column. It also fails if a file cannot be read, if the likelihood ratio cannot be
+/// worked out, and if there are under two events and no test applies.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let mut chosen = chosen(request)?;
     let input = &request.input;

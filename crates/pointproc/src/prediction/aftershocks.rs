@@ -75,7 +75,26 @@ fn summary(draws: &[Draw], largest: f64) -> String {
 /// The earthquakes in the `horizon` after a catalogue, by ETAS with missed events, a largest magnitude and a generic
 /// prior. With an `etas` `model`, its parameters are taken as exact instead. Times that are no dates count as days.
 ///
-/// Fails unless the events are one unbroken series with marks, and on a bad setting.
+/// Futures are drawn from λ(t) = μ + Σᵢ k·e^(α·(mᵢ − m₀))·(t − tᵢ + c)^(−p), with magnitudes that follow the
+/// Gutenberg-Richter law from the threshold m₀ up to the [largest](ForecastOptions::max_mark). Without a `model`, the
+/// mainshock's k has a factor of its own.
+///
+/// ```
+/// use pointproc::models::Spec;
+/// use pointproc::{ForecastOptions, forecast_earthquakes, io};
+///
+/// let text = "time,mag\n0.5,3.4\n1.2,4.1\n2.9,3.0\n";
+/// let data = io::read_from(text.as_bytes(), "quakes", &io::ReadOptions::new())?;
+/// let model = Spec::new("etas").parse("mu=2,k=1e-9,c=0.01,alpha=1,p=1.2,m0=3")?.build()?;
+/// let week = forecast_earthquakes(&data, Some(&*model), 7.0, &ForecastOptions::new().paths(1000))?;
+/// // With next to no triggering, the count is Poisson with the mean 2·7.
+/// assert!((week.expected - 14.0).abs() < 4.0 * f64::sqrt(14.0 / 1000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless the events are one unbroken series with marks, and unless a `model` is ETAS with a constant baseline.
+/// It also fails on a bad setting: the horizon, its start, the level, or a largest magnitude not above the threshold.
 pub fn forecast_earthquakes(
     data: &Dataset,
     model: Option<&dyn Model>,

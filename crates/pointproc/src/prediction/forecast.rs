@@ -184,7 +184,24 @@ pub(crate) fn legs(events: &Events, horizon: impl Fn(f64) -> f64) -> Result<Vec<
 
 /// How many events come in the `horizon` after `events`, and how soon.
 ///
-/// An explosive model does not hang: each future stops at a cap, and the notes say so.
+/// The means, chances and quantiles are those of simulated futures that continue from the events. An explosive model
+/// does not hang: each future stops at a cap, and the notes say so.
+///
+/// ```
+/// use pointproc::models::Poisson;
+/// use pointproc::{Events, ForecastOptions, Predictor, Window, forecast};
+///
+/// let events = Events::from_times(Window::new(0.0, 2.0)?, vec![0.3, 0.9, 1.6])?;
+/// let next = forecast(Predictor::Given(&Poisson::new(2.0)?), &events, 5.0, &ForecastOptions::new().paths(1000))?;
+/// // The count is Poisson, with the mean and the variance 2·5.
+/// assert!((next.expected - 10.0).abs() < 4.0 * f64::sqrt(10.0 / 1000.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on a horizon that is not positive and finite, a level outside (0, 1), a start before the end of observation,
+/// and [`above`](ForecastOptions::above) for a process without marks. It also fails on an empty list of rivals, a model
+/// that does not suit the events, and a future that cannot be simulated.
 pub fn forecast(
     predictor: Predictor,
     events: &Events,

@@ -30,7 +30,26 @@ pub(crate) fn is_slow_to_simulate(kind: Kind, events: &Events) -> bool {
 }
 
 /// Fits the models of `analyze` to all but the last `share` of each window, and scores them on the rest, best first.
-/// On a long record, those that its start rules out are left out, as in `analyze`. So is `additive` on over 12 channels.
+/// On a long record, those that its start rules out are left out, as in `analyze`. So is `additive` on over 12
+/// channels.
+///
+/// A model's gain is (ℓ − ℓ₀)/n, where ℓ is its log-likelihood of the n later events given the earlier ones, and ℓ₀
+/// is that of a constant rate.
+///
+/// ```
+/// use pointproc::{Events, ForecastOptions, Window, holdout};
+///
+/// let times = vec![0.7, 1.1, 2.9, 3.4, 4.8, 5.1, 6.6, 7.3, 8.5, 9.2];
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, times)?;
+/// let scores = holdout(&events.into(), 0.2, &ForecastOptions::new().paths(100))?;
+/// let steady = scores.iter().find(|score| score.name == "poisson").unwrap();
+/// assert_eq!((steady.observed, steady.gain), (2, 0.0));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails unless `share` leaves at least two events before the cut and one after it. It also fails on a level outside
+/// (0, 1), on a learner that has another family's name, and if a model's futures cannot be simulated.
 pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<Vec<Holdout>, ForecastError> {
     let (all, unusable) = (&data.events, ForecastError::Share(share));
     let early = all

@@ -91,7 +91,25 @@ fn of_model(model: &dyn Model, window: Window, costs: Costs, failures: usize, se
 /// The age at which a typical unit is best replaced, given what a `repair` after a failure and a planned `replacement`
 /// cost. `events` are those that were fitted.
 ///
-/// Fails on a cost that is not positive, and unless the model is of a trend, a renewal or imperfect repair.
+/// The age T minimises the cost for each unit of time (Barlow and Hunter 1960). That is (replacement + repair·M(T))/T,
+/// with M the mean count, which is simulated where it has no formula. For a renewal model with the survival S it is
+/// (replacement·S(T) + repair·(1 − S(T)))/∫₀ᵀ S. The interval comes from 400 draws of the parameters.
+///
+/// ```
+/// use pointproc::estimate::{FitOptions, fit};
+/// use pointproc::{Events, Window, replacement_age};
+///
+/// let events = Events::from_times(Window::new(0.0, 10.0)?, vec![3.1, 5.2, 6.4, 7.7, 8.3, 9.1, 9.8])?;
+/// let fit = fit("power-law", &events, &FitOptions::new().fix("shape=2")?)?;
+/// let best = replacement_age(&fit, &events, 1.0, 4.0, 0)?;
+/// // Here M(T) = 7·(T/10)², and (4 + M(T))/T is least where M(T) = 4.
+/// assert!((best.age - 10.0 * f64::sqrt(4.0 / 7.0)).abs() < 1e-4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on a cost that is not positive and finite, on several channels, and unless the model is of a steady rate, a
+/// trend, a renewal or imperfect repair.
 pub fn replacement_age(
     fit: &Fit,
     events: &Events,

@@ -76,8 +76,18 @@ pub(super) fn cumulative(data: &Dataset, model: &dyn Model) -> Figure {
     )
 }
 
-/// The main figure of a model, as SVG: who drives whom for a Hawkes model of several channels, or else the observed
-/// count against the expected one.
+/// The main figure of a model, as SVG: maps for a model in space, who drives whom for a Hawkes model of several
+/// channels, or else the observed count against the expected one.
+///
+/// ```
+/// use pointproc::models::Poisson;
+/// use pointproc::{Events, Window, report};
+///
+/// let events = Events::from_times(Window::new(0.0, 2.0)?, vec![0.3, 0.9, 1.6])?;
+/// let svg = report::fit_figure(&events.into(), &Poisson::new(1.5)?);
+/// assert!(svg.contains("expected by poisson"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn fit_figure(data: &Dataset, model: &dyn Model) -> String {
     if let Some(maps) = maps(data, model) {
         return pointproc_plot::grid(&maps, 2);
@@ -95,6 +105,16 @@ pub fn fit_figure(data: &Dataset, model: &dyn Model) -> String {
 
 /// A curve with its band, as SVG. `period` says that its times count from the start of a cycle of that length, and
 /// `cumulative` that it is a mean count.
+///
+/// ```
+/// use pointproc::estimate::intensity::{KernelOptions, kernel_intensity};
+/// use pointproc::{Events, Window, report};
+///
+/// let events = Events::from_times(Window::new(0.0, 5.0)?, vec![0.3, 0.9, 1.6, 2.1, 3.8, 4.4])?;
+/// let curve = kernel_intensity(&events, &KernelOptions::new().level(0.8))?;
+/// assert!(report::curve_figure(&events.into(), &curve, None, false).contains("80% band"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn curve_figure(data: &Dataset, curve: &Curve, period: Option<f64>, cumulative: bool) -> String {
     let per_unit = format!("events per {}", unit(data));
     let figure = match period {
@@ -220,6 +240,8 @@ pub(super) fn raster(data: &Dataset) -> Figure {
 }
 
 /// The significant windows of each subset of channels, as SVG.
+///
+/// It is part of [`synchrony_page`](super::synchrony_page), whose example makes a `result`.
 pub fn synchrony_figure(data: &Dataset, result: &Synchrony) -> String {
     let all = stretches(result);
     let few = result
@@ -252,6 +274,8 @@ pub fn synchrony_figure(data: &Dataset, result: &Synchrony) -> String {
 }
 
 /// The recent count, continued by the forecast, as SVG.
+///
+/// It is part of [`forecast_page`](super::forecast_page), whose example makes a `forecast`.
 pub fn forecast_figure(data: &Dataset, forecast: &Forecast) -> String {
     let ([past, _], span) = (counts(&data.events, None), data.events.span());
     let (total, steps) = (data.events.count() as f64, forecast.growth.len() as f64);

@@ -71,7 +71,18 @@ fn add_synchrony(page: &mut Page, data: &Dataset) {
     }
 }
 
-/// The report of an analysis.
+/// The report of an analysis, as a self-contained HTML page.
+///
+/// ```
+/// use pointproc::report::{Source, analysis_page};
+/// use pointproc::{AnalyzeOptions, Events, Window, analyze};
+///
+/// let data = Events::from_times(Window::new(0.0, 5.0)?, vec![0.3, 0.9, 1.6, 2.1, 3.8, 4.4])?.into();
+/// let analysis = analyze(&data, &AnalyzeOptions::new().replicates(19))?;
+/// let page = analysis_page(Source::new(&data, "leaks.csv", "pointproc analyze leaks.csv"), &analysis);
+/// assert!(page.contains("<h1>Analysis of leaks.csv</h1>") && page.contains("6 events"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     let (data, best, mut page) = (source.data, &analysis.candidates[0], source.page("Analysis of", &analysis.verdict));
     let mut shown = vec![
@@ -151,7 +162,21 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     page.finish(&data.notes, source.command)
 }
 
-/// The report of a synchrony analysis at the false discovery rate `level`.
+/// The report of a synchrony analysis at the false discovery rate `level`, as a self-contained HTML page.
+///
+/// ```
+/// use pointproc::hypothesis::synchrony::{SynchronyOptions, synchrony};
+/// use pointproc::io::{ReadOptions, read_from};
+/// use pointproc::report::{Source, synchrony_page};
+///
+/// // Channel b echoes every event of a.
+/// let rows: String = (1..=40).map(|second| format!("{second}.012,a\n{second}.013,b\n")).collect();
+/// let data = read_from(format!("time,channel\n{rows}").as_bytes(), "pair", &ReadOptions::new())?;
+/// let result = synchrony(&data.events, 0.005, &SynchronyOptions::new())?;
+/// let page = synchrony_page(Source::new(&data, "pair", ""), &result, 0.05);
+/// assert!(page.contains("Significant windows"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn synchrony_page(source: Source, result: &Synchrony, level: f64) -> String {
     let (data, mut page) = (source.data, source.page("Synchrony in", &synchrony_verdict(result, source.data, level)));
     let (size, mut links) = (data.channel_names.len(), vec![0f64; data.channel_names.len().pow(2)]);
@@ -190,8 +215,20 @@ pub fn synchrony_page(source: Source, result: &Synchrony, level: f64) -> String 
     page.finish(&data.notes, source.command)
 }
 
-/// The report of a forecast. `basis` are paragraphs on the model behind it: the first joins the verdict, and the others
-/// follow the figure. `above` is the mark asked about.
+/// The report of a forecast, as a self-contained HTML page. `basis` are paragraphs on the model behind it: the first
+/// joins the verdict, and the others follow the figure. `above` is the mark asked about.
+///
+/// ```
+/// use pointproc::models::Poisson;
+/// use pointproc::report::{Source, forecast_page};
+/// use pointproc::{Events, ForecastOptions, Predictor, Window, forecast};
+///
+/// let events = Events::from_times(Window::new(0.0, 2.0)?, vec![0.3, 0.9, 1.6])?;
+/// let next = forecast(Predictor::Given(&Poisson::new(2.0)?), &events, 5.0, &ForecastOptions::new().paths(200))?;
+/// let page = forecast_page(Source::new(&events.into(), "leaks", ""), &next, &["The rate is known.".into()], None);
+/// assert!(page.contains("From 200 simulated futures.") && page.contains("The rate is known."));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub fn forecast_page(source: Source, forecast: &Forecast, basis: &[String], above: Option<f64>) -> String {
     let (standing, details) = basis.split_at(basis.len().min(1));
     let mut page = source

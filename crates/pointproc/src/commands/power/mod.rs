@@ -74,6 +74,26 @@ pub struct Report {
 }
 
 /// Works out each test's power by its limit law, and by simulation where that is affordable.
+///
+/// The limit laws are those of [`pointproc_hypothesis::power`]. A simulated power is the share of 500 records in which
+/// the test rejects.
+///
+/// ```
+/// use pointproc::commands::{Choice, Context, Render, power};
+///
+/// let choice = Choice::new().model("hawkes").param(vec!["mu=1,alpha=0.001,beta=1".into()]);
+/// let json = power::run(&power::Request::new().choice(choice).horizon(1e6), &Context::new())?.json();
+/// let by_count = &json["tests"][2];
+/// assert_eq!(by_count["test"], "dachian-kutoyants-nonparametric");
+/// // The count is raised by (alpha/beta)·√(mu·T) = 1 standard deviation, so the power is Φ(1 − 1.645).
+/// assert!((by_count["limiting_power"].as_f64().unwrap() - 0.2595).abs() < 1e-4);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// Fails on a horizon that is not positive and finite, a significance outside 10⁻¹² to 0.5, and a target that is not
+/// between it and 1. It also fails unless the model is a valid `mino`, or a `hawkes` of one channel with an exponential
+/// kernel, a constant `mu` > 0 and 0 ≤ `alpha` < `beta`.
 pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let Request { significance, target, .. } = *request;
     let Ok(window) = Window::new(0.0, request.horizon.unwrap_or(f64::NAN)) else {
