@@ -112,6 +112,7 @@ class Forecast(OfData):
     trials: list[Record]
     magnitudes: list[Record]
     holdout: list[Record] | None
+    skipped: list[Record]
     grid: Record
 
     def _table(self) -> dict[str, Any]:

@@ -4,41 +4,35 @@ use std::path::Path;
 
 use syn::visit::Visit;
 
-/// What `analysis` must leave to the models and to the wording.
+/// The labels under which progress is reported, the name of the test of links, and what an unknown name was meant to be.
+const ALLOWED: [&str; 6] = ["screening models", "fitting models", "checking models", "testing", "links", "model"];
+
+/// What `analysis` must leave to the models and to the wording: downcasts, and any text at all.
 #[derive(Default)]
 struct Trespasses(Vec<String>);
 
 impl Visit<'_> for Trespasses {
     fn visit_attribute(&mut self, _: &syn::Attribute) {}
 
-    fn visit_expr_method_call(&mut self, call: &syn::ExprMethodCall) {
-        let method = call.method.to_string();
-        let is_downcast = method.starts_with("as_") && !matches!(&*method, "as_ref" | "as_str");
-        let reads_text =
-            matches!(call.args.first(), Some(syn::Expr::Lit(literal)) if matches!(literal.lit, syn::Lit::Str(_)));
-        // Progress is reported under a label.
-        if is_downcast || (reads_text && method != "map") {
-            self.0.push(method);
+    fn visit_ident(&mut self, name: &syn::Ident) {
+        let downcasts =
+            ["as_rate", "as_fleet", "as_renewal", "as_hawkes", "as_spatial", "as_independent", "typical_rate"];
+        if downcasts.iter().any(|downcast| name == downcast) {
+            self.0.push(name.to_string());
         }
-        syn::visit::visit_expr_method_call(self, call);
-    }
-
-    fn visit_expr_binary(&mut self, both: &syn::ExprBinary) {
-        if let syn::Expr::Lit(syn::ExprLit { lit: syn::Lit::Str(name), .. }) = &*both.right {
-            self.0.push(name.value());
-        }
-        syn::visit::visit_expr_binary(self, both);
     }
 
     fn visit_lit_str(&mut self, text: &syn::LitStr) {
-        if text.value().split(' ').count() > 2 {
+        if !ALLOWED.contains(&&*text.value()) {
             self.0.push(text.value());
         }
     }
 
+    /// A macro's body is not parsed. That of `keywords!` holds the help of the options.
     fn visit_macro(&mut self, call: &syn::Macro) {
-        if call.path.is_ident("format") {
-            self.0.push(call.tokens.to_string());
+        let body = call.tokens.to_string();
+        if body.contains('"') && call.path.segments.last().is_none_or(|name| name.ident != "keywords") {
+            self.0.push(body);
         }
     }
 }
@@ -50,10 +44,14 @@ fn analysis_has_no_downcast_no_name_and_no_prose() {
         found.visit_file(&syn::parse_file(text).unwrap());
         found.0
     };
-    let faulty = r#"fn f() { m.as_hawkes(); fit.estimate("q"); name == "gap"; format!("x"); "a whole sentence"; }"#;
+    let faulty = r#"fn f() { m.as_hawkes(); fit.estimate("q"); match name { "gap" => 1 }; matches!(name, "gap"); "a sentence"; }"#;
     assert_eq!(trespasses(faulty).len(), 5);
     for entry in Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates/pointproc/src/analysis").read_dir().unwrap() {
         let path = entry.unwrap().path();
-        assert_eq!(trespasses(&std::fs::read_to_string(&path).unwrap()), [""; 0], "{path:?}");
+        let mut found = trespasses(&std::fs::read_to_string(&path).unwrap());
+        // The kinds of finding and the standings have names in JSON, which are written there and never read.
+        found
+            .retain(|text| !(path.ends_with("outcome.rs") && text.chars().all(|c| c.is_ascii_lowercase() || c == '-')));
+        assert_eq!(found, [""; 0], "{path:?}");
     }
 }

@@ -8,6 +8,7 @@ use pointproc_models::{Kind, family};
 use crate::families::FITTINGS;
 use crate::family::Fitting;
 use crate::term::usual_terms;
+use crate::thresholds::SIGNIFICANCE;
 use crate::{Fit, FitError, FitOptions, Learner, Skip, Term, fit, fleet};
 
 #[derive(Debug)]
@@ -27,6 +28,12 @@ impl Learner for BuiltIn {
     }
 
     fn terms(&self, fit: &Fit, events: &Events) -> Vec<Term> {
+        // Of independent channels, the one that gains most over a constant rate speaks. Its own tests would be too kind to a
+        // channel that was picked so, and only sift its terms.
+        if let Some(part) = fit.most_telling_channel(events) {
+            let is_there = |term: &Term| term.test.is_none_or(|test| test.p_value <= SIGNIFICANCE);
+            return self.terms(part, events).into_iter().filter(is_there).map(|term| Term::of(term.kind)).collect();
+        }
         let mut terms = match self.0.terms {
             Some(own) => own(fit, events),
             None => usual_terms(self.kind(), fit, events),

@@ -52,3 +52,16 @@ pub(crate) fn fit_each_channel(request: &Request, fit: fn(&Request) -> Result<Fi
     joined.spread = Spread::Channels(fits);
     Ok(joined)
 }
+
+impl Fit {
+    /// For independent channels, the fit of the one that gains most over a constant rate.
+    pub(crate) fn most_telling_channel(&self, events: &pointproc_core::Events) -> Option<&Self> {
+        let Spread::Channels(fits) = &self.spread else { return None };
+        let exposure = events.exposure();
+        let gain = |&(fit, count): &(&Self, usize)| {
+            let count = count as f64;
+            fit.log_likelihood - count * ((count.max(1.0) / exposure).ln() - 1.0)
+        };
+        fits.iter().zip(events.channel_counts()).max_by(|a, b| gain(a).total_cmp(&gain(b))).map(|(fit, _)| fit)
+    }
+}

@@ -51,6 +51,8 @@ impl Particular {
             && match self {
                 Self::Terms => matches!(options.kernel.as_deref(), Some("sum-exp" | "laguerre" | "step")),
                 Self::Order => baseline == Some("periodic") || !particulars.contains(&Self::Baseline),
+                // Without a baseline it is the cost of a break, and held breaks are not searched for.
+                Self::Penalty => particulars.contains(&Self::Baseline) || options.given("breaks").is_none(),
                 Self::Pieces => baseline == Some("piecewise"),
                 Self::PerPair | Self::Screen => events.channels() > 1,
                 Self::Draws | Self::ShapePrior => matches!(method, "mcmc" | "bayes" | "gibbs"),

@@ -4,10 +4,7 @@ use pointproc_models::internal::EffectKind;
 
 use crate::Effect;
 use crate::level::Level;
-use crate::thresholds::LOW_HAZARD;
-
-/// A lag is as sure as the surest if it has this share of its z-value. The earliest of those is the natural one to quote.
-const NEARLY_AS_SURE: f64 = 0.8;
+use crate::thresholds::{LOW_HAZARD, NEARLY_AS_SURE};
 
 /// An effect with its band at 95%, so that its shape does not depend on the level at which intervals are quoted.
 #[derive(Debug)]

@@ -4,7 +4,8 @@ use pointproc_core::Events;
 use pointproc_models::Kind;
 use pointproc_special::internal::mean_variance;
 
-use crate::Fit;
+use crate::error::needs;
+use crate::{Fit, FitError};
 
 /// The kinds of term. Sentences match on it with no default, so a new kind does not compile without one.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,6 +27,11 @@ impl TermKind {
             Self::Refractory | Self::Clustering | Self::Memory => true,
             Self::Trend | Self::Response | Self::Cycle | Self::UnitsDiffer => false,
         }
+    }
+
+    /// Whether the two bunch events alike, though one blames earlier events and the other does not.
+    pub fn can_pass_for(self, other: Self) -> bool {
+        self.is_of_past_events() != other.is_of_past_events() && ![self, other].contains(&Self::Refractory)
     }
 }
 
@@ -57,12 +63,17 @@ pub enum Size {
 /// be theirs, so give each further one [a test of its own](Self::tested).
 ///
 /// ```
-/// use pointproc_estimate::Term;
+/// use pointproc_estimate::{Fit, Term};
+/// use pointproc_special::regularized_upper_gamma;
 ///
-/// // Bursts, on a trend whose removal would cost 6.2 of log-likelihood.
-/// let terms = vec![Term::CLUSTERING, Term::TREND.tested(0.0004, 6.2)];
-/// assert_ne!(terms[1], Term::TREND);
+/// /// Bursts on a trend, which is tested by a second fit that holds it at 0.
+/// fn terms(fit: &Fit, without_trend: &Fit) -> Vec<Term> {
+///     let gain = fit.log_likelihood() - without_trend.log_likelihood();
+///     vec![Term::CLUSTERING, Term::TREND.tested(regularized_upper_gamma(0.5, gain), gain)]
+/// }
 /// ```
+///
+/// On several channels a term does not say on which one it acts, so it can be a hint and no finding.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Term {
@@ -100,10 +111,18 @@ impl Term {
         Self { kind, channel: None, test: None, size: None, confounded_with: None }
     }
 
-    /// With a test against the same model without it: the `p_value`, and the log-likelihood that the term gains.
+    /// With a test against the same model without it: the `p_value`, and the log-likelihood that the term gains. A family
+    /// that gives a p-value outside 0 to 1 is left out, with that reason.
     #[must_use]
     pub fn tested(self, p_value: f64, gain: f64) -> Self {
         Self { test: Some(TermTest { p_value, gain }), ..self }
+    }
+
+    /// Fails on a test that no weighing could use.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), FitError> {
+        let is_sound = self.test.is_none_or(|test| (0.0..=1.0).contains(&test.p_value) && !test.gain.is_nan());
+        needs(is_sound, "the test of a term", "a p-value from 0 to 1, and a gain that is a number")
     }
 }
 

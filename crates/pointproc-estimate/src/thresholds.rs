@@ -1,10 +1,13 @@
-//! Every hand-set number that decides between answers: which model wins, what is found, and how sure that is.
+//! The hand-set numbers that decide between answers: which models are tried, which wins, what is found, and how sure that is.
+//!
+//! The crates below this one cannot read them. So the least data that an effect of `additive` needs, and the limits of a
+//! single test, stand beside that effect or test.
 //!
 //! `docs/calibration.md` measures how often the answers that follow from them are right.
 
 // Evidence.
 
-/// The one significance level: that of all terms together, of all covariates together, of a check and of a single
+/// The significance level: that of all terms together, of all covariates together, of a check and of a single
 /// test. It is the custom of every field that the users come from.
 pub const SIGNIFICANCE: f64 = 0.05;
 
@@ -31,19 +34,37 @@ pub const HARMLESS_MISFIT: f64 = 0.03;
 /// the last event, while a flexible trend or cycle makes up some by the others (Nickell 1981). It was set by simulation.
 pub const LONE_INHIBITION: f64 = 1e-4;
 
+/// The p-value, corrected for the search, that a peak of the periodogram needs to be fitted as a cycle. It is stricter than
+/// the rest, since the level of the spectrum around a peak is itself estimated.
+pub const PERIOD_SEARCH: f64 = 0.01;
+
+/// Omori's law is tried if this share of the events follow the largest, and their median lies within the first `EARLY_MEDIAN`
+/// of the time that is left. A steady rate would put it at half.
+pub const AFTERSHOCK_SHARE: f64 = 1.0 / 3.0;
+/// See [`AFTERSHOCK_SHARE`].
+pub const EARLY_MEDIAN: f64 = 0.4;
+
 // Shapes.
 
 /// A part of a hazard is called low if its band lies below this share of the peak's. Lesser wiggles of a curve that is
 /// significant as a whole may be chance.
 pub const LOW_HAZARD: f64 = 0.5;
 
-/// Log-logistic gaps with a smaller scale are regular. An exponential gap's logarithm has the spread of the scale 0.71.
+/// A lag is as sure as the surest if it has this share of its z-value. The earliest of those gives an effect's sign and size,
+/// as a later one may be the echo of the first.
+pub const NEARLY_AS_SURE: f64 = 0.8;
+
+/// Log-logistic gaps with a smaller scale are regular. An exponential gap's logarithm has the spread of the scale 0.71, and
+/// the margin keeps a rough fit to exponential gaps from counting.
 pub const REGULAR_LOG_SCALE: f64 = 0.6;
 
 /// An effect has faded after so many of its time constants, when 5% of it is left.
 pub const TIME_CONSTANTS_TO_FADE: f64 = 3.0;
 
 // Clocks.
+
+/// Windows count as equally long within this share, since their ends may have been rounded.
+pub const SAME_LENGTH: f64 = 0.01;
 
 /// A grid of times is coarse beyond so many events in a step. The gaps that it hides then reach [`HARMLESS_MISFIT`].
 pub const COARSE_GRID: f64 = 0.03;

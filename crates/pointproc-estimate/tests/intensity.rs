@@ -168,12 +168,12 @@ fn a_kernel_far_narrower_than_the_gaps_is_the_plain_sum_at_few_points() {
     let times: Vec<f64> = events.trials().iter().flat_map(|trial| trial.offsets()).copied().collect();
     for bandwidth in [1e-4, 1e-8] {
         let curve = kernel_intensity(&events, &KernelOptions::new().bandwidth(Bandwidth::Fixed(bandwidth))).unwrap();
-        assert!((curve.bandwidth[0] / bandwidth - 1.0).abs() < 1e-9 && curve.time.len() < 100 * times.len());
+        assert!((curve.bandwidth[0] / bandwidth - 1.0).abs() < 1e-9 && curve.time.len() < 200 * times.len());
         assert!((2.0 * integral(&curve, |_, value| value) / times.len() as f64 - 1.0).abs() < 1e-3);
         for (time, value) in curve.time.iter().zip(&curve.value) {
             let parabola = |event: &f64| 0.75 * (1.0 - ((time - event) / bandwidth).powi(2)).max(0.0);
-            // An event is moved by up to a sixth of the bandwidth, to the middle of its cell, and the slope is at most 1.5.
-            assert!((2.0 * value * bandwidth - times.iter().map(parabola).sum::<f64>()).abs() < 0.25, "at {time}");
+            // An event is moved by up to 1/128 of the bandwidth, to the middle of its cell, and the slope is at most 1.5.
+            assert!((2.0 * value * bandwidth - times.iter().map(parabola).sum::<f64>()).abs() < 0.012, "at {time}");
         }
     }
 }

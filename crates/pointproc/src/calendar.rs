@@ -6,7 +6,8 @@ use pointproc_estimate::thresholds::ON_SCHEDULE;
 use pointproc_estimate::{Effect, FitError, FitOptions};
 use pointproc_io::{Axis, Cycle, Dataset};
 
-const CYCLES: [Cycle; 3] = [Cycle::Day, Cycle::Week, Cycle::Year];
+const CYCLES: [(Cycle, &str); 3] =
+    [(Cycle::Day, "daily-cycle"), (Cycle::Week, "weekly-cycle"), (Cycle::Year, "yearly-cycle")];
 
 /// The gaps that are looked at for a logging schedule.
 const SAMPLE: usize = 10_000;
@@ -14,12 +15,35 @@ const SAMPLE: usize = 10_000;
 /// One more than the bins that a folded rate may have, so that too many are refused and not made.
 const TOO_MANY_BINS: usize = 401;
 
-/// The cycles of the calendar that the events could show: they hold two turns, and a turn holds three steps of the clock.
+/// Why the events could not show a cycle of the calendar.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Unseen {
+    /// The record holds fewer than two turns.
+    TooShort,
+    /// A turn holds fewer than three steps of the clock.
+    TooCoarse,
+    LoggingSchedule,
+}
+
+fn why_unseen(events: &Events, period: f64) -> Option<Unseen> {
+    if events.span().length() < 2.0 * period {
+        Some(Unseen::TooShort)
+    } else if period < 3.0 * events.resolution().unwrap_or(0.0) {
+        Some(Unseen::TooCoarse)
+    } else {
+        is_logging_schedule(events, period).then_some(Unseen::LoggingSchedule)
+    }
+}
+
+/// The periods of the calendar's cycles that the events could show.
 pub(crate) fn calendar_periods(events: &Events, axis: &Axis) -> Vec<f64> {
-    let step = events.resolution().unwrap_or(0.0);
-    let is_visible = |&period: &f64| 2.0 * period <= events.span().length() && period >= 3.0 * step;
-    let periods = CYCLES.into_iter().filter_map(|cycle| axis.period(cycle));
-    periods.filter(is_visible).filter(|&period| !is_logging_schedule(events, period)).collect()
+    let periods = CYCLES.into_iter().filter_map(|(cycle, _)| axis.period(cycle));
+    periods.filter(|&period| why_unseen(events, period).is_none()).collect()
+}
+
+/// The others, by name. Times that are no dates have neither.
+pub(crate) fn unseen_cycles(events: &Events, axis: &Axis) -> impl Iterator<Item = (&'static str, Unseen)> {
+    CYCLES.into_iter().filter_map(|(cycle, name)| Some((name, why_unseen(events, axis.period(cycle)?)?)))
 }
 
 /// Whether nearly all events are logged at a few evenly spaced moments of the cycle, as weather reports are at 0, 6, 12
@@ -45,7 +69,10 @@ pub(crate) fn with_calendar(options: FitOptions, events: &Events, axis: &Axis) -
 /// The cycle of the calendar that an effect follows.
 pub(crate) fn calendar_cycle(effect: &Effect, axis: &Axis) -> Option<Cycle> {
     let period = effect.period?;
-    CYCLES.into_iter().find(|&cycle| axis.period(cycle).is_some_and(|own| (own / period - 1.0).abs() < 1e-6))
+    CYCLES
+        .into_iter()
+        .map(|(cycle, _)| cycle)
+        .find(|&cycle| axis.period(cycle).is_some_and(|own| (own / period - 1.0).abs() < 1e-6))
 }
 
 /// Folds dated events onto a cycle of the calendar. The cycle follows the file's own clock. Years have their true

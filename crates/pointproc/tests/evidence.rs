@@ -72,13 +72,15 @@ fn a_term_that_no_fit_tested_beside_the_findings_is_not_called_absent() {
     let events = Events::from_times(pointproc_testkit::window(100.0), times.to_vec()).unwrap();
     let analysis = analyze(&events.into(), &unchecked()).unwrap();
     assert!(analysis.candidates.iter().any(|candidate| candidate.name == "piecewise"));
-    assert_ne!(standing(&analysis, FindingKind::Trend), Some(Standing::Absent));
+    assert!(matches!(standing(&analysis, FindingKind::Trend), Some(Standing::Unclear | Standing::NotSeparable(_))));
     assert_eq!(standing(&analysis, FindingKind::UnitsDiffer), None);
 }
 
 /// A Hawkes process on a growing baseline, which lists both of its terms.
 #[derive(Debug)]
-struct GrowingBursts;
+struct GrowingBursts {
+    trend: Term,
+}
 
 impl Learner for GrowingBursts {
     fn name(&self) -> &'static str {
@@ -94,13 +96,13 @@ impl Learner for GrowingBursts {
     }
 
     fn terms(&self, _: &Fit, _: &Events) -> Vec<Term> {
-        vec![Term::CLUSTERING, Term::TREND]
+        vec![Term::CLUSTERING, self.trend]
     }
 }
 
 #[test]
 fn a_listed_term_is_present_only_if_the_best_fit_without_it_is_worse() {
-    let options = unchecked().learners(vec![Arc::new(GrowingBursts) as Arc<dyn Learner>]);
+    let options = unchecked().learners(vec![Arc::new(GrowingBursts { trend: Term::TREND }) as Arc<dyn Learner>]);
     for (trend, wanted) in [(0.0, Standing::Absent), (0.004, Standing::Present)] {
         let truth = hawkes("exp", "log-linear", &format!("mu=0.5,alpha=2,beta=4,trend={trend}"));
         let analysis = analyze(&simulate(&*truth, 500.0, 0).into(), &options).unwrap();
@@ -123,4 +125,39 @@ fn every_compared_family_lists_a_term_on_its_own_events() {
         }
     }
     assert!(listed >= 15, "{listed}");
+}
+
+#[test]
+fn a_family_with_an_unsound_test_is_left_out_by_name() {
+    let unsound = GrowingBursts { trend: Term::TREND.tested(f64::NAN, 0.0) };
+    let options = unchecked().learners(vec![Arc::new(unsound) as Arc<dyn Learner>]);
+    let analysis = analyze(&simulate(&*model("poisson", "rate=1"), 100.0, 0).into(), &options).unwrap();
+    assert!(analysis.skipped.iter().any(|(name, reason)| *name == "growing-bursts" && reason.contains("p-value")));
+}
+
+#[test]
+fn a_channel_that_is_too_sparse_to_examine_is_named() {
+    let mut text = String::from("time,neuron\n");
+    let steady = simulate(&*model("poisson", "rate=[1,1]"), 300.0, 0);
+    text.extend(steady.trials()[0].iter().map(|event| format!("{},n{}\n", event.offset, event.channel)));
+    text.extend((1..10).map(|step| format!("{},late\n", 290.0 + 0.1 * f64::from(step * step))));
+    let data = read_from(text.as_bytes(), "", &ReadOptions::new().start("0").end("300")).unwrap();
+    let analysis = analyze(&data, &unchecked()).unwrap();
+    let verdict = analysis.verdict.join(" ");
+    assert!(
+        verdict.contains("late had too few events") && verdict.contains("a changing rate in some channel"),
+        "{verdict}"
+    );
+    assert!(!verdict.contains("sign of a trend"), "{verdict}");
+    assert!(analysis.evidence.iter().all(|one| one.channel.as_deref() != Some("late")));
+}
+
+#[test]
+fn only_the_cycles_that_were_tried_are_called_absent() {
+    let steady = simulate(&*model("poisson", "rate=5"), 28.0, 0);
+    let dates: String = steady.trials()[0].offsets().iter().map(|day| format!("2021-02-{:02}\n", day.ceil())).collect();
+    let analysis = analyze(&read_from(dates.as_bytes(), "", &ReadOptions::new()).unwrap(), &unchecked()).unwrap();
+    let is_skipped = |cycle: &str| analysis.skipped.iter().any(|(name, _)| *name == cycle);
+    assert_eq!(["daily-cycle", "weekly-cycle", "yearly-cycle"].map(is_skipped), [true, false, true]);
+    assert!(analysis.verdict.join(" ").contains("of a cycle of a week,"), "{:?}", analysis.verdict);
 }

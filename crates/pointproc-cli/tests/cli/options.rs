@@ -54,13 +54,22 @@ example";
 const NUMBERS_AND_WORDS: [&str; 11] =
     ["3", "0.5", "0.02", "200", "0.5,3", "beta=2", "rate=2", "birth", "mcmc", "trend", "time"];
 
-/// A request, and a flag that asks for what it does anyway.
-const ALREADY_SO: (&str, &str) = ("fit quakes.csv --model etas", "--marked");
+/// The start of a request, and a flag for which it accepts only the value that holds anyway: ETAS is marked, with a power
+/// kernel and no inhibition; the Gaussian test has one kind of coincidence; and a limit that is reached is an error.
+const ALREADY_SO: [(&str, &str); 5] = [
+    ("fit quakes.csv --model etas", "--marked"),
+    ("fit quakes.csv --model etas", "--kernel"),
+    ("fit quakes.csv --model etas", "--inhibition"),
+    ("synchrony spikes.csv --delta 0.01 --method gaussian", "--coincidence"),
+    ("simulate", "--max-events"),
+];
 
-/// The options that say how to read a file are left out. They state facts, which a plain file may bear out unasked.
+/// The options that say how to read a file are left out. They state facts, which a plain file may bear out unasked. So are
+/// the global ones, such as `--seed` and `--threads`, which say how to work and promise no change.
 fn is_about_reading(keyword: &Keyword) -> bool {
     let inspect = commands::find("inspect").unwrap().keywords();
-    keyword.group.is_some() && inspect.iter().any(|own| own.group == keyword.group)
+    let is_of_history = matches!(keyword.name, "time" | "mark");
+    is_of_history || (keyword.group.is_some() && inspect.iter().any(|own| own.group == keyword.group))
 }
 
 fn is_dropped_in_silence(desk: &Desk, request: &str, usual: &[Vec<u8>; 2], keyword: &Keyword) -> bool {
@@ -74,10 +83,10 @@ fn is_dropped_in_silence(desk: &Desk, request: &str, usual: &[Vec<u8>; 2], keywo
     for value in values {
         let output = desk.run(&format!("{request} {} {value}", keyword.flag()));
         match output.status.code() {
-            // A wrong usage may only be a value of the wrong kind, and so shows nothing.
-            Some(2) => {}
+            // A refusal may only be of a value of the wrong kind, and so shows nothing.
+            Some(1 | 2) => {}
             Some(0) if [&output.stdout, &output.stderr] == [&usual[0], &usual[1]] => is_accepted = true,
-            Some(0 | 1) => return false,
+            Some(0) => return false,
             other => panic!("{request} {} {value} ended with {other:?}", keyword.flag()),
         }
     }
@@ -109,8 +118,8 @@ fn no_option_is_dropped_in_silence() {
                 "{request} warns of its own options"
             );
             for keyword in command.keywords() {
-                let is_given =
-                    request.split(' ').any(|word| word == keyword.flag()) || (request, &*keyword.flag()) == ALREADY_SO;
+                let is_given = request.split(' ').any(|word| word == keyword.flag())
+                    || ALREADY_SO.iter().any(|(start, flag)| request.starts_with(start) && *flag == keyword.flag());
                 let is_tried = !(is_given
                     || keyword.is_positional
                     || is_about_reading(&keyword)

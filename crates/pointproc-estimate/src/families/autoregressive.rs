@@ -12,7 +12,7 @@ use crate::methods::problem::Problem;
 use crate::options::Particular;
 use crate::request::Request;
 use crate::solve::{Coordinate, newton};
-use crate::thresholds::REGULAR_LOG_SCALE;
+use crate::thresholds::{FEW_EVENTS, REGULAR_LOG_SCALE};
 use crate::{Estimate, Fit, FitError, Skip, Term};
 
 pub(super) const FITTING: Fitting = Fitting {
@@ -27,7 +27,7 @@ pub(super) const FITTING: Fitting = Fitting {
     options: &[Particular::Order],
     structure: |options, spec| options.order(spec.parameters().len() - 2),
     applies: |events| {
-        let needed = 30 * events.channels();
+        let needed = FEW_EVENTS * events.channels();
         Skip::TooFewEvents { needed }.unless(events.count() >= needed)
     },
     terms: Some(terms),
@@ -39,14 +39,13 @@ const MOST: usize = 8;
 const SAMPLE: usize = 20_000;
 
 /// The law of its gaps, and their memory. The model may win by that law alone, so the memory needs a test of its own.
-fn terms(fit: &Fit, events: &Events) -> Vec<Term> {
-    // Each parameter is listed for all channels before the next.
-    let (scales, weights) = fit.estimates[events.channels()..].split_at(events.channels());
+fn terms(fit: &Fit, _: &Events) -> Vec<Term> {
+    let [_, scale, weights @ ..] = &fit.estimates[..] else { return Vec::new() };
     let z_value = |weight: &Estimate| weight.standard_error.map_or(0.0, |error| weight.value / error);
     let surest = weights.iter().map(z_value).max_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
     let p_value = 2.0 * normal_sf(surest.abs()) * weights.len().max(1) as f64;
     let memory = Term::MEMORY.tested(p_value.min(1.0), 0.5 * surest * surest);
-    if scales.iter().any(|scale| scale.value < REGULAR_LOG_SCALE) {
+    if scale.value < REGULAR_LOG_SCALE {
         vec![memory, Term::REFRACTORY]
     } else if surest < 0.0 {
         vec![memory, Term::CLUSTERING]

@@ -8,6 +8,7 @@ use crate::methods::maximum::newton;
 use crate::methods::problem::Problem;
 use crate::request::Request;
 use crate::solve::Coordinate;
+use crate::thresholds::{AFTERSHOCK_SHARE, EARLY_MEDIAN};
 use crate::{Fit, FitError, Skip};
 
 pub(super) const FITTING: Fitting = Fitting {
@@ -24,15 +25,15 @@ fn largest(events: &Events) -> Option<Event> {
     marked.reduce(|top, next| if next.mark > top.mark { next } else { top })
 }
 
-/// It is tried when most events follow the largest, and come early in the time that is left.
+/// It is tried when many events follow the largest, and come early in the time that is left.
 fn applies(events: &Events) -> Result<(), Skip> {
     Skip::NeedsMarks.unless(events.has_marks())?;
     Skip::NeedsOneChannel.unless(events.channels() == 1)?;
     let is_sequence = |shock: &Event| {
         let later: Vec<f64> =
             events.trials()[0].offsets().iter().copied().filter(|&offset| offset > shock.offset).collect();
-        3 * later.len() > events.count()
-            && later[later.len() / 2] - shock.offset < 0.4 * (events.longest() - shock.offset)
+        later.len() as f64 > AFTERSHOCK_SHARE * events.count() as f64
+            && later[later.len() / 2] - shock.offset < EARLY_MEDIAN * (events.longest() - shock.offset)
     };
     Skip::NoMainshock.unless(events.trials().len() == 1 && largest(events).is_some_and(|shock| is_sequence(&shock)))
 }

@@ -105,7 +105,7 @@ pub(super) fn local(grid: &Grid, candidates: &[f64], reach: usize, raw: bool) ->
 /// The global bandwidth that `options` lead to; for [`Bandwidth::Local`], the pilot.
 ///
 /// By default it has the lowest [`cross_validation`] score on a geometric grid, whose last steps are a few percent
-/// apart. A [`Bandwidth::Fixed`] one is returned as it is.
+/// apart. A [`Bandwidth::Fixed`] one is only checked.
 ///
 /// ```
 /// use pointproc_core::{Events, Window};
@@ -119,12 +119,12 @@ pub(super) fn local(grid: &Grid, candidates: &[f64], reach: usize, raw: bool) ->
 /// ```
 ///
 /// # Errors
-/// [`FitError::TooFew`] with fewer than two events.
+/// Fails with fewer than two events, and on a fixed bandwidth that is not positive.
 pub fn choose_bandwidth(events: &Events, options: &KernelOptions) -> Result<f64, FitError> {
     enough(events.count(), 2)?;
     let grid = Grid::new(events, options.smoother, options.edge_correction);
     Ok(if let Bandwidth::Fixed(width) = options.bandwidth {
-        width
+        pointproc_distributions::internal::positive("the bandwidth", width)?
     } else {
         global(&grid, options.bandwidth == Bandwidth::Diggle) * grid.step
     })

@@ -49,6 +49,8 @@ impl Smoother {
 
 /// The fewest cells in a bandwidth.
 pub(super) const FEWEST_CELLS: f64 = 3.0;
+/// The cells in a bandwidth that place a single event to under 1% of it.
+const FINE_CELLS: f64 = 64.0;
 /// The most cells that a chosen bandwidth gets.
 const USUAL_CELLS: usize = 1 << 17;
 /// The narrowest bandwidth that the digits of a time can place, as a share of the window.
@@ -85,13 +87,19 @@ impl Grid {
         let bandwidth = bandwidth.max(FINEST_SHARE * length);
         // The band needs the events smoothed twice, and one more bandwidth leaves a cell of zeros between two events.
         let margin = (2.0 * smoother.reach() + 1.0) * bandwidth;
-        let is_mostly_empty = 4.0 * margin * (events.count() as f64) < length;
+        let near_events = 2.0 * margin * events.count() as f64;
+        let is_mostly_empty = near_events < length / 2.0;
         let is_costly = FEWEST_CELLS * length / bandwidth > USUAL_CELLS as f64;
         let holes = if is_costly && is_mostly_empty { Holes::empty(events, margin) } else { Holes::unobserved(events) };
         let closed = holes.as_ref().and_then(|holes| holes.close(events));
         let events = closed.as_ref().unwrap_or(events);
         let exposure = Exposure::new(events);
-        let needed = ((FEWEST_CELLS * exposure.span.length() / bandwidth).ceil() as usize).min(MOST_CELLS);
+        let in_bandwidths = exposure.span.length() / bandwidth;
+        let mut needed = ((FEWEST_CELLS * in_bandwidths).ceil() as usize).min(MOST_CELLS);
+        if is_costly {
+            // Single events show, and each is moved to the middle of its cell. So the cells that were saved make them finer.
+            needed = needed.max(((FINE_CELLS * in_bandwidths) as usize).min(USUAL_CELLS));
+        }
         let cells = (events.count() / 2).clamp(2048, USUAL_CELLS).max(needed).next_power_of_two();
         let step = exposure.span.length() / cells as f64;
         let at_risk: Vec<f64> = exposure.of_cells(cells).iter().map(|time| (time / step).max(1.0)).collect();

@@ -64,6 +64,7 @@ fn excursions(grid: &Grid, cells: &[[f64; 3]], widths: &[f64]) -> Vec<Excursion>
     // Under a kernel so narrow that it is mostly empty, the median is no rate at all.
     let kept_share = grid.holes.as_ref().map_or(1.0, |holes| holes.kept_share);
     let mean = kept_share * cells.iter().map(|cell| cell[0]).sum::<f64>() / cells.len() as f64;
+    // The cells that were skipped hold zeros. If they are most of all, the median is among them.
     let median = if kept_share < 0.5 { 0.0 } else { median };
     let usual = if median < one_event { mean.max(median) } else { median };
     let looks = widths.iter().map(|width| 2.0 / width).sum::<f64>() / kept_share;

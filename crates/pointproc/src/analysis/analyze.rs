@@ -100,11 +100,11 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
     }
 
     let conclusion = Conclusion::new(events, &candidates, &covariates, pairs.as_ref());
-    let evidence = conclusion.evidence.iter().map(|weighed| Evidence::new(weighed, data)).collect();
+    let evidence: Vec<Evidence> = conclusion.evidence.iter().map(|weighed| Evidence::new(weighed, data)).collect();
     let findings = wording::findings(&conclusion, data);
     let verdict = wording::verdict(&conclusion, &findings, data);
     let found: Vec<FindingKind> = findings.iter().map(|finding| finding.kind).collect();
-    let tests = tested.iter().map(|one| wording::reworded(&one.result, one.agreement(&found))).collect();
-    let skipped = omissions.iter().map(|one| (one.name, wording::left_out(&one.reason))).collect();
+    let tests = tested.iter().map(|one| wording::reworded(&one.result, one.agreement(&found, &evidence))).collect();
+    let skipped = wording::skipped(&omissions);
     Ok(Analysis { verdict, findings, evidence, candidates, covariates, links: pairs, tests, skipped, rate })
 }

@@ -7,7 +7,7 @@ use pointproc_estimate::thresholds::{
     BEHIND_ON_PILOT, LARGEST_PILOT_SHARE, LONG_RECORD, MANY_EVENTS, MOST_PILOT_TRIALS, MOST_PROFILED_EVENTS,
     MOST_PROFILED_PARAMETERS, PILOT_EVENTS, PILOT_EVENTS_PER_CHANNEL,
 };
-use pointproc_estimate::{Fit, FitError, FitOptions, Intervals, Learner, Skip, learners};
+use pointproc_estimate::{Fit, FitError, FitOptions, Intervals, Learner, Skip, Term, learners};
 use pointproc_hypothesis::internal::refutation;
 use pointproc_hypothesis::{TestError, TestOptions};
 use pointproc_io::Axis;
@@ -15,7 +15,7 @@ use pointproc_models::internal::listed;
 use pointproc_models::{Kind, ModelError};
 
 use super::Candidate;
-use crate::calendar::{calendar_periods, with_calendar};
+use crate::calendar::{Unseen, calendar_periods, unseen_cycles, with_calendar};
 
 /// Scores that differ by less are the same fit, found twice.
 const SAME_SCORE: f64 = 1e-6;
@@ -25,6 +25,10 @@ const SAME_SCORE: f64 = 1e-6;
 pub(crate) enum LeftOut {
     /// It does not apply.
     Skipped(Skip),
+    /// It was insisted on, and still cannot be compared.
+    Refused(Skip),
+    /// It is a cycle of the calendar that the events could not show.
+    Unseen(Unseen),
     /// It was far behind on the start of a long record, which has so many events.
     Behind {
         events: usize,
@@ -33,6 +37,8 @@ pub(crate) enum LeftOut {
     NothingFound(&'static str),
     Failed(FitError),
     Untestable(TestError),
+    /// Its forecast would take too long on so many channels.
+    SlowToSimulate,
 }
 
 /// A family or a test that was left out.
@@ -102,7 +108,8 @@ impl Catalogue<'_> {
             let is_insisted = self.insisted.iter().any(|name| name == learner.name());
             match learner.applies(events) {
                 Err(skip) if !(is_insisted && skip.is_a_judgement()) => {
-                    omissions.push(Omission { name: learner.name(), reason: LeftOut::Skipped(skip) });
+                    let reason = if is_insisted { LeftOut::Refused(skip) } else { LeftOut::Skipped(skip) };
+                    omissions.push(Omission { name: learner.name(), reason });
                 }
                 _ => entrants.push(Entrant { variants: learner.variants(events, options), learner, is_insisted }),
             }
@@ -229,11 +236,15 @@ pub(crate) fn compare(
             }
             (Ok(fit), _) => {
                 let terms = learner.terms(&fit, events);
-                candidates.push(Candidate { name, kind: learner.kind(), fit, terms, check: None });
+                match terms.iter().try_for_each(Term::check) {
+                    Ok(()) => candidates.push(Candidate { name, kind: learner.kind(), fit, terms, check: None }),
+                    Err(error) => omissions.push(Omission { name, reason: LeftOut::Failed(error) }),
+                }
             }
         }
     }
     candidates.sort_by(|a, b| a.fit.score().total_cmp(&b.fit.score()));
     omissions.extend(skipped);
+    omissions.extend(unseen_cycles(all, axis).map(|(name, why)| Omission { name, reason: LeftOut::Unseen(why) }));
     Ok(Comparison { candidates, omissions })
 }

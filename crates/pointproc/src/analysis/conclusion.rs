@@ -6,10 +6,11 @@ use pointproc_estimate::thresholds::FEW_EVENTS;
 use pointproc_hypothesis::links::Links;
 
 use super::Candidate;
+use super::claims::mistakes_rounding;
 use super::covariates::is_clear;
 use super::links::{Unconfirmed, unconfirmed};
 use super::ranking::{Adequacy, Certainty, adequacy, certainty};
-use super::weigh::{Weighed, mistakes_rounding, weigh};
+use super::weigh::{Outcome, Weighed, weigh};
 
 /// What an analysis concludes, before it is put in words.
 #[derive(Debug)]
@@ -23,8 +24,8 @@ pub(crate) struct Conclusion<'a> {
     pub(crate) certainty: Certainty<'a>,
     pub(crate) adequacy: Adequacy<'a>,
     pub(crate) has_few_events: bool,
-    /// Whether there are several channels, and no fit that tests each one's own effects.
-    pub(crate) lacks_channel_effects: bool,
+    /// Of several channels, those whose own effects no fit has tested.
+    pub(crate) unexamined: Vec<usize>,
     /// Whether the best model leads only because the times are coarse.
     pub(crate) best_mistakes_rounding: bool,
 }
@@ -38,18 +39,33 @@ impl<'a> Conclusion<'a> {
         links: Option<&'a Links>,
     ) -> Self {
         let best = &candidates[0];
-        let evidence = weigh(candidates, events);
+        let adequacy = adequacy(candidates);
+        let flaw = match adequacy {
+            Adequacy::Fails(check, _) => Some(check.flaw),
+            Adequacy::Unchecked | Adequacy::Passes(_) | Adequacy::Nearly(_) => None,
+        };
+        let evidence = weigh(candidates, events, flaw);
+        let mut rivals = Vec::new();
+        let mut is_examined = vec![events.channels() == 1; events.channels()];
+        for weighed in &evidence {
+            if let Outcome::NotSeparable { rival, is_favoured: true, .. } = weighed.outcome {
+                rivals.push(rival.candidate);
+            }
+            if let Some(channel) = weighed.channel {
+                is_examined[channel] = true;
+            }
+        }
         let (clear_covariates, unclear_covariates) = covariates.iter().partition(|one| is_clear(one, covariates));
         Self {
             best,
-            lacks_channel_effects: events.channels() > 1 && evidence.iter().all(|one| one.channel.is_none()),
+            unexamined: (0..events.channels()).filter(|&channel| !is_examined[channel]).collect(),
             evidence,
             clear_covariates,
             unclear_covariates,
             links,
             unconfirmed_links: unconfirmed(&best.fit, || links),
-            certainty: certainty(candidates),
-            adequacy: adequacy(candidates),
+            certainty: certainty(candidates, &rivals),
+            adequacy,
             has_few_events: events.count() < FEW_EVENTS,
             best_mistakes_rounding: mistakes_rounding(best, candidates, events),
         }

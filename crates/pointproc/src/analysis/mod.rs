@@ -5,6 +5,7 @@
 
 mod analyze;
 pub(crate) mod candidate;
+pub(crate) mod claims;
 pub(crate) mod compare;
 pub(crate) mod conclusion;
 pub(crate) mod covariates;

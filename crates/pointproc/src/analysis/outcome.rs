@@ -67,21 +67,24 @@ impl FindingKind {
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Standing {
-    /// No model without it does as well.
+    /// It is significant, and no other explanation comes close.
     Present,
     /// There is no clear sign of it, once the rest is allowed for. A weak one could still be there.
     Absent,
     /// A model with this other kind in its place does about as well.
     NotSeparable(FindingKind),
+    /// It was not found, but there is a hint of it, or no model could test it beside what was found.
+    Unclear,
 }
 
 impl Standing {
-    /// Its name in JSON: `present`, `absent` or `not-separable`.
+    /// Its name in JSON: `present`, `absent`, `not-separable` or `unclear`.
     pub fn name(self) -> &'static str {
         match self {
             Self::Present => "present",
             Self::Absent => "absent",
             Self::NotSeparable(_) => "not-separable",
+            Self::Unclear => "unclear",
         }
     }
 }
@@ -92,7 +95,7 @@ impl Standing {
 pub struct Evidence {
     /// Its kind.
     pub kind: FindingKind,
-    /// The label of its channel, if there are several.
+    /// The label of its channel, if there are several and the evidence is on one of them.
     pub channel: Option<String>,
     /// What the events say of it.
     pub standing: Standing,
@@ -102,7 +105,8 @@ impl Evidence {
     pub(super) fn new(weighed: &Weighed, data: &Dataset) -> Self {
         let standing = match weighed.outcome {
             Outcome::Present(_) => Standing::Present,
-            Outcome::NotSeparable { rival, .. } => Standing::NotSeparable(FindingKind::of(rival.kind)),
+            Outcome::NotSeparable { rival, .. } => Standing::NotSeparable(FindingKind::of(rival.kind())),
+            Outcome::Unclear(_) => Standing::Unclear,
             Outcome::Absent => Standing::Absent,
         };
         let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());

@@ -40,14 +40,15 @@ pub(crate) enum Adequacy<'a> {
     Fails(&'a Check, Option<&'a Candidate>),
 }
 
-/// The `candidates` are ranked.
-pub(super) fn certainty(candidates: &[Candidate]) -> Certainty<'_> {
+/// The `candidates` are ranked, and the `dissenters` among them explain a finding in another way.
+pub(super) fn certainty<'a>(candidates: &'a [Candidate], dissenters: &[&Candidate]) -> Certainty<'a> {
     let best = &candidates[0];
     let is_rival = |other: &&Candidate| {
         // A larger model that gains nothing trails by just its penalty, and a mixed one can mimic any other. Either is
-        // then the best model again.
+        // then the best model again, unless it dissents.
         let is_idle = best.kind == Kind::Steady && other.fit.aic() > best.fit.aic();
-        !is_idle && other.kind != Kind::Mixed
+        let dissents = dissenters.iter().any(|dissenter| dissenter.name == other.name);
+        dissents || (!is_idle && other.kind != Kind::Mixed)
     };
     let rivals: Vec<&Candidate> = candidates[1..].iter().filter(is_rival).collect();
     let tied: Vec<&Candidate> = rivals.iter().copied().filter(|rival| best.lead_over(rival) < TIE).collect();

@@ -9,6 +9,7 @@ use pointproc_hypothesis::{Test, TestOptions, TestResult, tests};
 
 use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend};
 use super::compare::{LeftOut, Omission};
+use super::{Evidence, Standing};
 
 /// A test's result, and the departures that it has seen or, if it has seen none, was looking for.
 pub(super) struct Tested {
@@ -21,6 +22,8 @@ pub(super) struct Tested {
 pub(crate) enum Agreement {
     /// Its own reading holds.
     Agrees,
+    /// It rejects, and the models neither find what it points to nor rule it out.
+    LeftOpen,
     /// It rejects, and nothing was found.
     HintOnly,
     /// It rejects, and what was found is of another kind.
@@ -40,10 +43,13 @@ fn kinds_behind(departure: Departure) -> &'static [FindingKind] {
 }
 
 impl Tested {
-    pub(super) fn agreement(&self, found: &[FindingKind]) -> Agreement {
-        let mut sought = self.departures.iter().flat_map(|&departure| kinds_behind(departure));
-        let is_found = sought.any(|kind| found.contains(kind));
+    pub(super) fn agreement(&self, found: &[FindingKind], evidence: &[Evidence]) -> Agreement {
+        let sought: Vec<FindingKind> =
+            self.departures.iter().flat_map(|&departure| kinds_behind(departure)).copied().collect();
+        let is_found = sought.iter().any(|kind| found.contains(kind));
+        let is_open = evidence.iter().any(|one| sought.contains(&one.kind) && one.standing != Standing::Absent);
         match (self.result.p_value <= SIGNIFICANCE, is_found) {
+            (true, false) if is_open => Agreement::LeftOpen,
             (true, false) if found.is_empty() => Agreement::HintOnly,
             (true, false) => Agreement::ExplainedOtherwise,
             (false, true) => Agreement::Misses,

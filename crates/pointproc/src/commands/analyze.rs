@@ -119,12 +119,11 @@ impl Render for Report {
             let more = json!({ "notes": one.fit.notes(), "check": json::check(one.check.as_ref()) });
             json::merged([json::fit(&one.fit, self.data()), more])
         };
-        let skipped = analysis.skipped.iter().map(|(name, reason)| json!({ "name": name, "reason": reason }));
         let finding = |one: &Finding| json!({ "kind": one.kind.name(), "channel": one.channel, "source": one.source, "p_value": one.p_value, "text": one.text });
         let evidence = |one: &Evidence| {
             let rival = match one.standing {
                 Standing::NotSeparable(kind) => Some(kind.name()),
-                Standing::Present | Standing::Absent => None,
+                Standing::Present | Standing::Absent | Standing::Unclear => None,
             };
             json!({ "kind": one.kind.name(), "channel": one.channel, "standing": one.standing.name(), "rival": rival })
         };
@@ -137,7 +136,7 @@ impl Render for Report {
             "units": json::units(&analysis.candidates[0].fit, self.data()),
             "tests": analysis.tests,
             "fits": analysis.candidates.iter().map(candidate).collect::<Value>(),
-            "skipped": skipped.collect::<Value>(),
+            "skipped": json::skipped(&analysis.skipped),
         });
         json::document(self.data(), &[], body)
     }

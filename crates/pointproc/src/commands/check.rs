@@ -2,6 +2,7 @@
 
 use super::error::require;
 use super::space_check::Space;
+use pointproc_estimate::thresholds::SIGNIFICANCE;
 use pointproc_hypothesis::internal::check_space;
 use std::sync::Arc;
 
@@ -140,7 +141,7 @@ impl Report {
             space.describe(self.check(), &mut document);
         } else if let Some(check) = &self.check {
             let p = p_value(check.p_value, "= ");
-            document.line(match check.p_value > 0.05 && self.log_likelihood.is_finite() {
+            document.line(match check.p_value > SIGNIFICANCE && self.log_likelihood.is_finite() {
                 true => format!("The model passes its check: p {p} ({}).", check.method),
                 false => format!(
                     "The model fails its check: p {p} ({}). Above all, {}.",

@@ -4,19 +4,19 @@ use super::Format;
 use super::render::write_whole;
 use crate::ForecastGrid;
 use crate::TrialForecast;
-use crate::prediction::{chances, forecast_places, has_marks, is_catalogue, is_slow_to_simulate, shares};
+use crate::prediction::{
+    chances, forecast_places, has_marks, holdout_with_omissions, is_catalogue, is_slow_to_simulate, shares,
+};
 use crate::report::fleet::trial_table;
 use crate::report::maps::{busiest_cells, forecast_map, write_csep};
 use crate::report::quakes::outlook_table;
-use crate::wording::additions;
-use crate::wording::at_level;
 use crate::wording::labels::labelled_notes;
 use crate::{MagnitudeForecast, forecast_earthquakes};
 use pointproc_core::internal::Name;
 use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
+use pointproc_models::Model;
 use pointproc_models::internal::{listed, significant};
-use pointproc_models::{Kind, Model};
 use serde_json::{Value, json};
 use std::io::Write;
 
@@ -30,8 +30,8 @@ use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::json;
 use crate::report::{forecast_figure, forecast_page, table};
-use crate::wording::{forecast_verdict, p_value};
-use crate::{AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast, holdout};
+use crate::wording::{additions, at_level, forecast_verdict, omissions, p_value, skipped};
+use crate::{Analysis, AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast};
 
 const CSEP: Output = Output {
     name: "csep",
@@ -94,6 +94,18 @@ struct Outlook {
     forecast: Forecast,
     model: String,
     basis: Vec<String>,
+    skipped: Skipped,
+}
+
+/// The models that were left out, each with the reason.
+type Skipped = Vec<(&'static str, String)>;
+
+/// The fits that make a forecast, the best first.
+struct Sources {
+    fits: Vec<Fit>,
+    /// Some sentences on how they were chosen.
+    standing: String,
+    skipped: Skipped,
 }
 
 /// The result of `forecast`.
@@ -103,14 +115,15 @@ pub struct Report {
     outlook: Option<Outlook>,
     above: Option<f64>,
     scores: Option<Vec<Holdout>>,
+    unscored: Skipped,
 }
 
-/// The models of an analysis that can answer the request and that the events leave open, the best first, and some
-/// sentences on their standing.
-fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<Fit>, String), Error> {
+/// The models of an analysis that can answer the request and that the events leave open.
+fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<Sources, Error> {
     let options =
         AnalyzeOptions::new().learners(context.learners.clone()).seed(context.seed).progress(context.progress.clone());
-    let mut candidates = request.input.blame(analyze(data, &options))?.candidates;
+    let Analysis { mut candidates, mut skipped, .. } = request.input.blame(analyze(data, &options))?;
+    skipped.retain(|(name, _)| pointproc_hypothesis::test(name).is_err() && *name != "links");
     let is_slow = |candidate: &Candidate| is_slow_to_simulate(candidate.kind, &data.events);
     let is_passed_over = is_slow(&candidates[0]);
     candidates.retain(|candidate| !is_slow(candidate));
@@ -118,12 +131,11 @@ fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<F
     let place = candidates.iter().position(can_answer).unwrap_or(0);
     let best = candidates.remove(place);
     let among = if place > 0 { " among those with marks" } else { "" };
-    let mut standing = format!(" It is the best model that analyze finds{among}.");
-    if is_passed_over {
-        standing =
-            " The additive model fits better, but is slow to simulate on so many channels; --model additive insists."
-                .into();
-    }
+    let but = match is_passed_over {
+        true => ", but for additive, which is slow to simulate on so many channels (--model additive insists)",
+        false => "",
+    };
+    let mut standing = format!(" It is the best model that analyze finds{among}{but}.");
     if let Some(check) = best.check.as_ref().filter(|_| best.passes() == Some(false)) {
         let p = p_value(check.p_value, "= ");
         standing += &format!(" Warning: it failed its check (p {p}), so the forecast may be well off.");
@@ -143,7 +155,7 @@ fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<(Vec<F
         let parts = listed(parts.iter().map(String::as_str));
         standing += &format!(" The events leave others open, so the futures are shared among them: {parts}.");
     }
-    Ok((fits, standing))
+    Ok(Sources { fits, standing, skipped })
 }
 
 fn predict(
@@ -162,7 +174,7 @@ fn predict(
         context.usage.only_if(false, &["per_trial"]);
         let forecast = input.blame(forecast_earthquakes(data, None, horizon, options))?;
         let basis = "This comes from ETAS with a generic prior, and includes the uncertainty of its parameters.";
-        return Ok(Outlook { forecast, model: "etas".into(), basis: vec![basis.into()] });
+        return Ok(Outlook { forecast, model: "etas".into(), basis: vec![basis.into()], skipped: Vec::new() });
     }
     let unbounded = |model: &dyn Model| match model.spec().name() == "etas" || request.max_mark.is_none() {
         true => Ok(request.max_mark.is_none()),
@@ -176,10 +188,15 @@ fn predict(
             None if unbounded(&*given)? => forecast(Predictor::Given(&*given), &data.events, horizon, options),
             None => forecast_earthquakes(data, Some(&*given), horizon, options),
         })?;
-        return Ok(Outlook { forecast, basis: vec![format!("This comes from the given {model} model.")], model });
+        let basis = vec![format!("This comes from the given {model} model.")];
+        return Ok(Outlook { forecast, model, basis, skipped: Vec::new() });
     }
-    let (fits, standing) = match choice.is_made() {
-        true => (vec![fitting.fit(choice, input, data, context)?], String::new()),
+    let Sources { fits, standing, skipped } = match choice.is_made() {
+        true => Sources {
+            fits: vec![fitting.fit(choice, input, data, context)?],
+            standing: String::new(),
+            skipped: Vec::new(),
+        },
         false => rivals(request, data, context)?,
     };
     let fit = &fits[0];
@@ -197,7 +214,7 @@ fn predict(
             forecast_earthquakes(data, Some(fit.model()), horizon, options)
         }
     })?;
-    Ok(Outlook { forecast, model, basis })
+    Ok(Outlook { forecast, model, basis, skipped })
 }
 
 /// Forecasts over the horizon, scores the models on held-out events, or both.
@@ -253,11 +270,11 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
     context.usage.only_if(horizon.is_some(), &["from", "above", "max_mark", "cell", "per_trial"]);
     let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
-    let scores = request.holdout.map(|share| input.blame(holdout(&data, share, &options))).transpose()?;
-    if scores.is_some() && is_slow_to_simulate(Kind::Mixed, &data.events) {
-        data.notes.push("The additive model is not scored, since it is slow to simulate on so many channels.".into());
-    }
-    Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores })
+    let held_out =
+        request.holdout.map(|share| input.blame(holdout_with_omissions(&data, share, &options))).transpose()?;
+    let (scores, unscored) = held_out.unzip();
+    let unscored = skipped(&unscored.unwrap_or_default());
+    Ok(Report { subject: input.subject(data, context), outlook, above: request.above, scores, unscored })
 }
 
 fn quantiles<T: Into<Value>>(level: f64, values: [T; 3]) -> Value {
@@ -301,6 +318,7 @@ fn outlook_json(outlook: &Outlook, data: &Dataset) -> Value {
         "time_to_next": quantiles(result.level, result.time_to_next),
         "next_date": quantiles(result.level, result.time_to_next.map(|wait| data.axis.date(result.start + wait))),
         "probability_above": result.probability_above,
+        "skipped": json::skipped(&outlook.skipped),
         "paths": result.paths,
         "capped": result.capped,
         "level": result.level,
@@ -380,9 +398,7 @@ impl Report {
                 "count inside",
             ];
             document.table(table(header, scores.iter().map(row)));
-            if self.data().events.count() > pointproc_estimate::thresholds::LONG_RECORD {
-                document.line("Models that are far behind at the start of so long a record are left out.");
-            }
+            document.notes(&omissions(&self.unscored));
         }
         document
     }
@@ -395,8 +411,9 @@ impl Render for Report {
 
     fn json(&self) -> Value {
         let ahead = self.outlook.iter().map(|outlook| outlook_json(outlook, self.data()));
-        let behind =
-            self.scores.iter().map(|scores| json!({ "holdout": scores.iter().map(score_json).collect::<Value>() }));
+        let behind = self.scores.iter().map(|scores| {
+            json!({ "holdout": scores.iter().map(score_json).collect::<Value>(), "unscored": json::skipped(&self.unscored) })
+        });
         json::document(self.data(), &self.notes(), json::merged(ahead.chain(behind)))
     }
 

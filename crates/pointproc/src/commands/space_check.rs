@@ -1,5 +1,6 @@
 //! The check of a model in space, in words and as JSON.
 
+use pointproc_estimate::thresholds::SIGNIFICANCE;
 use pointproc_hypothesis::Check;
 use pointproc_hypothesis::internal::{SpaceCheck, jointly};
 use pointproc_models::internal::SpaceScores;
@@ -31,7 +32,7 @@ impl Space {
             in_space / count
         ));
         if let Some(p) = jointly(self.p_values(in_time)) {
-            let outcome = if p > 0.05 && in_space.is_finite() { "passes" } else { "fails" };
+            let outcome = if p > SIGNIFICANCE && in_space.is_finite() { "passes" } else { "fails" };
             document.line(format!(
                 "The model {outcome} its check: p {} (limit laws, which are lenient to a fitted model).",
                 p_value(p, "= ")

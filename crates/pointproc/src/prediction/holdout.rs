@@ -5,8 +5,8 @@ use pointproc_models::Kind;
 use pointproc_models::internal::MOST_LINKED;
 
 use super::forecast::{BUDGET, legs, project};
-use crate::analysis::compare::{Catalogue, compare};
-use crate::{Forecast, ForecastError, ForecastOptions, Predictor};
+use crate::analysis::compare::{Catalogue, Comparison, LeftOut, Omission, compare};
+use crate::{Candidate, Forecast, ForecastError, ForecastOptions, Predictor};
 
 /// How one model, fitted to the earlier events, did on the later ones.
 #[derive(Debug, Clone)]
@@ -51,6 +51,15 @@ pub(crate) fn is_slow_to_simulate(kind: Kind, events: &Events) -> bool {
 /// Fails unless `share` leaves at least two events before the cut and one after it. It also fails on a level outside
 /// (0, 1), on a learner that has another family's name, and if a model's futures cannot be simulated.
 pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<Vec<Holdout>, ForecastError> {
+    holdout_with_omissions(data, share, options).map(|(scores, _)| scores)
+}
+
+/// The same, with the models that were not scored.
+pub(crate) fn holdout_with_omissions(
+    data: &Dataset,
+    share: f64,
+    options: &ForecastOptions,
+) -> Result<(Vec<Holdout>, Vec<Omission>), ForecastError> {
     let (all, unusable) = (&data.events, ForecastError::Share(share));
     let early = all
         .truncated(1.0 - share)
@@ -59,15 +68,21 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
         .ok_or(unusable.clone())?;
     let catalogue = Catalogue { outside: &options.learners, insisted: &[] };
     let fitting = FitOptions::new().intervals(Intervals::Wald);
-    let candidates = compare(&catalogue, &early, all, &data.axis, fitting, &options.progress)?.candidates;
+    let Comparison { candidates, mut omissions } =
+        compare(&catalogue, &early, all, &data.axis, fitting, &options.progress)?;
     let later = |fit: &Fit| fit.model().log_likelihood(all) - fit.model().log_likelihood(&early);
     let steady = later(&candidates.iter().find(|one| one.kind == Kind::Steady).ok_or(unusable)?.fit);
     let observed = all.count() - early.count();
-    let fits: Vec<(&'static str, Fit)> = candidates
-        .into_iter()
-        .filter(|one| !is_slow_to_simulate(one.kind, all))
-        .map(|one| (one.name, one.fit))
-        .collect();
+    let mut fits = Vec::new();
+    for Candidate { name, kind, fit, .. } in candidates {
+        match fit.model().accepts(all) {
+            Err(error) => omissions.push(Omission { name, reason: LeftOut::Failed(error.into()) }),
+            Ok(()) if is_slow_to_simulate(kind, all) => {
+                omissions.push(Omission { name, reason: LeftOut::SlowToSimulate })
+            }
+            Ok(()) => fits.push((name, fit)),
+        }
+    }
     let mut legs = legs(&early, |length| length * share / (1.0 - share))?;
     for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {
         leg.whole = Some(trial.clone());
@@ -78,11 +93,7 @@ pub fn holdout(data: &Dataset, share: f64, options: &ForecastOptions) -> Result<
         let covered = (forecast.quantiles[0]..=forecast.quantiles[2]).contains(&(observed as f64));
         Ok(Holdout { name, gain: (later(fit) - steady) / observed as f64, observed, forecast, covered })
     };
-    let mut scores = fits
-        .iter()
-        .filter(|fit| fit.1.model().accepts(all).is_ok())
-        .map(score)
-        .collect::<Result<Vec<_>, ForecastError>>()?;
+    let mut scores = fits.iter().map(score).collect::<Result<Vec<_>, ForecastError>>()?;
     scores.sort_by(|a, b| b.gain.max(f64::MIN).total_cmp(&a.gain.max(f64::MIN)));
-    Ok(scores)
+    Ok((scores, omissions))
 }

@@ -144,3 +144,8 @@ pub(crate) fn check(check: Option<&Check>) -> Value {
         "p_value_method": check.map(|check| &check.method),
     })
 }
+
+/// What was left out, and why.
+pub(crate) fn skipped(all: &[(&str, String)]) -> Value {
+    all.iter().map(|(name, reason)| json!({ "name": name, "reason": reason })).collect()
+}

@@ -11,8 +11,9 @@ use super::curves::curve_sentence;
 use super::labels::{Wording, worst_units};
 use super::links::link_phrase;
 use super::numbers::range;
+use crate::analysis::claims::Claim;
 use crate::analysis::conclusion::Conclusion;
-use crate::analysis::weigh::{Claim, Weighed};
+use crate::analysis::weigh::Weighed;
 use crate::analysis::{Candidate, Finding, FindingKind};
 
 /// The worst units that a sentence names.
@@ -54,7 +55,7 @@ fn frailty_sentence(candidate: &Candidate, variance: f64, interval: Option<[f64;
     )
 }
 
-fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
+pub(super) fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
     Some(match claim.term.size? {
         Size::Curve(_) => curve_sentence(claim.curve()?, claim.term.kind, data),
         Size::Break([low, high]) => {
@@ -121,8 +122,9 @@ pub(super) fn rate_ratio(covariate: &Covariate) -> String {
 fn of_covariate(covariate: &Covariate, data: &Dataset) -> Finding {
     let channel = (data.events.channels() > 1).then(|| data.channel_names[covariate.channel].clone());
     let whose = channel.as_ref().map_or("the rate".into(), |name| format!("the rate of channel {name}"));
-    // A level of a factor is named like `site[coast]`.
-    let change = if covariate.name.ends_with(']') { "The level" } else { "One more unit of" };
+    // A level of a factor is named like `site[coast]`, and a number by its column alone.
+    let is_level = covariate.name.ends_with(']') && data.columns.iter().all(|column| column.name != covariate.name);
+    let change = if is_level { "The level" } else { "One more unit of" };
     let error = covariate.robust_error.unwrap_or(0.0).max(covariate.standard_error);
     Finding {
         kind: FindingKind::Covariate,

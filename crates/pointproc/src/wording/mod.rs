@@ -17,7 +17,7 @@ pub(crate) use findings::findings;
 pub use forecast::forecast_verdict;
 pub(crate) use labels::{field, is_warning};
 pub(crate) use links::{links_verdict, unconfirmed_links};
-pub(crate) use models::{additions, flaw_in_words, left_out, omissions, reworded, short_title, title};
+pub(crate) use models::{additions, flaw_in_words, omissions, reworded, short_title, skipped, title};
 pub use numbers::p_value;
 pub(crate) use numbers::{at_level, chance, range};
 pub use synchrony::synchrony_verdict;

@@ -6,8 +6,9 @@ use pointproc_models::internal::listed;
 use pointproc_models::{Kind, Model};
 
 use crate::analysis::Candidate;
-use crate::analysis::compare::LeftOut;
+use crate::analysis::compare::{LeftOut, Omission};
 use crate::analysis::single_tests::Agreement;
+use crate::calendar::Unseen;
 
 /// What a model of a fleet adds to its family, in words that can follow the family's name.
 pub(crate) fn additions(model: &dyn Model) -> &'static str {
@@ -51,18 +52,33 @@ pub(super) fn explained_title(candidate: &Candidate) -> String {
 }
 
 /// Why a family or a test was left out, and the way to have it all the same.
-pub(crate) fn left_out(reason: &LeftOut) -> String {
+fn left_out(reason: &LeftOut) -> String {
     match reason {
         LeftOut::Skipped(skip @ Skip::NeedsMarks) => format!("{skip} (see --mark)"),
         LeftOut::Skipped(skip @ Skip::NeedsOneChannel) => format!("{skip} (see --pool and --where)"),
         LeftOut::Skipped(skip @ Skip::NotComparable) => format!("{skip} (use the fit command)"),
-        LeftOut::Skipped(skip) if skip.is_a_judgement() => format!("{skip} (--also insists)"),
+        LeftOut::Skipped(skip) if skip.is_a_judgement() => format!("{skip} (analyze --also insists)"),
         LeftOut::Skipped(skip) => skip.to_string(),
-        LeftOut::Behind { events } => format!("far behind on the first {events} events (--also insists)"),
+        LeftOut::Refused(skip) => format!("{}, so --also has no effect", left_out(&LeftOut::Skipped(skip.clone()))),
+        LeftOut::Unseen(why) => {
+            let why = match why {
+                Unseen::TooShort => "the record holds under two turns",
+                Unseen::TooCoarse => "the times are too coarse",
+                Unseen::LoggingSchedule => "the events are logged at a few fixed moments",
+            };
+            format!("{why} (fit --model additive --period insists)")
+        }
+        LeftOut::SlowToSimulate => "slow to simulate on so many channels (--model insists)".into(),
+        LeftOut::Behind { events } => format!("far behind on the first {events} events (analyze --also insists)"),
         LeftOut::NothingFound(words) => (*words).into(),
         LeftOut::Failed(error) => error.to_string(),
         LeftOut::Untestable(error) => error.to_string(),
     }
+}
+
+/// Each name with its reason in words.
+pub(crate) fn skipped(omissions: &[Omission]) -> Vec<(&'static str, String)> {
+    omissions.iter().map(|omission| (omission.name, left_out(&omission.reason))).collect()
 }
 
 /// A sentence for each reason for which models or tests were `skipped`.
@@ -82,6 +98,7 @@ pub(crate) fn reworded(test: &TestResult, agreement: Agreement) -> TestResult {
     let mut result = test.clone();
     result.reading = match agreement {
         Agreement::Agrees => return result,
+        Agreement::LeftOpen => "a hint, which the models leave open".into(),
         Agreement::HintOnly => "a hint only, which no model bears out".into(),
         Agreement::ExplainedOtherwise => "explained by the findings".into(),
         Agreement::Misses => "this test alone does not show what was found".into(),

@@ -2,25 +2,27 @@
 
 use pointproc_estimate::internal::TermKind;
 use pointproc_hypothesis::Check;
-use pointproc_io::Dataset;
-use pointproc_models::Kind;
+use pointproc_io::{Cycle, Dataset};
 use pointproc_models::internal::{EffectKind, listed, significant};
+use pointproc_models::{Kind, Units};
 
-use super::findings::{description, rate_ratio};
+use super::findings::{description, rate_ratio, size_sentence};
 use super::links::unconfirmed_links;
 use super::models::{explained_title, flaw_in_words, title};
 use super::numbers::p_value;
 use crate::analysis::Finding;
+use crate::analysis::claims::Claim;
 use crate::analysis::conclusion::Conclusion;
 use crate::analysis::ranking::{Adequacy, Certainty, Degree};
-use crate::analysis::weigh::{Claim, Outcome, Rival, Weighed};
+use crate::analysis::weigh::{Outcome, Weighed};
+use crate::calendar::calendar_cycle;
 
 /// The findings that are spelled out, besides the largest of each kind.
 const SPELLED_OUT: usize = 4;
 /// The further findings that are named.
 const NAMED_FINDINGS: usize = 12;
-/// The covariates with no clear effect that are named.
-const NAMED_COVARIATES: usize = 6;
+/// The covariates with no clear effect that are named, and the channels that were not examined.
+const NAMED_OTHERS: usize = 6;
 
 /// The first `most` items, and a count of the rest.
 fn shortened(mut items: Vec<String>, most: usize) -> Vec<String> {
@@ -59,7 +61,7 @@ fn unclear_covariates(conclusion: &Conclusion) -> Option<String> {
     let unclear = conclusion.unclear_covariates.iter().map(|one| {
         format!("{}, with a rate ratio of {} and p {}", one.name, rate_ratio(one), p_value(one.p_value, "= "))
     });
-    let named = shortened(unclear.collect(), NAMED_COVARIATES);
+    let named = shortened(unclear.collect(), NAMED_OTHERS);
     let tried = conclusion.clear_covariates.len() + conclusion.unclear_covariates.len();
     let given = if tried > 1 { format!(", given that {tried} were tried") } else { String::new() };
     (!named.is_empty()).then(|| format!("Covariates with no clear effect{given}: {}.", named.join("; ")))
@@ -67,44 +69,103 @@ fn unclear_covariates(conclusion: &Conclusion) -> Option<String> {
 
 fn nothing_found(conclusion: &Conclusion, data: &Dataset) -> String {
     let best = conclusion.best;
-    if best.kind == Kind::Steady && !best.fit.model().properties().adds_frailty {
-        description(best, data)
-    } else if conclusion.lacks_channel_effects {
+    if conclusion.unexamined.len() == data.events.channels() {
         "The models that were tried show no clear effect.".into()
+    } else if !conclusion.unexamined.is_empty() {
+        "Nothing stands out clearly from chance in any pair, or in the channels that could be examined.".into()
     } else if data.events.channels() > 1 {
         "Nothing stands out clearly from chance in any one channel or pair.".into()
+    } else if best.kind == Kind::Steady && !best.fit.model().properties().adds_frailty {
+        description(best, data)
     } else {
         format!("Nothing stands out clearly from chance. There is only a hint: {}", description(best, data))
     }
 }
 
-/// The words that would follow "no clear sign" for this evidence. Few users ask about regular gaps, so their absence is left
-/// to the JSON.
-fn question(weighed: &Weighed) -> Option<&'static str> {
-    let is_within_trials = weighed.curves.first().is_some_and(|effect| effect.kind() == EffectKind::Response);
-    match weighed.kind {
-        TermKind::Trend if !is_within_trials => Some("of a trend"),
-        TermKind::Trend | TermKind::Response => Some("of a change within the trials"),
-        TermKind::Cycle => Some("of a cycle"),
-        TermKind::UnitsDiffer => Some("that the trials or units differ"),
-        // Short gaps that follow short gaps may be read as provoking each other.
-        TermKind::Clustering | TermKind::Memory => Some("that one event provokes another"),
-        TermKind::Refractory => None,
+fn unexamined(channels: &[usize], data: &Dataset) -> Option<String> {
+    if channels.len() == data.events.channels() {
+        let text = "Each channel's own response, cycle and habits were not weighed, since the additive model was left out \
+                    or had too few events in each. Choose one with --where to analyze it alone.";
+        return Some(text.into());
+    }
+    let names = channels.iter().map(|&channel| data.channel_names[channel].clone());
+    (!channels.is_empty()).then(|| {
+        format!(
+            "The channel(s) {} had too few events for their own effects to be weighed, and nothing is said of them. Choose \
+             one with --where to analyze it alone.",
+            listed(shortened(names.collect(), NAMED_OTHERS))
+        )
+    })
+}
+
+/// The kinds that fell short of being findings. Once some effect of earlier events is found, hints of its other sides are
+/// left to the JSON.
+fn hints(conclusion: &Conclusion, has_findings: bool, data: &Dataset) -> Option<String> {
+    let found = conclusion.evidence.iter().filter_map(|weighed| weighed.outcome.found());
+    let mut covered: Vec<TermKind> = found.map(|claim| claim.kind()).collect();
+    let has_past = covered.iter().any(|kind| kind.is_of_past_events());
+    covered.extend(contests(&conclusion.evidence).iter().map(|contest| contest.rival.kind()));
+    let mut phrases = Vec::new();
+    for weighed in &conclusion.evidence {
+        let Outcome::Unclear(Some(hint)) = weighed.outcome else { continue };
+        // With nothing found, the best model's own description has been given as a hint.
+        let is_described = !has_findings && data.events.channels() == 1 && hint.is_by(conclusion.best);
+        if !(is_described || covered.contains(&hint.kind()) || (has_past && hint.kind().is_of_past_events())) {
+            let place = match weighed.channel {
+                Some(channel) => format!(" in channel {}", data.channel_names[channel]),
+                None if data.events.channels() > 1 => " in some channel".into(),
+                None => String::new(),
+            };
+            phrases.push(format!("{}{place} (by {})", explanation(hint.kind()), hint.candidate.name));
+        }
+        covered.push(hint.kind());
+    }
+    (!phrases.is_empty()).then(|| format!("There is a hint of {}, which these events do not settle.", listed(phrases)))
+}
+
+/// The cycles that were tried, since no other can be called absent.
+fn cycles_tried(weighed: &Weighed, data: &Dataset) -> String {
+    let named = weighed.curves.iter().map(|&curve| match calendar_cycle(curve, &data.axis) {
+        Some(Cycle::Day) => "a day".into(),
+        Some(Cycle::Week) => "a week".into(),
+        Some(Cycle::Year) => "a year".into(),
+        _ => data.axis.duration(curve.period.unwrap_or_default()),
+    });
+    match named.collect::<Vec<String>>().join(" or ") {
+        none if none.is_empty() => "of a cycle".into(),
+        some => format!("of a cycle of {some}"),
     }
 }
 
+/// The words that would follow "no clear sign" for this evidence. Few users ask about regular gaps, so their absence is left
+/// to the JSON.
+fn question(weighed: &Weighed, data: &Dataset) -> Option<String> {
+    let is_within_trials = weighed.curves.first().is_some_and(|effect| effect.kind() == EffectKind::Response);
+    Some(match weighed.kind {
+        TermKind::Trend if !is_within_trials => "of a trend".into(),
+        TermKind::Trend | TermKind::Response => "of a change within the trials".into(),
+        TermKind::Cycle => cycles_tried(weighed, data),
+        TermKind::UnitsDiffer => "that the trials or units differ".into(),
+        TermKind::Clustering => "that one event provokes another".into(),
+        TermKind::Refractory | TermKind::Memory => return None,
+    })
+}
+
 /// What was looked for, and is absent from every channel.
-fn absences(evidence: &[Weighed], findings: usize) -> Option<String> {
-    // A curve that the report shows as clear is not called absent, even if a better model does without it.
-    let is_absent =
-        |one: &&Weighed| matches!(one.outcome, Outcome::Absent) && one.curves.iter().all(|curve| !curve.is_clear);
-    let (mut closed, open): (Vec<&Weighed>, Vec<&Weighed>) = evidence.iter().partition(is_absent);
-    // An absent memory alone does not answer the question about provoking.
-    closed.retain(|one| one.kind != TermKind::Memory);
+fn absences(evidence: &[Weighed], findings: usize, data: &Dataset) -> Option<String> {
+    let (mut closed, open): (Vec<&Weighed>, Vec<&Weighed>) =
+        evidence.iter().partition(|one| matches!(one.outcome, Outcome::Absent));
+    // A reader would take the absence of the one for that of the other.
+    let blurs = |closed: TermKind, open: &Weighed| match (closed, open.kind) {
+        (TermKind::Trend, TermKind::Response) | (TermKind::Response, TermKind::Trend) => true,
+        (TermKind::Clustering, TermKind::Memory) => open.outcome.found().is_some(),
+        (closed, open) => closed == open,
+    };
+    closed.retain(|one| !open.iter().any(|other| blurs(one.kind, other)));
     closed.sort_by_key(|one| one.kind);
     let mut absent = Vec::new();
-    for words in closed.into_iter().filter_map(question) {
-        if !absent.contains(&words) && open.iter().all(|one| question(one) != Some(words)) {
+    for words in closed.into_iter().filter_map(|one| question(one, data)) {
+        if !absent.contains(&words) {
             absent.push(words);
         }
     }
@@ -131,15 +192,14 @@ fn explanation(kind: TermKind) -> &'static str {
 /// Findings that one rival could explain as well.
 struct Contest<'a> {
     claims: Vec<Claim<'a>>,
-    rival: Rival<'a>,
+    rival: Claim<'a>,
 }
 
 fn contests<'a>(evidence: &[Weighed<'a>]) -> Vec<Contest<'a>> {
     let mut contests: Vec<Contest> = Vec::new();
     for weighed in evidence {
         let Outcome::NotSeparable { claim, rival, is_favoured: true } = weighed.outcome else { continue };
-        let is_same =
-            |other: &&mut Contest| other.rival.kind == rival.kind && other.rival.candidate.name == rival.candidate.name;
+        let is_same = |other: &&mut Contest| other.rival.kind() == rival.kind() && other.rival.is_by(rival.candidate);
         match contests.iter_mut().find(is_same) {
             Some(contest) => contest.claims.push(claim),
             None => contests.push(Contest { claims: vec![claim], rival }),
@@ -156,13 +216,19 @@ fn caution(contest: &Contest, data: &Dataset) -> String {
     let mut text = format!(
         "Caution: these events cannot firmly part {} from {}.",
         listed(kinds.iter().map(|&kind| explanation(kind))),
-        explanation(rival.kind)
+        explanation(rival.kind())
     );
     let own = claims[0].candidate;
     if own.lead_over(rival.candidate) < 0.0 && kinds.contains(&TermKind::UnitsDiffer) {
         text += &format!(" The findings follow the plainer reading, {}.", title(own));
     }
-    text + &format!(" The other reading is that of {}. {}", title(rival.candidate), description(rival.candidate, data))
+    text += &format!(" The other reading is that of {}.", title(rival.candidate));
+    // A model of several channels, or of several effects, would describe something else.
+    let reading = match rival.curve() {
+        Some(_) => size_sentence(rival, data),
+        None => (data.events.channels() == 1).then(|| description(rival.candidate, data)),
+    };
+    reading.map_or(text.clone(), |reading| format!("{text} {reading}"))
 }
 
 fn how_sure(certainty: &Certainty) -> String {
@@ -233,14 +299,17 @@ fn on_the_events(conclusion: &Conclusion, findings: &[Finding], data: &Dataset) 
     if findings.is_empty() && !conclusion.best_mistakes_rounding {
         paragraphs.push(nothing_found(conclusion, data));
     }
-    if conclusion.lacks_channel_effects {
+    paragraphs.extend(hints(conclusion, !findings.is_empty(), data));
+    if !conclusion.has_few_events {
+        paragraphs.extend(absences(&conclusion.evidence, findings.len(), data));
+    }
+    paragraphs.extend(unexamined(&conclusion.unexamined, data));
+    if conclusion.evidence.iter().any(|weighed| weighed.channel.is_some()) {
         paragraphs.push(
-            "Each channel's own response, cycle and habits were not weighed, since the additive model was left out or \
-             had too few events in each. The notes say why."
+            "Two things are looked for only in a channel alone (see --where): a break in its rate, which here would pass \
+             for clustering, and a cycle of its own that the calendar does not suggest."
                 .into(),
         );
-    } else if !conclusion.has_few_events {
-        paragraphs.extend(absences(&conclusion.evidence, findings.len()));
     }
     paragraphs.extend(contests(&conclusion.evidence).iter().map(|contest| caution(contest, data)));
     if conclusion.links.is_some_and(|links| links.found().is_empty()) {

@@ -300,6 +300,9 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     if !unused.is_empty() {
         fit.notes.push(format!("These events allow no effect of the kind(s) {unused}."));
     }
+    if options.given("period").is_some() && !is_wanted(EffectKind::Cycle) {
+        fit.notes.push("Warning: the period has no effect, since the effects do not include cycle.".into());
+    }
     if are_apart && is_wanted(EffectKind::Channels) {
         fit.notes.push(format!(
             "Beyond {MOST_LINKED} channels it has no effects between them; links and hawkes look for those."

@@ -8,6 +8,7 @@ use pointproc_special::internal::{quantile, sorted};
 
 use crate::exposure::Exposure;
 use crate::fourier::Spectrum;
+use crate::thresholds::PERIOD_SEARCH;
 
 /// The periodogram's entries for each cycle in the span.
 const PADDING: usize = 8;
@@ -41,7 +42,7 @@ pub(super) fn search(events: &Events, known: &[f64]) -> Option<f64> {
         };
         known.iter().any(is_near)
     };
-    let mut best = (0.01, None);
+    let mut best = (PERIOD_SEARCH, None);
     let mut first = FEWEST;
     while first < most {
         let width = (2 * first).min(WIDEST);

@@ -5,23 +5,20 @@ use pointproc_models::internal::EffectKind;
 
 use crate::shape::Shape;
 use crate::term::{Coupling, Size, TermKind};
-use crate::thresholds::{LONE_INHIBITION, SIGNIFICANCE};
+use crate::thresholds::{LONE_INHIBITION, SAME_LENGTH, SIGNIFICANCE};
 use crate::uncertainty::period::search_cells;
 use crate::{Effect, Fit, FitOptions, Term};
 
-/// Windows count as equally long within this share, since their ends may have been rounded.
-const SAME_LENGTH: f64 = 0.01;
-
 /// Whether one course within the trials is a response to something, and not the ageing of units.
 ///
-/// Units are watched for unequal times, from the age 0, and wear or improve steadily. Trials are equally long, and either
-/// open before their time 0 or show a course that turns.
+/// Units are watched for unequal times, from the age 0, and wear or improve steadily. Trials open before their time 0; or
+/// else they are equally long, and show a course that turns or record several channels at once.
 fn is_response(effect: &Effect, shape: &Shape, events: &Events) -> bool {
     let mut windows = events.trials().iter().map(|trial| trial.window());
     let shortest_alike = (1.0 - SAME_LENGTH) * events.longest();
     let are_alike = windows.clone().all(|window| window.length() > shortest_alike);
     let turns = effect.is_clear && !shape.is_monotone();
-    are_alike && (turns || windows.all(|window| window.start() < 0.0))
+    windows.all(|window| window.start() < 0.0) || (are_alike && (turns || events.channels() > 1))
 }
 
 /// A hazard can be low just after an event, high a little later, and low again.

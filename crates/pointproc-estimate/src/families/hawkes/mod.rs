@@ -16,7 +16,7 @@ mod terms;
 
 use pointproc_core::Events;
 use pointproc_core::internal::Name;
-use pointproc_models::internal::ExponentialLikelihood;
+use pointproc_models::internal::{ExponentialLikelihood, MOST_LINKED};
 use pointproc_models::{Parameter, Spec};
 
 use self::search::maximize;
@@ -50,7 +50,7 @@ pub(super) const FITTING: Fitting = Fitting {
     is_joint: true,
     structure,
     variants: |events, options| {
-        let are_many = events.channels() > 12 && !events.has_pauses();
+        let are_many = events.channels() > MOST_LINKED && !events.has_pauses();
         vec![if are_many { options.screen(true) } else { options }]
     },
     terms: Some(terms::terms),
