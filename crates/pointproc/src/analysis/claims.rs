@@ -18,6 +18,8 @@ pub(crate) struct Claim<'a> {
     pub(crate) candidate: &'a Candidate,
     pub(crate) term: Term,
     pub(crate) test: TermTest,
+    /// The p-value up to which it is significant, given all that was tried.
+    level: f64,
     /// Whether it is the first significant term of its fit, and so the one of which the model's description speaks.
     pub(crate) is_first: bool,
 }
@@ -39,6 +41,10 @@ impl<'a> Claim<'a> {
         self.candidate.name == candidate.name
     }
 
+    pub(super) fn is_significant(&self) -> bool {
+        self.test.p_value <= self.level
+    }
+
     /// Whether it would be significant if nothing else had been tried.
     pub(super) fn is_suggestive(&self) -> bool {
         self.test.p_value <= SIGNIFICANCE
@@ -51,8 +57,6 @@ pub(super) struct Claims<'a> {
     pub(super) by_channel: BTreeMap<Option<usize>, Vec<Claim<'a>>>,
     /// With several channels, the terms that do not say on which one they act.
     pub(super) unplaced: Vec<Claim<'a>>,
-    /// The p-value up to which a term is significant, given all that were tried.
-    pub(super) level: f64,
 }
 
 /// The likelihood-ratio test of `larger` against `smaller`, less what the former's searches would gain by chance.
@@ -65,11 +69,27 @@ pub(super) fn likelihood_ratio(larger: &Fit, smaller: &Fit) -> TermTest {
     TermTest { p_value: chi_squared_sf(freedom, statistic.max(0.0)), gain }
 }
 
-/// The step-down level of Holm (1979): a p-value is significant among all of them if it is no larger.
-fn holm_level(p_values: Vec<f64>) -> f64 {
+/// The p-value up to which several tests of one hypothesis reject it at `level` (Simes 1986). Tests that nearly repeat each
+/// other, as those of five laws of the gaps do, then cost little more than one.
+fn simes_level(p_values: Vec<f64>, level: f64) -> f64 {
     let p_values = sorted(p_values);
-    let level = |rejected: usize| SIGNIFICANCE / (p_values.len() - rejected) as f64;
-    (0..p_values.len()).find(|&place| p_values[place] > level(place)).map_or(SIGNIFICANCE, level)
+    let at_rank = |rank: usize| level * rank as f64 / p_values.len() as f64;
+    at_rank((1..=p_values.len()).rfind(|&rank| p_values[rank - 1] <= at_rank(rank)).unwrap_or(1))
+}
+
+/// Each kind of term on each channel is one hypothesis, and gets an equal share of the significance level (Bonferroni).
+fn set_levels(claims: &mut [Claim]) {
+    let mut hypotheses: BTreeMap<_, Vec<&mut Claim>> = BTreeMap::new();
+    for claim in claims {
+        hypotheses.entry((claim.term.channel, claim.kind())).or_default().push(claim);
+    }
+    let share = SIGNIFICANCE / hypotheses.len() as f64;
+    for tests in hypotheses.into_values() {
+        let level = simes_level(tests.iter().map(|claim| claim.test.p_value).collect(), share);
+        for claim in tests {
+            claim.level = level;
+        }
+    }
 }
 
 /// Whether a model of the gaps may owe its fit to a coarse grid, on which rounding looks like regularity. The smooth hazard
@@ -100,30 +120,29 @@ impl<'a> Claims<'a> {
         for candidate in candidates.iter().filter(|candidate| !mistakes_rounding(candidate, candidates, events)) {
             for &term in &candidate.terms {
                 let test = term.test.or_else(|| Some(likelihood_ratio(&candidate.fit, &steady?.fit)));
-                all.extend(test.map(|test| Claim { candidate, term, test, is_first: false }));
+                all.extend(test.map(|test| Claim { candidate, term, test, level: 0.0, is_first: false }));
             }
         }
         name_responses(&mut all);
-        let (unplaced, placed): (Vec<Claim>, Vec<Claim>) =
+        let (unplaced, mut placed): (Vec<Claim>, Vec<Claim>) =
             all.into_iter().partition(|claim| events.channels() > 1 && claim.term.channel.is_none());
-        let level = holm_level(placed.iter().map(|claim| claim.test.p_value).collect());
+        set_levels(&mut placed);
         let mut by_channel: BTreeMap<_, Vec<Claim>> = BTreeMap::new();
         for claim in placed {
             by_channel.entry(claim.term.channel).or_default().push(claim);
         }
-        Self { by_channel, unplaced, level }
+        Self { by_channel, unplaced }
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use super::holm_level;
+    use super::simes_level;
 
     #[test]
-    fn the_level_steps_down_until_a_test_fails() {
-        // 0.01 passes 0.05/4 and 0.015 passes 0.05/3. Then 0.03 fails 0.05/2, so 0.04 is never reached.
-        assert_eq!(holm_level(vec![0.04, 0.01, 0.03, 0.015]), 0.025);
-        assert_eq!(holm_level(vec![0.02, 0.02, 0.02, 0.02]), 0.0125);
-        assert_eq!(holm_level(vec![0.01, 0.04]), 0.05);
+    fn tests_that_agree_cost_less_than_a_lone_one() {
+        assert_eq!(simes_level(vec![0.2, 0.21, 0.22, 0.23], 0.25), 0.25);
+        assert_eq!(simes_level(vec![0.9, 0.1, 0.8, 0.11], 0.25), 0.125);
+        assert_eq!(simes_level(vec![0.9, 0.1, 0.8, 0.7], 0.25), 0.0625);
     }
 }

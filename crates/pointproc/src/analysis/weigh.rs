@@ -95,7 +95,7 @@ impl<'a> Account<'a> {
 }
 
 /// The account of each fit that speaks of one channel, best first.
-fn accounts<'a>(terms: &[Claim<'a>], candidates: &'a [Candidate], level: f64) -> Vec<Account<'a>> {
+fn accounts<'a>(terms: &[Claim<'a>], candidates: &'a [Candidate]) -> Vec<Account<'a>> {
     let mut accounts = Vec::new();
     for candidate in candidates {
         let mut claims: Vec<Claim> = terms.iter().filter(|claim| claim.is_by(candidate)).copied().collect();
@@ -103,7 +103,7 @@ fn accounts<'a>(terms: &[Claim<'a>], candidates: &'a [Candidate], level: f64) ->
         if claims.is_empty() && candidate.kind != Kind::Steady {
             continue;
         }
-        claims.retain(|claim| claim.test.p_value <= level);
+        claims.retain(Claim::is_significant);
         if let Some(first) = claims.first_mut() {
             first.is_first = true;
         }
@@ -113,7 +113,7 @@ fn accounts<'a>(terms: &[Claim<'a>], candidates: &'a [Candidate], level: f64) ->
 }
 
 /// Whether a term is needed, when `without` has nothing in its place.
-fn as_extension<'a>(mut claim: Claim<'a>, without: &Account<'a>, level: f64) -> Outcome<'a> {
+fn as_extension<'a>(mut claim: Claim<'a>, without: &Account<'a>) -> Outcome<'a> {
     let (own, other) = (claim.candidate, without.candidate);
     if claim.term.test.is_none() {
         claim.test.p_value = claim.test.p_value.max(likelihood_ratio(&own.fit, &other.fit).p_value);
@@ -122,7 +122,7 @@ fn as_extension<'a>(mut claim: Claim<'a>, without: &Account<'a>, level: f64) -> 
     // show that the faults are the other's.
     let is_worse = own.fit.score() > other.fit.score() && own.fit.aic() > other.fit.aic();
     let is_borne_out = own.passes() == Some(true) && other.passes() == Some(false);
-    if claim.test.p_value > level || (is_worse && !is_borne_out) {
+    if !claim.is_significant() || (is_worse && !is_borne_out) {
         return Outcome::Absent;
     }
     match claim.term.confounded_with.and_then(|kind| without.claim_to(kind)) {
@@ -145,7 +145,7 @@ fn as_rival<'a>(claim: Claim<'a>, with: &Account<'a>, rival: Claim<'a>, without:
 }
 
 /// The strongest outcome of all significant claims to a `kind`, and those claims.
-fn judge<'a>(kind: TermKind, accounts: &[Account<'a>], level: f64) -> (Outcome<'a>, Vec<Claim<'a>>) {
+fn judge<'a>(kind: TermKind, accounts: &[Account<'a>]) -> (Outcome<'a>, Vec<Claim<'a>>) {
     let without = accounts.iter().find(|account| !account.has(kind));
     let mut strongest = Outcome::Absent;
     let mut claims = Vec::new();
@@ -156,7 +156,7 @@ fn judge<'a>(kind: TermKind, accounts: &[Account<'a>], level: f64) -> (Outcome<'
             let outcome = match without {
                 None => Outcome::Present(claim),
                 Some(without) => match without.claims.iter().find(|other| !with.has(other.kind())) {
-                    None => as_extension(claim, without, level),
+                    None => as_extension(claim, without),
                     Some(&rival) => as_rival(claim, with, rival, without),
                 },
             };
@@ -261,13 +261,13 @@ fn found_kinds(evidence: &[Weighed]) -> Vec<TermKind> {
 /// The evidence on every kind of term that some fit has looked for. The `candidates` are ranked, and `flaw` is the one for
 /// which the best plainly fails its check.
 pub(super) fn weigh<'a>(candidates: &'a [Candidate], events: &Events, flaw: Option<Flaw>) -> Vec<Weighed<'a>> {
-    let Claims { by_channel, mut unplaced, level } = Claims::of(candidates, events);
+    let Claims { by_channel, mut unplaced } = Claims::of(candidates, events);
     let mut channels = Vec::new();
     for (&channel, terms) in &by_channel {
-        let accounts = accounts(terms, candidates, level);
+        let accounts = accounts(terms, candidates);
         let sought: BTreeSet<TermKind> = terms.iter().map(Claim::kind).collect();
         let weighed = sought.into_iter().map(|kind| {
-            let (outcome, claims) = judge(kind, &accounts, level);
+            let (outcome, claims) = judge(kind, &accounts);
             let curves = terms.iter().filter(|claim| claim.kind() == kind).filter_map(Claim::curve).collect();
             Weighed { kind, channel, outcome, claims, curves }
         });
