@@ -219,7 +219,7 @@ fn predict(
 
 /// Forecasts over the horizon, scores the models on held-out events, or both.
 ///
-/// See [`forecast()`], [`forecast_earthquakes`] and [`holdout()`] for the methods.
+/// See [`forecast()`], [`forecast_earthquakes`] and [`holdout`](crate::holdout()) for the methods.
 ///
 /// ```
 /// use pointproc::commands::{Choice, Context, Input, forecast};

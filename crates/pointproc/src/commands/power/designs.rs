@@ -1,6 +1,7 @@
 //! The tests of Damaj 2015, IV.3, each against a given model, and their power.
 
 use pointproc_core::{Window, subseed};
+use pointproc_distributions::{GapLaw, Mino};
 use pointproc_hypothesis::internal::has_normal_score;
 use pointproc_hypothesis::{TestError, TestOptions, power, test};
 use pointproc_models::Model;
@@ -170,7 +171,10 @@ impl Design {
     /// short, so it only starts a search by simulation: by factors of 2 until the target is enclosed, then by bisection.
     pub(super) fn needed(&self, model: &dyn Model, target: f64, context: &Context) -> Result<Needed, Error> {
         let Some(limit) = self.limiting_length(target) else { return Ok(Needed::Never) };
-        let mean_gap = model.as_renewal().map_or((1.0 - self.alpha / self.beta) / self.mu, |law| law.mean());
+        let mean_gap = match self.statistic {
+            Statistic::MinoScore => Mino::new(self.mu, self.alpha, self.beta).map_or(1.0 / self.mu, |law| law.mean()),
+            Statistic::HawkesScore | Statistic::Count => (1.0 - self.alpha / self.beta) / self.mu,
+        };
         let start = limit.max(FEWEST_EVENTS * mean_gap);
         let (mut too_short, mut enough) = (None, None);
         loop {
