@@ -141,7 +141,8 @@ pub struct Analysis {
     /// What is going on, largest first. Each stands once the others are allowed for. Of two kinds that are
     /// [not separable](Standing::NotSeparable), it holds the likelier.
     pub findings: Vec<Finding>,
-    /// The standing of every kind that the models looked for, on each channel. Links and covariates have their own fields.
+    /// The standing of every kind that some fitted model holds, on each channel. A search that found no period leaves no
+    /// cycle to weigh. Links and covariates have their own fields.
     pub evidence: Vec<Evidence>,
     /// The models, best [score](pointproc_estimate::Fit::score) first. There is at least one.
     pub candidates: Vec<Candidate>,

@@ -15,8 +15,8 @@ pub(crate) enum Certainty<'a> {
     Tied(Vec<&'a Candidate>),
     /// It is the constant rate, and no other model gains more than chance would.
     Unchallenged,
-    /// It leads the next best by so many points of score.
-    Ahead { next: &'a Candidate, lead: f64, degree: Degree },
+    /// It leads the next rival by so many points of score. A mixed model that mimics it may lie between them.
+    Ahead { next: &'a Candidate, lead: f64, degree: Degree, is_second: bool },
 }
 
 /// What a lead is worth.
@@ -65,7 +65,7 @@ pub(super) fn certainty<'a>(candidates: &'a [Candidate], dissenters: &[&Candidat
         Some(true) if lead >= DECISIVE => Degree::Very,
         _ => Degree::Fairly,
     };
-    Certainty::Ahead { next, lead, degree }
+    Certainty::Ahead { next, lead, degree, is_second: candidates[1].name == next.name }
 }
 
 /// The `candidates` are ranked.

@@ -24,9 +24,9 @@ pub(crate) enum Agreement {
     Agrees,
     /// It rejects, and the models neither find what it points to nor rule it out.
     LeftOpen,
-    /// It rejects, and nothing was found.
+    /// It rejects, and nothing was found that could have made it.
     HintOnly,
-    /// It rejects, and what was found is of another kind.
+    /// It rejects, as a finding of another kind can make it.
     ExplainedOtherwise,
     /// It does not reject, though what it looks for was found.
     Misses,
@@ -48,9 +48,12 @@ impl Tested {
             self.departures.iter().flat_map(|&departure| kinds_behind(departure)).copied().collect();
         let is_found = sought.iter().any(|kind| found.contains(kind));
         let is_open = evidence.iter().any(|one| sought.contains(&one.kind) && one.standing != Standing::Absent);
+        // Regular gaps make counts more even, which only hides a trend or clustering. They do correlate the gaps.
+        let is_serial = self.departures.contains(&Departure::SerialCorrelation);
+        let is_explained = found.iter().any(|&kind| kind != Refractory || is_serial);
         match (self.result.p_value <= SIGNIFICANCE, is_found) {
             (true, false) if is_open => Agreement::LeftOpen,
-            (true, false) if found.is_empty() => Agreement::HintOnly,
+            (true, false) if !is_explained => Agreement::HintOnly,
             (true, false) => Agreement::ExplainedOtherwise,
             (false, true) => Agreement::Misses,
             (true, true) | (false, false) => Agreement::Agrees,

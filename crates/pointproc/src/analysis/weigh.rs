@@ -134,9 +134,13 @@ fn as_extension<'a>(mut claim: Claim<'a>, without: &Account<'a>) -> Outcome<'a> 
 /// Which of two explanations holds, when `without` has the `rival` in the claim's place.
 fn as_rival<'a>(claim: Claim<'a>, with: &Account<'a>, rival: Claim<'a>, without: &Account<'a>) -> Outcome<'a> {
     let lead = with.candidate.lead_over(without.candidate);
-    if lead >= DECISIVE && !with.may_mimic(without) {
+    // Regular gaps and bursts are two signs of one effect, and no rivals. The fit with the worse law has misread it.
+    let kinds = [claim.kind(), rival.kind()];
+    let margin =
+        if kinds.contains(&TermKind::Refractory) && kinds.contains(&TermKind::Clustering) { 0.0 } else { DECISIVE };
+    if lead >= margin && !with.may_mimic(without) {
         Outcome::Present(claim)
-    } else if lead <= -DECISIVE && !without.may_mimic(with) {
+    } else if lead <= -margin && !without.may_mimic(with) {
         Outcome::Absent
     } else {
         let is_favoured = with.is_plainer_than(without) || (lead > 0.0 && !without.is_plainer_than(with));
@@ -207,11 +211,15 @@ impl<'a> Review<'a, '_> {
         suggestive.find(challenges).copied()
     }
 
+    fn is_hint_by_best(&self, claim: &Claim) -> bool {
+        claim.is_suggestive() && claim.is_by(self.best)
+    }
+
     /// The outcome for a kind that was not found.
     fn unfound(&self, kind: TermKind) -> Outcome<'a> {
         let own: Vec<Claim> = self.terms.iter().filter(|claim| claim.kind() == kind).copied().collect();
         let has_clear_curve = |claim: &Claim| claim.curve().is_some_and(|curve| curve.is_clear);
-        let is_hint = |claim: &&Claim| claim.is_suggestive() && (claim.is_by(self.best) || has_clear_curve(claim));
+        let is_hint = |claim: &&Claim| self.is_hint_by_best(claim) || (claim.is_suggestive() && has_clear_curve(claim));
         if let Some(&hint) = own.iter().find(is_hint) {
             return Outcome::Unclear(Some(hint));
         }
@@ -222,7 +230,8 @@ impl<'a> Review<'a, '_> {
         let may_be_break = kind == TermKind::Trend
             && self.found.contains(&TermKind::Clustering)
             && own.iter().all(|claim| claim.term.channel.is_some());
-        if is_missed || is_untested || may_be_break || own.iter().any(has_clear_curve) {
+        let may_be_here = self.unplaced.iter().any(|claim| claim.kind() == kind && self.is_hint_by_best(claim));
+        if is_missed || is_untested || may_be_break || may_be_here || own.iter().any(has_clear_curve) {
             Outcome::Unclear(None)
         } else {
             Outcome::Absent
@@ -258,7 +267,7 @@ fn found_kinds(evidence: &[Weighed]) -> Vec<TermKind> {
     evidence.iter().filter(|weighed| weighed.outcome.found().is_some()).map(|weighed| weighed.kind).collect()
 }
 
-/// The evidence on every kind of term that some fit has looked for. The `candidates` are ranked, and `flaw` is the one for
+/// The evidence on every kind of term that some fit holds. The `candidates` are ranked, and `flaw` is the one for
 /// which the best plainly fails its check.
 pub(super) fn weigh<'a>(candidates: &'a [Candidate], events: &Events, flaw: Option<Flaw>) -> Vec<Weighed<'a>> {
     let Claims { by_channel, mut unplaced } = Claims::of(candidates, events);

@@ -80,20 +80,22 @@ fn clearest<'a>(weighed: &Weighed<'a>) -> Vec<Claim<'a>> {
     }
 }
 
-/// A simple model's description, followed by its own size or by that of a curve; or a curve alone.
-fn claim_sentence(claim: &Claim, weighed: &Weighed, data: &Dataset) -> String {
-    let curve = weighed.claims.iter().find(|other| other.curve().is_some());
-    let size = size_sentence(claim, data).or_else(|| size_sentence(curve?, data));
-    let is_described = claim.is_first && claim.curve().is_none();
-    match (is_described, size) {
-        (true, Some(size)) => format!("{} {size}", description(claim.candidate, data)),
-        (true, None) => description(claim.candidate, data),
-        (false, Some(size)) => size,
-        (false, None) => bare_sentence(claim).into(),
-    }
+/// A simple model's description, followed by its own size or by that of a curve; or a curve alone. The description speaks as
+/// if nothing else were going on, so it is used only for a model that `holds_all` the findings.
+fn claim_sentence(claim: &Claim, weighed: &Weighed, holds_all: bool, data: &Dataset) -> String {
+    let curve =
+        weighed.claims.iter().find(|other| other.curve().is_some()).and_then(|other| size_sentence(other, data));
+    let own_size = size_sentence(claim, data);
+    let (opening, size) = match (claim.curve(), curve) {
+        (Some(_), _) => (None, own_size),
+        (None, curve) if claim.is_first && holds_all => (Some(description(claim.candidate, data)), own_size.or(curve)),
+        (None, Some(curve)) => (None, Some(curve)),
+        (None, None) => (Some(bare_sentence(claim).to_owned()), own_size),
+    };
+    opening.into_iter().chain(size).collect::<Vec<_>>().join(" ")
 }
 
-fn of_term(weighed: &Weighed, data: &Dataset) -> Vec<Finding> {
+fn of_term(weighed: &Weighed, evidence: &[Weighed], data: &Dataset) -> Vec<Finding> {
     let Some(claim) = weighed.outcome.found() else { return Vec::new() };
     let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());
     let finding = |TermTest { p_value, gain }, text: String| Finding {
@@ -108,7 +110,11 @@ fn of_term(weighed: &Weighed, data: &Dataset) -> Vec<Finding> {
         },
     };
     match &clearest(weighed)[..] {
-        [] => vec![finding(claim.test, claim_sentence(&claim, weighed, data))],
+        [] => {
+            let mut found = evidence.iter().filter(|other| other.outcome.found().is_some());
+            let holds_all = found.all(|other| other.claims.iter().any(|one| one.is_by(claim.candidate)));
+            vec![finding(claim.test, claim_sentence(&claim, weighed, holds_all, data))]
+        }
         some => some.iter().filter_map(|one| Some(finding(one.test, size_sentence(one, data)?))).collect(),
     }
 }
@@ -149,7 +155,8 @@ fn of_link(link: &Link, data: &Dataset) -> Finding {
 
 /// The findings, largest first.
 pub(crate) fn findings(conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
-    let mut findings: Vec<Finding> = conclusion.evidence.iter().flat_map(|weighed| of_term(weighed, data)).collect();
+    let mut findings: Vec<Finding> =
+        conclusion.evidence.iter().flat_map(|weighed| of_term(weighed, &conclusion.evidence, data)).collect();
     findings.extend(conclusion.clear_covariates.iter().map(|covariate| of_covariate(covariate, data)));
     if let Some(links) = conclusion.links {
         findings.extend(links.found().into_iter().map(|link| of_link(link, data)));

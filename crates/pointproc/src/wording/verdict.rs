@@ -1,5 +1,7 @@
 //! The conclusion of an analysis, as paragraphs.
 
+use std::collections::BTreeMap;
+
 use pointproc_estimate::internal::TermKind;
 use pointproc_hypothesis::Check;
 use pointproc_io::{Cycle, Dataset};
@@ -98,27 +100,38 @@ fn unexamined(channels: &[usize], data: &Dataset) -> Option<String> {
     })
 }
 
-/// The kinds that fell short of being findings. Once some effect of earlier events is found, hints of its other sides are
-/// left to the JSON.
+/// Whether another paragraph speaks of a hint's kind. Once some effect of earlier events is found, hints of its other sides
+/// are left to the JSON.
+fn is_told_elsewhere(hint: &Claim, conclusion: &Conclusion) -> bool {
+    let kind = hint.kind();
+    let mut found = conclusion.evidence.iter().filter_map(|weighed| weighed.outcome.found());
+    found.any(|claim| claim.kind() == kind || (claim.kind().is_of_past_events() && kind.is_of_past_events()))
+        || contests(&conclusion.evidence).iter().any(|contest| contest.rival.kind() == kind)
+}
+
+/// The kinds that fell short of being findings.
 fn hints(conclusion: &Conclusion, has_findings: bool, data: &Dataset) -> Option<String> {
-    let found = conclusion.evidence.iter().filter_map(|weighed| weighed.outcome.found());
-    let mut covered: Vec<TermKind> = found.map(|claim| claim.kind()).collect();
-    let has_past = covered.iter().any(|kind| kind.is_of_past_events());
-    covered.extend(contests(&conclusion.evidence).iter().map(|contest| contest.rival.kind()));
-    let mut phrases = Vec::new();
+    let mut by_kind: BTreeMap<TermKind, Vec<Claim>> = BTreeMap::new();
     for weighed in &conclusion.evidence {
-        let Outcome::Unclear(Some(hint)) = weighed.outcome else { continue };
-        // With nothing found, the best model's own description has been given as a hint.
-        let is_described = !has_findings && data.events.channels() == 1 && hint.is_by(conclusion.best);
-        if !(is_described || covered.contains(&hint.kind()) || (has_past && hint.kind().is_of_past_events())) {
-            let place = match weighed.channel {
-                Some(channel) => format!(" in channel {}", data.channel_names[channel]),
-                None if data.events.channels() > 1 => " in some channel".into(),
-                None => String::new(),
-            };
-            phrases.push(format!("{}{place} (by {})", explanation(hint.kind()), hint.candidate.name));
+        if let Outcome::Unclear(Some(hint)) = weighed.outcome {
+            by_kind.entry(hint.kind()).or_default().push(hint);
         }
-        covered.push(hint.kind());
+    }
+    let mut phrases = Vec::new();
+    for (kind, hints) in by_kind {
+        // With nothing found, the best model's own description has been given as a hint.
+        let is_described = !has_findings && data.events.channels() == 1 && hints[0].is_by(conclusion.best);
+        if is_described || is_told_elsewhere(&hints[0], conclusion) {
+            continue;
+        }
+        let names: Vec<String> =
+            hints.iter().filter_map(|hint| Some(data.channel_names[hint.term.channel?].clone())).collect();
+        let place = match (data.events.channels(), names.is_empty()) {
+            (1, _) => String::new(),
+            (_, true) => " in some channel".into(),
+            (_, false) => format!(" in the channel(s) {}", listed(shortened(names, NAMED_OTHERS))),
+        };
+        phrases.push(format!("{}{place} (by {})", explanation(kind), hints[0].candidate.name));
     }
     (!phrases.is_empty()).then(|| format!("There is a hint of {}, which these events do not settle.", listed(phrases)))
 }
@@ -151,8 +164,9 @@ fn question(weighed: &Weighed, data: &Dataset) -> Option<String> {
     })
 }
 
-/// What was looked for, and is absent from every channel.
-fn absences(evidence: &[Weighed], findings: usize, data: &Dataset) -> Option<String> {
+/// What was looked for, and is absent from every channel that was examined.
+fn absences(conclusion: &Conclusion, findings: usize, data: &Dataset) -> Option<String> {
+    let evidence = &conclusion.evidence;
     let (mut closed, open): (Vec<&Weighed>, Vec<&Weighed>) =
         evidence.iter().partition(|one| matches!(one.outcome, Outcome::Absent));
     // A reader would take the absence of the one for that of the other.
@@ -174,7 +188,8 @@ fn absences(evidence: &[Weighed], findings: usize, data: &Dataset) -> Option<Str
         1 => "Once this is allowed for, there is",
         _ => "Once these are allowed for, there is",
     };
-    (!absent.is_empty()).then(|| format!("{opening} no clear sign {}.", absent.join(", or ")))
+    let scope = if conclusion.unexamined.is_empty() { "" } else { ", in the channels that were examined" };
+    (!absent.is_empty()).then(|| format!("{opening} no clear sign {}{scope}.", absent.join(", or ")))
 }
 
 fn explanation(kind: TermKind) -> &'static str {
@@ -218,9 +233,8 @@ fn caution(contest: &Contest, data: &Dataset) -> String {
         listed(kinds.iter().map(|&kind| explanation(kind))),
         explanation(rival.kind())
     );
-    let own = claims[0].candidate;
-    if own.lead_over(rival.candidate) < 0.0 && kinds.contains(&TermKind::UnitsDiffer) {
-        text += &format!(" The findings follow the plainer reading, {}.", title(own));
+    if claims[0].candidate.lead_over(rival.candidate) < 0.0 && kinds.contains(&TermKind::UnitsDiffer) {
+        text += " The findings follow the plainer reading.";
     }
     text += &format!(" The other reading is that of {}.", title(rival.candidate));
     // A model of several channels, or of several effects, would describe something else.
@@ -241,17 +255,14 @@ fn how_sure(certainty: &Certainty) -> String {
         Certainty::Unchallenged => {
             "no other model does better than chance would let it. A weak pattern could still be hidden.".into()
         }
-        Certainty::Ahead { next, lead, degree } => {
+        Certainty::Ahead { next, lead, degree, is_second } => {
+            let which = if *is_second { "next best" } else { "next best simple model" };
             let degree = match degree {
                 Degree::Partly => "only in part, since it fails its check. It is ahead",
                 Degree::Fairly => "fairly. It is ahead",
                 Degree::Very => "very. It is far ahead",
             };
-            format!(
-                "{degree} of the next best, {}, by {} points of score.",
-                explained_title(next),
-                significant(*lead, 2)
-            )
+            format!("{degree} of the {which}, {}, by {} points of score.", explained_title(next), significant(*lead, 2))
         }
     }
 }
@@ -299,15 +310,15 @@ fn on_the_events(conclusion: &Conclusion, findings: &[Finding], data: &Dataset) 
     if findings.is_empty() && !conclusion.best_mistakes_rounding {
         paragraphs.push(nothing_found(conclusion, data));
     }
-    paragraphs.extend(hints(conclusion, !findings.is_empty(), data));
     if !conclusion.has_few_events {
-        paragraphs.extend(absences(&conclusion.evidence, findings.len(), data));
+        paragraphs.extend(absences(conclusion, findings.len(), data));
     }
+    paragraphs.extend(hints(conclusion, !findings.is_empty(), data));
     paragraphs.extend(unexamined(&conclusion.unexamined, data));
     if conclusion.evidence.iter().any(|weighed| weighed.channel.is_some()) {
         paragraphs.push(
-            "Two things are looked for only in a channel alone (see --where): a break in its rate, which here would pass \
-             for clustering, and a cycle of its own that the calendar does not suggest."
+            "On several channels a break in one channel's rate is not looked for, and would pass for clustering. Periods are \
+             searched in all channels together, so one channel's own may be missed. Choose a channel with --where to try both."
                 .into(),
         );
     }
