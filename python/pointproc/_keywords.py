@@ -202,6 +202,7 @@ class ForecastKeywords(_TheModel, _Fitting, _WhichColumnHoldsWhat, _WhichEventsA
     holdout: Value | None
     paths: Value | None
     max_events: Value | None
+    also: Value | None
     plot: Value | None
     html: Value | None
     csep: Value | None

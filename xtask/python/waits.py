@@ -1,6 +1,6 @@
 """Times the requests that are most likely to make a user wait, and prints a Markdown table.
 
-Usage: waits.py POINTPROC [OTHER]. With another build, that one is timed too, for at most a minute on each request.
+Usage: waits.py POINTPROC [OTHER]. With another build, that one is timed too, for at most two minutes on each request.
 """
 
 import os
@@ -13,7 +13,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-PATIENCE = 60
+PATIENCE = 120
 RANDOM = random.Random(0)
 
 

@@ -14,10 +14,10 @@ mod random;
 mod rounding;
 mod serial;
 mod spell;
+mod stretches;
 mod ties;
 mod trial;
 mod walk;
-mod watch;
 mod window;
 mod work;
 

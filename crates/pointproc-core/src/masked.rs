@@ -1,18 +1,18 @@
 //! A process that is silent while nobody looks.
 
-use crate::watch::Watch;
+use crate::stretches::Stretches;
 use crate::{Bound, Process, State, Stream, Trial};
 
 /// `process` with its intensity set to zero in the pauses of one trial. Its clocks run on through them.
 pub struct Masked<'a, P: ?Sized> {
     process: &'a P,
-    watch: &'a Watch,
+    stretches: &'a Stretches,
 }
 
 impl<'a, P: Process + ?Sized> Masked<'a, P> {
     /// It is `None` if the trial has no pause.
     pub fn new(process: &'a P, trial: &'a Trial) -> Option<Self> {
-        Some(Self { process, watch: trial.watch()? })
+        Some(Self { process, stretches: trial.stretches()? })
     }
 }
 
@@ -22,11 +22,15 @@ impl<P: Process + ?Sized> Process for Masked<'_, P> {
     }
 
     fn begin(&self, start: f64) -> Box<dyn State + '_> {
-        Box::new(MaskedState { inner: self.process.begin(start), watch: self.watch, now: f64::NEG_INFINITY })
+        Box::new(MaskedState { inner: self.process.begin(start), stretches: self.stretches, now: f64::NEG_INFINITY })
     }
 
     fn begin_trial(&self, trial: &Trial) -> Box<dyn State + '_> {
-        Box::new(MaskedState { inner: self.process.begin_trial(trial), watch: self.watch, now: f64::NEG_INFINITY })
+        Box::new(MaskedState {
+            inner: self.process.begin_trial(trial),
+            stretches: self.stretches,
+            now: f64::NEG_INFINITY,
+        })
     }
 
     fn draw_mark(&self, random: &mut Stream) -> Option<f64> {
@@ -36,7 +40,7 @@ impl<P: Process + ?Sized> Process for Masked<'_, P> {
 
 struct MaskedState<'a> {
     inner: Box<dyn State + 'a>,
-    watch: &'a Watch,
+    stretches: &'a Stretches,
     now: f64,
 }
 
@@ -51,13 +55,13 @@ impl State for MaskedState<'_> {
     }
 
     fn intensities(&self, out: &mut [f64]) {
-        if self.watch.around(self.now).is_some() { self.inner.intensities(out) } else { out.fill(0.0) }
+        if self.stretches.around(self.now).is_some() { self.inner.intensities(out) } else { out.fill(0.0) }
     }
 
     fn compensators(&self, until: f64, out: &mut [f64]) {
         out.fill(0.0);
         let mut part = vec![0.0; out.len()];
-        for &[from, to] in self.watch.after(self.now).iter().take_while(|stretch| stretch[0] < until) {
+        for &[from, to] in self.stretches.after(self.now).iter().take_while(|stretch| stretch[0] < until) {
             for (end, sign) in [(to.min(until), 1.0), (from, -1.0)].into_iter().filter(|end| end.0 > self.now) {
                 self.inner.compensators(end, &mut part);
                 out.iter_mut().zip(&part).for_each(|(sum, spent)| *sum += sign * spent);
@@ -66,7 +70,7 @@ impl State for MaskedState<'_> {
     }
 
     fn bound(&self) -> Bound {
-        match self.watch.after(self.now).first() {
+        match self.stretches.after(self.now).first() {
             None => Bound::new(0.0, f64::INFINITY),
             Some(&[from, _]) if from > self.now => Bound::new(0.0, from),
             Some(&[_, to]) => {

@@ -42,9 +42,10 @@ impl Events {
                 // An index of its own, so that data simulated from the same seed are not dithered by their own draws.
                 let mut random = stream(seed, u64::MAX);
                 let spread = |trial: Trial| {
-                    let watch = trial.watch().cloned();
-                    let opening =
-                        |offset| watch.as_ref().and_then(|watch| watch.around(offset)).map_or(0.0, |ends| ends[0]);
+                    let stretches = trial.stretches().cloned();
+                    let opening = |offset| {
+                        stretches.as_ref().and_then(|stretches| stretches.around(offset)).map_or(0.0, |ends| ends[0])
+                    };
                     trial.moved(|offset| match offset > 0.0 {
                         true => offset - step.min(offset - opening(offset)) * random.random::<f64>(),
                         false => offset - step * random.random::<f64>(),

@@ -1,7 +1,7 @@
 use crate::event::{Columns, Event};
 use std::sync::Arc;
 
-use crate::watch::Watch;
+use crate::stretches::Stretches;
 use crate::{Covariates, EventsError, Window};
 
 /// One recording: a window and its events, finite and sorted by construction.
@@ -23,7 +23,7 @@ pub struct Trial {
     smallest_gap: f64,
     tied: bool,
     /// When observation was on, if not throughout.
-    watch: Option<Arc<Watch>>,
+    stretches: Option<Arc<Stretches>>,
     covariates: Option<Arc<Covariates>>,
 }
 
@@ -71,7 +71,7 @@ impl Trial {
             history,
             smallest_gap,
             tied,
-            watch: None,
+            stretches: None,
             covariates: None,
         })
     }
@@ -146,7 +146,7 @@ impl Trial {
     /// the window. Fails if an event lies outside them all.
     pub fn observed_in(mut self, stretches: &[[f64; 2]]) -> Result<Self, EventsError> {
         check_finite("stretch", stretches.as_flattened())?;
-        self.watch = Watch::new(stretches, self.window.length()).map(Arc::new);
+        self.stretches = Stretches::new(stretches, self.window.length()).map(Arc::new);
         match self.offsets().iter().find(|&&offset| self.has_pauses() && !self.is_observed(offset)) {
             Some(offset) => Err(EventsError::Unobserved { time: self.window.start() + offset }),
             None => Ok(self),
@@ -161,13 +161,13 @@ impl Trial {
 
     /// Whether observation was off in some part of the window.
     pub fn has_pauses(&self) -> bool {
-        self.watch.is_some()
+        self.stretches.is_some()
     }
 
     /// The stretches `(from, to]` of offsets in which observation was on, in order.
     pub fn observed(&self) -> impl Iterator<Item = [f64; 2]> + Clone + '_ {
-        let whole = self.watch.is_none().then_some([0.0, self.window.length()]);
-        self.watch.iter().flat_map(|watch| watch.stretches()).copied().chain(whole)
+        let whole = self.stretches.is_none().then_some([0.0, self.window.length()]);
+        self.stretches.iter().flat_map(|stretches| stretches.all()).copied().chain(whole)
     }
 
     /// The stretches of the window in which it was off, in order.
@@ -180,7 +180,7 @@ impl Trial {
     /// Whether an event at `offset` would have been seen and scored.
     pub fn is_observed(&self, offset: f64) -> bool {
         let is_inside = offset > 0.0 && offset <= self.window.length();
-        is_inside && self.watch().is_none_or(|watch| watch.around(offset).is_some())
+        is_inside && self.stretches().is_none_or(|stretches| stretches.around(offset).is_some())
     }
 
     /// The time for which observation was on.
@@ -190,17 +190,17 @@ impl Trial {
 
     /// The same, up to `offset`.
     pub fn exposure_until(&self, offset: f64) -> f64 {
-        self.watch().map_or(offset.clamp(0.0, self.window.length()), |watch| watch.until(offset))
+        self.stretches().map_or(offset.clamp(0.0, self.window.length()), |stretches| stretches.until(offset))
     }
 
-    pub(crate) fn watch(&self) -> Option<&Watch> {
-        self.watch.as_deref()
+    pub(crate) fn stretches(&self) -> Option<&Stretches> {
+        self.stretches.as_deref()
     }
 
     /// Some of its own events, observed as it was.
     pub(crate) fn holding(&self, events: impl IntoIterator<Item = Event>) -> Self {
         let part = Self::from_events(self.window, events).expect("part of a valid trial is valid");
-        Self { watch: self.watch.clone(), covariates: self.covariates.clone(), ..part }
+        Self { stretches: self.stretches.clone(), covariates: self.covariates.clone(), ..part }
     }
 
     fn check_length(&self, what: &'static str, found: usize) -> Result<(), EventsError> {
@@ -297,7 +297,7 @@ impl Trial {
             channels: Vec::new(),
             marks: self.marks.clone(),
             places: self.places.clone(),
-            watch: self.watch.clone(),
+            stretches: self.stretches.clone(),
             covariates: self.covariates.clone(),
             ..*self
         }
@@ -315,14 +315,14 @@ impl Trial {
             offsets.iter_mut().for_each(|offset| *offset = place(*offset));
             offsets.sort_unstable_by(f64::total_cmp);
             return Ok(Self {
-                watch: self.watch,
+                stretches: self.stretches,
                 covariates: self.covariates,
                 ..Self::from_offsets(self.window, offsets)?
             });
         }
         let moved =
             Self::from_events(self.window, self.iter().map(|event| Event { offset: place(event.offset), ..event }))?;
-        Ok(Self { watch: self.watch, covariates: self.covariates, ..moved })
+        Ok(Self { stretches: self.stretches, covariates: self.covariates, ..moved })
     }
 }
 

@@ -11,7 +11,7 @@ use crate::families::fitting;
 use crate::family::{Fitting, Method};
 use crate::level::Level;
 use crate::mtbf;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::remarks::annotate;
 use crate::request::Request;
 use crate::rounded;
@@ -38,11 +38,11 @@ fn choose(model: &str, methods: &'static [Method], wanted: Option<&str>) -> Resu
 /// Fails if a frailty or covariates are asked of a model, a method or events that cannot have them.
 fn check_fleet(request: &Request, fitting: &Fitting, method: &Method) -> Result<(), FitError> {
     let Request { events, options, .. } = *request;
-    let is_poisson = fitting.options.contains(&Particular::Frailty);
+    let is_poisson = fitting.options.contains(&FamilyOption::Frailty);
     let poisson = "poisson, log-linear, power-law, periodic or piecewise as the model";
     needs(is_poisson || !options.frailty, "a frailty", poisson)?;
     needs(!options.frailty || events.trials().len() > 1, "a frailty", "several units; name their column with --trial")?;
-    let takes_covariates = fitting.options.contains(&Particular::Covariates);
+    let takes_covariates = fitting.options.contains(&FamilyOption::Covariates);
     let regressions = "a Poisson model, additive or andersen-gill; drop --covariates and --by for any other";
     needs(takes_covariates || !request.has_covariates(), "a fit with covariates", regressions)?;
     if is_poisson && (options.frailty || request.has_covariates()) {
@@ -54,8 +54,8 @@ fn check_fleet(request: &Request, fitting: &Fitting, method: &Method) -> Result<
 }
 
 fn without_effect(fitting: &Fitting, method: &Method, events: &Events, options: &FitOptions) -> Vec<&'static str> {
-    let is_idle = |option: &Particular| !option.has_effect(fitting.options, options, method.name, events);
-    options.particulars().filter(is_idle).map(Particular::name).collect()
+    let is_idle = |option: &FamilyOption| !option.has_effect(fitting.options, options, method.name, events);
+    options.family_options().filter(is_idle).map(FamilyOption::name).collect()
 }
 
 /// The flags, without their dashes, of the `options` that a fit of the named model would have no use for.
@@ -70,11 +70,12 @@ fn run(request: &Request, method: Option<&str>) -> Result<Fit, FitError> {
     let family = family(model)?;
     let fitting = fitting(model).unwrap_or(&Fitting::PLAIN);
     let method = choose(model, fitting.methods, method)?;
-    let foreign: Vec<Particular> = options.particulars().filter(|option| !fitting.options.contains(option)).collect();
+    let foreign: Vec<FamilyOption> =
+        options.family_options().filter(|option| !fitting.options.contains(option)).collect();
     let is_other_model = foreign.iter().any(|option| option.changes_the_model());
     needs(!is_other_model, "a kernel, baseline, per-pair decay or marked effect", "the hawkes model")?;
     needs(
-        !foreign.contains(&Particular::Space),
+        !foreign.contains(&FamilyOption::Space),
         "a background, distance, taper or whole plane",
         "the etas-space model",
     )?;

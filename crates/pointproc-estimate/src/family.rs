@@ -3,7 +3,7 @@
 use pointproc_core::Events;
 use pointproc_models::Spec;
 
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::term::Coupling;
 use crate::{Fit, FitError, FitOptions, Skip, Term};
@@ -30,7 +30,7 @@ pub(crate) struct Fitting {
     pub(crate) name: &'static str,
     /// The first is the default.
     pub(crate) methods: &'static [Method],
-    pub(crate) options: &'static [Particular],
+    pub(crate) options: &'static [FamilyOption],
     /// Whether it fits several channels as one model.
     pub(crate) is_joint: bool,
     /// Whether its estimates are normal in the limit, at the usual rate.

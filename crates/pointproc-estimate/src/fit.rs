@@ -1,5 +1,6 @@
 use std::sync::Arc;
 
+use pointproc_core::internal::Word;
 use pointproc_core::{Events, Stream, Window};
 use pointproc_models::{Kind, Model, ModelError, Parameter, Spec, family};
 use rand::RngExt;
@@ -7,7 +8,7 @@ use rand::RngExt;
 use crate::level::Level;
 use crate::thresholds::{PER_PARAMETER, RIVALRY};
 use crate::uncertainty::{Normal, period};
-use crate::{Covariate, Effect, Estimate, FitError, FitOptions, Fitter, Mtbf, Status, Stop};
+use crate::{Covariate, Effect, Estimate, FitError, FitOptions, Fitter, Intervals, Mtbf, Status, Stop};
 
 /// The law from which plausible parameters are drawn.
 #[derive(Debug, Clone)]
@@ -148,6 +149,12 @@ impl Fit {
     /// How the intervals were made, such as `wald`, `profile` or `credible`.
     pub fn interval_method(&self) -> &'static str {
         self.interval_method
+    }
+
+    /// Whether some of its intervals are of the kind that the options asked for. Many estimators have a kind of their own.
+    #[doc(hidden)]
+    pub fn has_asked_intervals(&self) -> bool {
+        self.options.intervals == Intervals::Auto || self.interval_method.contains(&self.options.intervals.spell())
     }
 
     /// The level of its intervals and bands; 0.95 unless the options set another.

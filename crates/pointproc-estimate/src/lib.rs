@@ -49,7 +49,7 @@ pub use fit::Fit;
 pub use fitter::Fitter;
 pub use fleet::UnitFactor;
 pub use learner::{Learner, Skip};
-pub use maximum_likelihood::{MaximumLikelihood, Solver};
+pub use maximum_likelihood::{Maximum, MaximumLikelihood, Solver};
 pub use objective::{Objective, ParameterInfo};
 pub use options::{FitOptions, Intervals};
 pub use solve::Stop;

@@ -19,7 +19,7 @@ pointproc_core::words!(Intervals { "auto" => Auto, "wald" => Wald, "profile" => 
 
 /// An option that only some families take.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Particular {
+pub(crate) enum FamilyOption {
     Kernel,
     Baseline,
     PerPair,
@@ -38,21 +38,32 @@ pub(crate) enum Particular {
     Screen,
 }
 
-impl Particular {
+impl FamilyOption {
     /// Whether it asks for another model, so that a family without it must refuse.
     pub(crate) fn changes_the_model(self) -> bool {
         matches!(self, Self::Kernel | Self::Baseline | Self::PerPair | Self::Marked)
     }
 
-    /// Whether it does anything beside the other `options`, in a family that has these `particulars`.
-    pub(crate) fn has_effect(self, particulars: &[Self], options: &FitOptions, method: &str, events: &Events) -> bool {
+    /// Whether it does anything beside the other `options`, in a family that has these `family_options`.
+    pub(crate) fn has_effect(
+        self,
+        family_options: &[Self],
+        options: &FitOptions,
+        method: &str,
+        events: &Events,
+    ) -> bool {
         let baseline = options.baseline.as_deref();
-        particulars.contains(&self)
+        family_options.contains(&self)
             && match self {
-                Self::Terms => matches!(options.kernel.as_deref(), Some("sum-exp" | "laguerre" | "step")),
-                Self::Order => baseline == Some("periodic") || !particulars.contains(&Self::Baseline),
+                Self::Terms => match options.kernel.as_deref() {
+                    Some("step") => options.given("edges").is_none(),
+                    kernel => matches!(kernel, Some("sum-exp" | "laguerre")),
+                },
+                Self::Order => baseline == Some("periodic") || !family_options.contains(&Self::Baseline),
                 // Without a baseline it is the cost of a break, and held breaks are not searched for.
-                Self::Penalty => particulars.contains(&Self::Baseline) || options.given("breaks").is_none(),
+                Self::Penalty => family_options.contains(&Self::Baseline) || options.given("breaks").is_none(),
+                // Its closed form leaves the weights free to take either sign.
+                Self::Inhibition => method != "least-squares",
                 Self::Pieces => baseline == Some("piecewise"),
                 Self::PerPair | Self::Screen => events.channels() > 1,
                 Self::Draws | Self::ShapePrior => matches!(method, "mcmc" | "bayes" | "gibbs"),
@@ -189,23 +200,26 @@ impl FitOptions {
     }
 
     /// The options that differ from their defaults, among those that only some families take.
-    pub(crate) fn particulars(&self) -> impl Iterator<Item = Particular> {
+    pub(crate) fn family_options(&self) -> impl Iterator<Item = FamilyOption> {
         let defaults = Self::new();
         let all = [
-            (Particular::Kernel, self.kernel.is_some()),
-            (Particular::Baseline, self.baseline.is_some()),
-            (Particular::PerPair, self.per_pair),
-            (Particular::Marked, self.marked),
-            (Particular::Terms, self.terms.is_some()),
-            (Particular::Order, self.order.is_some()),
-            (Particular::Pieces, self.pieces != defaults.pieces),
-            (Particular::Inhibition, self.inhibition.is_some()),
-            (Particular::Penalty, self.penalty.is_some()),
-            (Particular::ShapePrior, self.shape_prior.is_some()),
-            (Particular::Effects, !self.effects.is_empty()),
-            (Particular::Space, self.background.is_some() || self.distance.is_some() || self.taper || self.whole_plane),
-            (Particular::Screen, self.screen.is_some()),
-            (Particular::Draws, self.draws != defaults.draws),
+            (FamilyOption::Kernel, self.kernel.is_some()),
+            (FamilyOption::Baseline, self.baseline.is_some()),
+            (FamilyOption::PerPair, self.per_pair),
+            (FamilyOption::Marked, self.marked),
+            (FamilyOption::Terms, self.terms.is_some()),
+            (FamilyOption::Order, self.order.is_some()),
+            (FamilyOption::Pieces, self.pieces != defaults.pieces),
+            (FamilyOption::Inhibition, self.inhibition.is_some()),
+            (FamilyOption::Penalty, self.penalty.is_some()),
+            (FamilyOption::ShapePrior, self.shape_prior.is_some()),
+            (FamilyOption::Effects, !self.effects.is_empty()),
+            (
+                FamilyOption::Space,
+                self.background.is_some() || self.distance.is_some() || self.taper || self.whole_plane,
+            ),
+            (FamilyOption::Screen, self.screen.is_some()),
+            (FamilyOption::Draws, self.draws != defaults.draws),
         ];
         all.into_iter().filter_map(|(option, is_set)| is_set.then_some(option))
     }

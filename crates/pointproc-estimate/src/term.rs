@@ -118,9 +118,10 @@ impl Term {
         Self { test: Some(TermTest { p_value, gain }), ..self }
     }
 
-    /// Fails on a test that no weighing could use.
+    /// Fails on a test that no weighing could use, or on a channel that is not among so many `channels`.
     #[doc(hidden)]
-    pub fn check(&self) -> Result<(), FitError> {
+    pub fn check(&self, channels: usize) -> Result<(), FitError> {
+        needs(self.channel.is_none_or(|channel| channel < channels), "a term", "one of the events' channels")?;
         let is_sound = self.test.is_none_or(|test| (0.0..=1.0).contains(&test.p_value) && !test.gain.is_nan());
         needs(is_sound, "the test of a term", "a p-value from 0 to 1, and a gain that is a number")
     }

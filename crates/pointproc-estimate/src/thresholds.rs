@@ -44,6 +44,10 @@ pub const AFTERSHOCK_SHARE: f64 = 1.0 / 3.0;
 /// See [`AFTERSHOCK_SHARE`].
 pub const EARLY_MEDIAN: f64 = 0.4;
 
+/// An effect of `additive` that gains this much log-likelihood is not tested a second time with the others refitted. Its
+/// p-value is then below 1e-9 on 20 degrees of freedom, so only a gross error of the first test could change the answer.
+pub const BEYOND_DOUBT: f64 = 40.0;
+
 // Shapes.
 
 /// A part of a hazard is called low if its band lies below this share of the peak's. Lesser wiggles of a curve that is
@@ -72,6 +76,15 @@ pub const COARSE_GRID: f64 = 0.03;
 /// Events keep a logging schedule if this share of their gaps are whole steps of it. Chance puts far fewer there.
 pub const ON_SCHEDULE: f64 = 0.9;
 
+/// A cycle of the calendar needs so many turns in the record, since one turn is any trend at all.
+pub const FEWEST_TURNS: f64 = 2.0;
+
+/// It needs so many steps of the clock in a turn: a level, an amplitude and a phase are three unknowns.
+pub const FEWEST_STEPS_IN_A_TURN: f64 = 3.0;
+
+/// The most moments in a turn that count as a logging schedule: every three hours, as weather reports are made.
+pub const MOST_SCHEDULED_MOMENTS: u32 = 8;
+
 // Costs. Each bounds the work on large data, and whatever it leaves out is named in the report.
 
 /// Beyond this many events, the models are first compared on the start of the record.
@@ -98,6 +111,16 @@ pub const BEHIND_TO_CHECK: f64 = 3.0 * DECISIVE;
 /// Beyond this many events Wald intervals are close to profile ones, so only the best model is profiled; and the single
 /// tests use their fewest simulations.
 pub const MANY_EVENTS: usize = 5000;
+
+/// The most events, times the channels, to which `additive` is fitted in full. Their points take a few hundred megabytes.
+pub const ADDITIVE_BUDGET: usize = 100_000;
+
+/// Beyond that it is still fitted to so many events of each channel, which fix an effect's size to a few percent.
+pub const PLENTY_PER_CHANNEL: usize = 5000;
+
+/// An effect that channels share is sought in a sample of so many of their events. That shows one half as strong as
+/// [`PLENTY_PER_CHANNEL`] does in a channel alone.
+pub const MOST_POOLED_EVENTS: usize = 4 * PLENTY_PER_CHANNEL;
 
 /// Even the best model is profiled only up to so many events, and so many parameters in one likelihood.
 pub const MOST_PROFILED_EVENTS: usize = 30_000;

@@ -70,13 +70,17 @@ pub(crate) fn upper_tail(statistic: f64, replicates: impl ExactSizeIterator<Item
 pub(crate) fn simulated(statistic: f64, replicates: &[f64], two_sided: bool, what: &str) -> Outcome {
     let [upper, lower] =
         [1.0, -1.0].map(|sign| upper_tail(sign * statistic, replicates.iter().map(|other| sign * other)));
-    let (p_value, sides) = if two_sided { ((2.0 * upper.min(lower)).min(1.0), "two") } else { (upper, "one") };
     Outcome {
         statistic,
-        p_value,
-        method: format!("{} {what}, {sides}-sided", replicates.len()),
+        p_value: if two_sided { (2.0 * upper.min(lower)).min(1.0) } else { upper },
+        method: simulation_method(replicates.len(), what, two_sided),
         upward: upper < lower || !two_sided,
     }
+}
+
+/// How a p-value was had from `count` simulations of `what`.
+pub(crate) fn simulation_method(count: usize, what: &str, two_sided: bool) -> String {
+    format!("{count} {what}, {}-sided", if two_sided { "two" } else { "one" })
 }
 
 /// Events whose windows hold about `wanted` of them: every so-manyth trial, or else the start of each.

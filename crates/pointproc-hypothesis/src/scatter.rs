@@ -5,7 +5,7 @@ use pointproc_special::internal::{mean_variance, student_sf};
 use rand::RngExt;
 
 use crate::error::needs;
-use crate::null::{replicate, simulated};
+use crate::null::{replicate, simulated, simulation_method};
 use crate::outcome::Outcome;
 use crate::trend::scattered;
 use crate::{TestError, TestOptions};
@@ -56,11 +56,9 @@ pub(crate) fn given_counts(
         Outcome { statistic: top, p_value: (looks * tail).min(1.0), method, upward: true }
     } else {
         let others: Vec<f64> = samples.iter().map(|sample| size(extreme(sample))).collect();
-        let mut outcome = simulated(size(top), &others, false, what);
-        if two_sided {
-            outcome.method = outcome.method.replace("one-sided", "two-sided");
-        }
-        outcome
+        // The sizes have no sign, so their upper tail holds both sides.
+        let method = simulation_method(others.len(), what, two_sided);
+        Outcome { method, ..simulated(size(top), &others, false, what) }
     };
     Ok(Outcome { statistic: top, upward: top > 0.0 || !two_sided, ..outcome })
 }

@@ -52,6 +52,7 @@ pub use words::{PlainUnits, Units};
 pub mod internal {
     pub use crate::additive::{
         Additive, Effect, EffectKind, Features, MOST_LINKED, Past, Plan, Receiver, Step, Stretch, Term, effect_kinds,
+        has_repeats,
     };
     pub use crate::autoregressive::GapRegression;
     pub use crate::fleet::likelihood::FleetLikelihood;
@@ -63,7 +64,7 @@ pub mod internal {
     pub use crate::hawkes::{Design, ExponentialLikelihood, Feature, Layout, PairSums, Silence, pair_sums};
     pub use crate::kijima::{Repair, VirtualAges};
     pub use crate::likelihood::{Decaying, Derivatives, Likelihood, best_mixture};
-    pub use crate::magnitudes::{HAIR, Magnitudes, Slope};
+    pub use crate::magnitudes::{MAGNITUDE_TOLERANCE, Magnitudes, Slope};
     pub use crate::poisson::periodic::PeriodicLikelihood;
     pub use crate::properties::{Properties, Role};
     pub use crate::renewal::gaps::Gaps;

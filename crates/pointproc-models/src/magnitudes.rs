@@ -6,7 +6,7 @@ use pointproc_core::Events;
 use pointproc_special::internal::{extent, gamma_quantile, mean_variance, normal_sf};
 
 /// Magnitudes closer than this are equal.
-pub const HAIR: f64 = 1e-6;
+pub const MAGNITUDE_TOLERANCE: f64 = 1e-6;
 
 /// The width of the bins in which completeness is judged.
 const WIDE: f64 = 0.1;
@@ -46,7 +46,7 @@ impl Slope {
     fn new(excesses: &[f64], bin: f64) -> Option<Self> {
         let (mean, variance) = mean_variance(excesses);
         let count = excesses.len();
-        if count < 2 || !(mean > HAIR) {
+        if count < 2 || !(mean > MAGNITUDE_TOLERANCE) {
             return None;
         }
         let b = if bin > 0.0 { (bin / mean).ln_1p() / bin } else { 1.0 / mean } * LOG10_E;
@@ -93,12 +93,16 @@ impl Magnitudes {
     /// The lowest magnitude that can occur at or above `least`.
     pub fn threshold(&self, least: f64) -> f64 {
         let lowest = self.lowest();
-        if self.bin > 0.0 { tidy(lowest + ((least - lowest - HAIR) / self.bin).ceil() * self.bin) } else { least }
+        if self.bin > 0.0 {
+            tidy(lowest + ((least - lowest - MAGNITUDE_TOLERANCE) / self.bin).ceil() * self.bin)
+        } else {
+            least
+        }
     }
 
     /// Those from `least` up.
     pub fn from(&self, least: f64) -> impl Iterator<Item = f64> + Clone + '_ {
-        self.values.iter().copied().filter(move |&value| value >= least - HAIR)
+        self.values.iter().copied().filter(move |&value| value >= least - MAGNITUDE_TOLERANCE)
     }
 
     /// The b-value of those from `least` up, unless they are all alike.
@@ -109,16 +113,20 @@ impl Magnitudes {
 
     /// The same from the rises between successive ones, which missed events hardly move (van der Elst 2021).
     pub fn positive_slope(&self, least: f64) -> Option<Slope> {
-        let smallest = if self.bin > 0.0 { (WIDE / self.bin - HAIR).ceil() * self.bin } else { WIDE };
+        let smallest = if self.bin > 0.0 { (WIDE / self.bin - MAGNITUDE_TOLERANCE).ceil() * self.bin } else { WIDE };
         let rises = self.from(least).zip(self.from(least).skip(1)).map(|(before, after)| after - before - smallest);
-        Slope::new(&rises.filter(|&rise| rise >= -HAIR).collect::<Vec<_>>(), self.bin)
+        Slope::new(&rises.filter(|&rise| rise >= -MAGNITUDE_TOLERANCE).collect::<Vec<_>>(), self.bin)
     }
 
     /// The middle and the count of each bin that holds any. The bins are 0.1 wide, or as wide as the rounding.
     pub fn histogram(&self) -> Vec<(f64, usize)> {
-        let mut middles: Vec<f64> = match self.bin > WIDE + HAIR {
+        let mut middles: Vec<f64> = match self.bin > WIDE + MAGNITUDE_TOLERANCE {
             true => self.values.iter().copied().map(tidy).collect(),
-            false => self.values.iter().map(|value| tidy((value / WIDE + 0.5 + HAIR).floor() * WIDE)).collect(),
+            false => self
+                .values
+                .iter()
+                .map(|value| tidy((value / WIDE + 0.5 + MAGNITUDE_TOLERANCE).floor() * WIDE))
+                .collect(),
         };
         middles.sort_unstable_by(f64::total_cmp);
         middles.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect()
@@ -134,7 +142,7 @@ impl Magnitudes {
     pub fn missing_share(&self, least: f64) -> Option<f64> {
         let completeness = self.threshold(self.completeness());
         let reach = completeness - self.threshold(least);
-        let above = self.slope(completeness).filter(|slope| slope.count >= 20 && reach > HAIR)?;
+        let above = self.slope(completeness).filter(|slope| slope.count >= 20 && reach > MAGNITUDE_TOLERANCE)?;
         let seen = self.from(least).count() as f64;
         let shortfall = LN_10 * above.b * reach - (seen / above.count as f64).ln();
         let error = ((LN_10 * reach * above.error).powi(2) + 1.0 / above.count as f64 - 1.0 / seen).sqrt();

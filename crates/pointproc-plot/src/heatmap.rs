@@ -13,6 +13,17 @@ use crate::svg::{WIDTH, document, heading, rectangle, text};
 /// assert!(svg.contains(">-0.25</text>"));
 /// ```
 pub fn heatmap(title: &str, axes: [&str; 2], names: &[String], values: &[f64]) -> String {
+    heatmap_with_legend(title, axes, names, values, ["excites", "inhibits"])
+}
+
+/// The same as [`heatmap`], with a `legend` that says what positive and negative values mean.
+pub fn heatmap_with_legend(
+    title: &str,
+    axes: [&str; 2],
+    names: &[String],
+    values: &[f64],
+    legend: [&str; 2],
+) -> String {
     let (count, left, top) = (names.len().max(1), 110.0, 76.0);
     let cell = (300.0 / count as f64).min(80.0);
     let (side, largest) = (
@@ -59,7 +70,8 @@ pub fn heatmap(title: &str, axes: [&str; 2], names: &[String], values: &[f64]) -
         body += &(text(left + middle, top - 7.0, "middle", "", &short((cell / 7.0).max(3.0)))
             + &text(left - 6.0, top + middle + 4.0, "end", "", &short(10.0)));
     }
-    for (x, value, meaning) in [(left, largest, "excites"), (left + 150.0, -largest, "inhibits")] {
+    let [positive, negative] = legend;
+    for (x, value, meaning) in [(left, largest, positive), (left + 150.0, -largest, negative)] {
         body += &(rectangle(x, top + side + 14.0, 14.0, 14.0, &colour(value))
             + &text(x + 20.0, top + side + 26.0, "start", "", &format!("{meaning} ({value:+.2})")));
     }

@@ -2,7 +2,7 @@
 
 use pointproc_core::Events;
 use pointproc_estimate::intensity::Folded;
-use pointproc_estimate::thresholds::ON_SCHEDULE;
+use pointproc_estimate::thresholds::{FEWEST_STEPS_IN_A_TURN, FEWEST_TURNS, MOST_SCHEDULED_MOMENTS, ON_SCHEDULE};
 use pointproc_estimate::{Effect, FitError, FitOptions};
 use pointproc_io::{Axis, Cycle, Dataset};
 
@@ -26,9 +26,9 @@ pub(crate) enum Unseen {
 }
 
 fn why_unseen(events: &Events, period: f64) -> Option<Unseen> {
-    if events.span().length() < 2.0 * period {
+    if events.span().length() < FEWEST_TURNS * period {
         Some(Unseen::TooShort)
-    } else if period < 3.0 * events.resolution().unwrap_or(0.0) {
+    } else if period < FEWEST_STEPS_IN_A_TURN * events.resolution().unwrap_or(0.0) {
         Some(Unseen::TooCoarse)
     } else {
         is_logging_schedule(events, period).then_some(Unseen::LoggingSchedule)
@@ -56,8 +56,9 @@ fn is_logging_schedule(events: &Events, period: f64) -> bool {
         let whole = gaps.iter().filter(|&&gap| (gap - step * (gap / step).round()).abs() <= resolution);
         whole.count() as f64 >= ON_SCHEDULE * gaps.len() as f64
     };
-    // Every gap lies near a multiple of a step that is under three times the resolution.
-    let mut steps = (2..=8).map(|parts| period / f64::from(parts)).filter(|&step| step >= 2.99 * resolution);
+    // Every gap lies near a multiple of a step that is under three times the resolution. The 0.01 allows for rounding.
+    let mut steps =
+        (2..=MOST_SCHEDULED_MOMENTS).map(|parts| period / f64::from(parts)).filter(|&step| step >= 2.99 * resolution);
     !is_kept(period) && steps.any(is_kept)
 }
 

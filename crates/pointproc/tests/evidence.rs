@@ -161,3 +161,48 @@ fn only_the_cycles_that_were_tried_are_called_absent() {
     assert_eq!(["daily-cycle", "weekly-cycle", "yearly-cycle"].map(is_skipped), [true, false, true]);
     assert!(analysis.verdict.join(" ").contains("of a cycle of a week,"), "{:?}", analysis.verdict);
 }
+
+#[test]
+fn a_long_record_keeps_each_channel_s_effects() {
+    let events = simulate(&*model("hawkes", "mu=[1,1],alpha=[[2,0],[0,2]],beta=4"), 26_000.0, 0);
+    assert!(events.count() > pointproc::estimate::thresholds::LONG_RECORD);
+    let analysis = analyze(&events.into(), &unchecked()).unwrap();
+    let bursts = analysis.findings.iter().filter(|finding| finding.kind == FindingKind::Clustering);
+    assert_eq!(bursts.count(), 2, "{:?}", analysis.verdict);
+}
+
+#[test]
+fn a_trend_that_is_too_weak_in_each_channel_is_found_in_all_together() {
+    for (slope, wanted) in [(0.006, true), (0.0, false)] {
+        let parameters = format!("a={:?},b={:?}", [-1.0; 40], [slope; 40]);
+        let analysis = analyze(&simulate(&*model("log-linear", &parameters), 100.0, 0).into(), &unchecked()).unwrap();
+        let is_shared = analysis.findings.iter().any(|one| one.kind == FindingKind::Trend && one.channel.is_none());
+        let is_absent =
+            analysis.evidence.iter().any(|one| one.kind == FindingKind::Trend && one.standing == Standing::Absent);
+        assert_eq!((is_shared, is_absent), (wanted, !wanted), "{:?}", analysis.verdict);
+    }
+}
+
+#[test]
+fn wear_in_two_failure_modes_is_a_trend() {
+    let events = simulate_trials(&*model("power-law", "shape=[2,2],scale=[0.3,0.3]"), 1.0, 15, 0);
+    let found = kinds(&analyze(&events.into(), &unchecked()).unwrap());
+    assert!(found.contains(&FindingKind::Trend) && !found.contains(&FindingKind::Response), "{found:?}");
+}
+
+#[test]
+fn repairs_that_keep_the_rate_level_are_no_trend() {
+    let events = simulate(&*model("kijima2", "shape=3,scale=1,q=0.5"), 300.0, 0);
+    let analysis = analyze(&events.into(), &unchecked()).unwrap();
+    assert_eq!(analysis.candidates[0].name, "kijima2");
+    assert!(kinds(&analysis).contains(&FindingKind::Refractory) && !kinds(&analysis).contains(&FindingKind::Trend));
+}
+
+#[test]
+fn the_level_of_intervals_changes_no_evidence() {
+    for seed in 0..8 {
+        let data = simulate(&*model("kijima1", "shape=2.5,scale=1,q=0.2"), 9.0, seed).into();
+        let [usual, wide] = [0.95, 0.999].map(|level| analyze(&data, &unchecked().level(level)).unwrap().evidence);
+        assert_eq!(usual, wide);
+    }
+}

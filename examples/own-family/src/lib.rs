@@ -1,7 +1,7 @@
 //! A family that pointproc does not have, written with its public API alone: gaps with Gompertz's hazard.
 //!
 //! [`Gompertz`] says how the intensity moves, which gives a likelihood, simulations and residuals. [`GompertzFamily`]
-//! names the parameters. The tests show the rest: fits with profile intervals, `analyze` and `forecast`.
+//! names the parameters, and writes the log-likelihood out. The tests show the rest: fits with profile intervals, `analyze` and `forecast`.
 
 use pointproc::core::{Bound, Process, State};
 use pointproc::estimate::{Objective, ParameterInfo, Skip};
@@ -22,6 +22,11 @@ pub struct Gompertz {
 impl Gompertz {
     fn hazard(&self, age: f64) -> f64 {
         self.rate * (self.wear * age).exp()
+    }
+
+    /// The hazard's integral over some `length` of time from an `age`.
+    fn spent(&self, age: f64, length: f64) -> f64 {
+        self.hazard(age) * if self.wear == 0.0 { length } else { (self.wear * length).exp_m1() / self.wear }
     }
 }
 
@@ -45,10 +50,7 @@ impl State for Ageing {
     }
 
     fn compensators(&self, until: f64, out: &mut [f64]) {
-        let length = until - self.now;
-        let wear = self.model.wear;
-        let growth = if wear == 0.0 { length } else { (wear * length).exp_m1() / wear };
-        out[0] = self.model.hazard(self.now - self.last_event) * growth;
+        out[0] = self.model.spent(self.now - self.last_event, until - self.now);
     }
 
     fn bound(&self) -> Bound {
@@ -101,6 +103,24 @@ impl Objective for GompertzFamily {
 
     fn model(&self, values: &[f64]) -> Result<Box<dyn Model>, ModelError> {
         Ok(Box::new(Gompertz { rate: values[0], wear: values[1] }))
+    }
+
+    /// Each gap g adds ln(rate) + wear·g, less the hazard's integral. The gap that the window cuts short adds only the latter.
+    fn log_likelihood(&self, values: &[f64], events: &Events) -> f64 {
+        let model = Gompertz { rate: values[0], wear: values[1] };
+        if events.trials().iter().any(|trial| trial.has_pauses() || trial.history() > 0) {
+            return model.log_likelihood(events);
+        }
+        let mut sum = 0.0;
+        for trial in events.trials() {
+            let mut last = 0.0;
+            for &offset in trial.offsets() {
+                sum += model.hazard(offset - last).ln() - model.spent(0.0, offset - last);
+                last = offset;
+            }
+            sum -= model.spent(0.0, trial.window().length() - last);
+        }
+        sum
     }
 
     fn applies(&self, events: &Events) -> Result<(), Skip> {

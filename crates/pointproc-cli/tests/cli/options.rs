@@ -4,13 +4,16 @@
 //! what the user sees for some value, or be refused for all. So a new option, or a new command, is tried with no edit here.
 
 use pointproc::commands::{self, Form, Keyword};
+use pointproc::core::Keywords;
+use pointproc::estimate::{FitOptions, estimators};
 
 use crate::Desk;
 
 /// One request for each path through a command.
 const REQUESTS: &str = "\
 analyze plain.csv
-inspect plain.csv
+inspect quakes.csv --json
+inspect spikes.csv --layout wide
 fit plain.csv --model poisson
 fit plain.csv --model hawkes
 fit plain.csv --model hawkes --kernel sum-exp --baseline periodic --period 7
@@ -55,8 +58,15 @@ const NUMBERS_AND_WORDS: [&str; 11] =
     ["3", "0.5", "0.02", "200", "0.5,3", "beta=2", "rate=2", "birth", "mcmc", "trend", "time"];
 
 /// The start of a request, and a flag for which it accepts only the value that holds anyway: ETAS is marked, with a power
-/// kernel and no inhibition; the Gaussian test has one kind of coincidence; and a limit that is reached is an error.
-const ALREADY_SO: [(&str, &str); 5] = [
+/// kernel and no inhibition; EM allows none; the Gaussian test has one kind of coincidence; a limit that is reached is an error; and
+/// the file has that layout and column of times, decimal points, no ties and no bad rows.
+const ALREADY_SO: [(&str, &str); 11] = [
+    ("fit own.csv --model-file truth.json --method em", "--inhibition"),
+    ("inspect quakes.csv", "--layout"),
+    ("inspect quakes.csv", "--time"),
+    ("inspect quakes.csv", "--ties"),
+    ("inspect", "--decimal"),
+    ("inspect", "--skip-bad-rows"),
     ("fit quakes.csv --model etas", "--marked"),
     ("fit quakes.csv --model etas", "--kernel"),
     ("fit quakes.csv --model etas", "--inhibition"),
@@ -64,8 +74,8 @@ const ALREADY_SO: [(&str, &str); 5] = [
     ("simulate", "--max-events"),
 ];
 
-/// The options that say how to read a file are left out. They state facts, which a plain file may bear out unasked. So are
-/// the global ones, such as `--seed` and `--threads`, which say how to work and promise no change.
+/// Every command reads its file alike, so those options are tried with `inspect` alone. The global ones, such as `--seed` and
+/// `--threads`, say how to work and promise no change.
 fn is_about_reading(keyword: &Keyword) -> bool {
     let inspect = commands::find("inspect").unwrap().keywords();
     let is_of_history = matches!(keyword.name, "time" | "mark");
@@ -93,6 +103,21 @@ fn is_dropped_in_silence(desk: &Desk, request: &str, usual: &[Vec<u8>; 2], keywo
     is_accepted
 }
 
+/// The `keywords` that a request accepts to no effect, and without a word.
+fn dropped_in_silence(desk: &Desk, request: &str, keywords: &[Keyword]) -> Vec<String> {
+    let output = desk.run(request);
+    assert!(output.status.success(), "{request}: {}", String::from_utf8_lossy(&output.stderr));
+    let usual = [output.stdout, output.stderr];
+    assert!(!String::from_utf8_lossy(&usual.concat()).contains("no effect"), "{request} warns of its own options");
+    let is_given = |keyword: &Keyword| {
+        request.split(' ').any(|word| word == keyword.flag())
+            || ALREADY_SO.iter().any(|(start, flag)| request.starts_with(start) && *flag == keyword.flag())
+    };
+    let dropped =
+        keywords.iter().filter(|keyword| !is_given(keyword) && is_dropped_in_silence(desk, request, &usual, keyword));
+    dropped.map(|keyword| format!("{request}: {}", keyword.flag())).collect()
+}
+
 #[test]
 fn no_option_is_dropped_in_silence() {
     let desk = Desk::new();
@@ -109,26 +134,37 @@ fn no_option_is_dropped_in_silence() {
         let requests: Vec<&str> =
             REQUESTS.lines().filter(|line| line.split(' ').next() == Some(command.name())).collect();
         assert!(!requests.is_empty(), "{} needs a request", command.name());
+        let is_tried = |keyword: &Keyword| {
+            let is_shared = is_about_reading(keyword) && command.name() != "inspect";
+            !(keyword.is_positional || is_shared || command.writes_files(&[(keyword.name, "file")]))
+        };
+        let keywords: Vec<Keyword> = command.keywords().into_iter().filter(is_tried).collect();
         for request in requests {
-            let output = desk.run(request);
-            assert!(output.status.success(), "{request}");
-            let usual = [output.stdout, output.stderr];
-            assert!(
-                !String::from_utf8_lossy(&usual.concat()).contains("no effect"),
-                "{request} warns of its own options"
-            );
-            for keyword in command.keywords() {
-                let is_given = request.split(' ').any(|word| word == keyword.flag())
-                    || ALREADY_SO.iter().any(|(start, flag)| request.starts_with(start) && *flag == keyword.flag());
-                let is_tried = !(is_given
-                    || keyword.is_positional
-                    || is_about_reading(&keyword)
-                    || command.writes_files(&[(keyword.name, "file")]));
-                if is_tried && is_dropped_in_silence(&desk, request, &usual, &keyword) {
-                    faults.push(format!("{request}: {}", keyword.flag()));
-                }
-            }
+            faults.extend(dropped_in_silence(&desk, request, &keywords));
         }
+    }
+    assert!(faults.is_empty(), "these change nothing, and nothing says so:\n{}", faults.join("\n"));
+}
+
+#[test]
+fn no_estimator_drops_one_of_its_options_in_silence() {
+    let desk = Desk::new();
+    let keywords = FitOptions::new().keywords();
+    let mut faults = Vec::new();
+    for estimator in estimators() {
+        let model = estimator.models()[0];
+        let (spec, window, ..) = estimator.trial_case(model, 40).unwrap();
+        let data = if spec.build().unwrap().as_fleet().is_some() {
+            desk.write("pumps.csv", &desk.text("example pumps"));
+            format!("pumps.csv --model {model} --covariates load")
+        } else {
+            desk.write("truth.json", &pointproc::io::model_to_json(&spec));
+            desk.text(&format!("simulate --model-file truth.json --end {} -o own.csv", window.end()));
+            "own.csv --model-file truth.json".into()
+        };
+        let request = format!("fit {data} --method {} --json", estimator.method());
+        let dropped = dropped_in_silence(&desk, &request, &keywords);
+        faults.extend(dropped.into_iter().map(|fault| format!("{model}, {fault}")));
     }
     assert!(faults.is_empty(), "these change nothing, and nothing says so:\n{}", faults.join("\n"));
 }
@@ -138,7 +174,7 @@ fn an_option_that_is_used_gets_no_warning() {
     let desk = Desk::new();
     for request in [
         "fit coal.csv --model hawkes --kernel sum-exp --terms 2 --baseline piecewise --pieces 2 --level 0.9 --intervals wald",
-        "fit coal.csv --model power-law --method bayes --shape-prior 0.2,2 --draws 500 --age 50",
+        "fit coal.csv --model power-law --method bayes --shape-prior 0.2,2 --age 50",
         "forecast ridgecrest.csv --model etas --min-mark 3.5 --horizon 1 --above 5 --level 0.8 --paths 50",
         "forecast coal.csv --model power-law --fix shape=1 --horizon 5 --from 1970 --holdout --paths 50",
         "test coal.csv --null log-linear --model hawkes --baseline log-linear --replicates 19",
@@ -202,4 +238,27 @@ fn long_units_get_the_models_of_imperfect_repair() {
     let desk = Desk::new();
     desk.text("simulate --model kijima2 --param shape=3,scale=1,q=0.5 --count 400 --trials 2 -o units.csv");
     assert_eq!(desk.json("analyze units.csv")["best"], "kijima2");
+}
+
+#[test]
+fn a_forecast_names_the_slow_model_that_it_leaves_out_and_can_be_made_to_use_it() {
+    let desk = Desk::new();
+    desk.save_model("steady.json", "poisson", r#""rate": 1"#);
+    desk.text("simulate --superpose steady.json --copies 13 --end 30 -o units.csv");
+    for (request, list) in [("--horizon 1", "skipped"), ("--holdout", "unscored")] {
+        let is_left_out = |more: &str| {
+            let forecast = desk.json(&format!("forecast units.csv --paths 20 {request} {more}"));
+            forecast[list].as_array().unwrap().iter().any(|one| one["name"] == "additive")
+        };
+        assert!(is_left_out("") && !is_left_out("--also additive"), "{request}");
+    }
+}
+
+#[test]
+fn a_model_that_is_tested_against_itself_gets_a_warning() {
+    let desk = Desk::new();
+    let request = "test coal.csv --null hawkes --model hawkes --baseline log-linear --replicates 19";
+    let [same, held] =
+        ["", "--null-fix trend=0"].map(|more| desk.json(&format!("{request} {more}"))["notes"].to_string());
+    assert!(same.contains("with itself") && !held.contains("with itself"));
 }

@@ -9,7 +9,7 @@ use crate::error::{enough, needs};
 use crate::family::{Fitting, Method};
 use crate::methods::gaps::{checked_gaps, sample};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::{Coordinate, newton};
 use crate::thresholds::{FEW_EVENTS, REGULAR_LOG_SCALE};
@@ -24,7 +24,7 @@ pub(super) const FITTING: Fitting = Fitting {
         example: None,
         fit,
     }],
-    options: &[Particular::Order],
+    options: &[FamilyOption::Order],
     structure: |options, spec| options.order(spec.parameters().len() - 2),
     applies: |events| {
         let needed = FEW_EVENTS * events.channels();

@@ -13,7 +13,7 @@ use crate::error::needs;
 use crate::family::{Fitting, Method};
 use crate::methods::chains::{CHAINS, summarize};
 use crate::methods::hold::hold;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::{Fit, FitError, Skip};
@@ -21,7 +21,7 @@ use crate::{Fit, FitError, Skip};
 pub(super) const FITTING: Fitting = Fitting {
     name: "damage",
     methods: &[GIBBS],
-    options: &[Particular::Draws],
+    options: &[FamilyOption::Draws],
     is_regular: false,
     applies: |_| Err(Skip::NotComparable),
     ..Fitting::PLAIN

@@ -9,7 +9,7 @@ use crate::fleet;
 use crate::methods::maximum::newton;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 
@@ -19,7 +19,7 @@ pub(super) const FITTING: Fitting = Fitting {
         newton(|request| fleet::fit(request, problem, |request| problem(request)?.by_newton())),
         min_distance(|request| problem(request)?.by_min_distance(CELLS)),
     ],
-    options: &[Particular::Frailty, Particular::Covariates],
+    options: &[FamilyOption::Frailty, FamilyOption::Covariates],
     variants: fleet::variants,
     ..Fitting::PLAIN
 };

@@ -9,7 +9,7 @@ use crate::fleet;
 use crate::methods::maximum::newton;
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::{Fit, Status};
@@ -20,7 +20,7 @@ pub(super) const FITTING: Fitting = Fitting {
         newton(|request| fleet::fit(request, problem, fit)),
         min_distance(|request| problem(request)?.by_min_distance(CELLS)),
     ],
-    options: &[Particular::Frailty, Particular::Covariates],
+    options: &[FamilyOption::Frailty, FamilyOption::Covariates],
     variants: fleet::variants,
     ..Fitting::PLAIN
 };

@@ -29,7 +29,7 @@ const BEYOND: usize = 8;
 const KEPT: f64 = 0.8;
 
 /// The most that one link adds to the evidence, so that a few strong ones do not set the scale for all.
-const SATED: f64 = 10.0;
+const MOST_PER_LINK: f64 = 10.0;
 
 /// The pairs of events that trying one width may count.
 const BUDGET: f64 = 1e8;
@@ -153,7 +153,7 @@ pub(super) fn learn(trains: &Trains, backgrounds: &Backgrounds, progress: &Progr
         let surpluses = statistics.iter().map(|one| surplus(one.0, tests));
         let clear = statistics.iter().filter(|one| surplus(one.0, tests) > 0.0);
         let is_cramped = 3 * clear.clone().filter(|one| one.1 == DECAYS[DECAYS.len() - 1]).count() > 2 * clear.count();
-        let evidence = surpluses.clone().map(|surplus| surplus.clamp(0.0, SATED)).sum();
+        let evidence = surpluses.clone().map(|surplus| surplus.clamp(0.0, MOST_PER_LINK)).sum();
         rungs.push(Rung { width, evidence, is_cramped, best: surpluses.fold(f64::MIN, f64::max) });
         let before = pairs.len();
         pairs.retain(|&pair| !is_rhythmic(&counted.standardised(pair)));

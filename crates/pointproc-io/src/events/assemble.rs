@@ -10,6 +10,7 @@ use super::doubts::{channels_as_groups, regular_silences};
 use super::gather::{Raw, gather};
 use super::records::Records;
 use super::ties::untie;
+use super::unused::unused_options;
 use super::windows::{Frame, windowed};
 use super::windows_file::Stretch;
 use super::{magnitudes, onsets, places, windows_file};
@@ -126,7 +127,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     if options.onsets.is_none() && (options.before.is_some() || options.after.is_some()) {
         return Err(Cause::Option("--before and --after need --onsets".into()));
     }
-    if options.onsets.is_some() && records.traits.has_any() {
+    if options.onsets.is_some() && records.covariates.has_any() {
         return Err(Cause::Option("--onsets cannot be used with --covariates or --by".into()));
     }
     let (mut times, step) = records.clock.finish(options, &mut records.notes)?;
@@ -185,13 +186,14 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     records.notes.extend(records.trials.oddity().into_iter().chain(records.channels.oddity()));
     records.trials.arrange(wanted_trials)?;
     records.channels.arrange(wanted_channels)?;
+    records.notes.extend(unused_options(&records, options));
     let mut trials = gather(times, frame.is_sorted, &binning, &mut records, options)?;
     stretches.iter().for_each(|stretches| apply_windows(stretches, &mut trials, &records));
 
     let (mut events, mut trial_names) = windowed(trials, &frame, &mut records, options)?;
     let region = places::select(&mut events, options, &mut records.notes)?;
     let min_mark = magnitudes::select(&mut events, records.are_magnitudes, options, &mut records.notes)?;
-    records.notes.extend(records.traits.notes(records.entries.len() > 0));
+    records.notes.extend(records.covariates.notes(records.entries.len() > 0));
     records.notes.extend(channels_as_groups(&events, &records.columns).filter(|_| !options.pool));
     if options.pool {
         events = events.pooled();
@@ -219,7 +221,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         undithered,
         region,
         offers_places: records.offers_places,
-        groups: records.traits.groups()?,
+        groups: records.covariates.groups()?,
         events,
         axis,
         channel_names: records.channels.names,

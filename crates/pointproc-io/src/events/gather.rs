@@ -149,7 +149,7 @@ pub(super) fn gather(
             let width = if options.ties == Ties::Dither { to - from } else { 0.0 };
             trial.last_seen = Some(trial.last_seen.map_or(to, |last| last.max(to)));
             trial.stretches.extend(start.map(|start| [start, time]));
-            trial.rows.extend(records.traits.has_any().then_some((to, record)));
+            trial.rows.extend(records.covariates.has_any().then_some((to, record)));
             match records.meaning(record) {
                 Meaning::Events(count) => {
                     let place = || match width > 0.0 {

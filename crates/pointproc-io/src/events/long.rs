@@ -114,7 +114,7 @@ impl Reader<'_> {
             within(self.counted, limit::COUNTED_EVENTS, "events from counts")?;
             records.meanings.push((meaning, row.number));
         }
-        records.traits.add(row, &roles.covariates)?;
+        records.covariates.add(row, &roles.covariates)?;
         if let Some(column) = roles.entry {
             self.entry.reset(row.number);
             self.entry.push_as_is(row.cell(column))?;
@@ -167,7 +167,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
     }
     notes.extend((reader.filtered > 0).then(|| format!("--where left out {} row(s).", reader.filtered)));
     notes.extend(bad.note());
-    records.traits.settle(table, &roles, options)?;
+    records.covariates.settle(table, &roles, options)?;
     records.notes = notes;
     let has_events = (0..records.clock.len()).any(|record| matches!(records.meaning(record), Meaning::Events(_)));
     match reader.filtered {

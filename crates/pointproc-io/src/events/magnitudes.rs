@@ -1,7 +1,7 @@
 //! Magnitudes that are blank, stand-ins, or below the threshold.
 
 use pointproc_core::Events;
-use pointproc_models::internal::{HAIR, Magnitudes, listed};
+use pointproc_models::internal::{MAGNITUDE_TOLERANCE, Magnitudes, listed};
 
 use crate::error::quoted;
 use crate::{Cause, ReadOptions};
@@ -75,7 +75,7 @@ pub(super) fn select(
         ));
     }
     let Some(least) = least else { return Ok(None) };
-    let below = sift(events, |mark| mark >= least - HAIR);
+    let below = sift(events, |mark| mark >= least - MAGNITUDE_TOLERANCE);
     if size(events) == 0 {
         return Err(Cause::NoEvents(" that reach --min-mark"));
     }

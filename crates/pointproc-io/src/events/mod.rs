@@ -3,6 +3,7 @@
 pub(crate) mod assemble;
 mod binning;
 mod bulk;
+mod covariates;
 mod doubles;
 mod doubts;
 mod faults;
@@ -15,6 +16,6 @@ mod onsets;
 pub(crate) mod places;
 mod records;
 mod ties;
-mod traits;
+mod unused;
 mod windows;
 mod windows_file;

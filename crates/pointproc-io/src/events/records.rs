@@ -1,7 +1,7 @@
 //! Events as the layouts read them: in the file's order, with labels.
 
+use super::covariates::CovariateColumns;
 use super::labels::Labels;
-use super::traits::Traits;
 use crate::error::limit;
 use crate::roles::Meaning;
 use crate::table::Held;
@@ -20,7 +20,7 @@ pub(crate) struct Records {
     /// Each record's start as written, if there is a column of them.
     pub(crate) entries: Held,
     /// Each record's covariates as written, and then as numbers.
-    pub(crate) traits: Traits,
+    pub(crate) covariates: CovariateColumns,
     /// Whether the records are counts in bins.
     pub(crate) are_counts: bool,
     pub(crate) are_magnitudes: bool,
@@ -46,7 +46,7 @@ impl Records {
             offers_places: false,
             meanings: Vec::new(),
             entries: Held::default(),
-            traits: Traits::default(),
+            covariates: CovariateColumns::default(),
             are_counts: false,
             are_magnitudes: false,
             is_fleet: false,

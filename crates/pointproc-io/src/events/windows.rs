@@ -128,7 +128,7 @@ pub(super) fn windowed(
         }
         let stretches: Vec<[f64; 2]> =
             raw.stretches.iter().map(|ends| ends.map(|time| time.min(end) - start)).collect();
-        let covariates = records.traits.of_trial(name, std::mem::take(&mut raw.rows), start)?;
+        let covariates = records.covariates.of_trial(name, std::mem::take(&mut raw.rows), start)?;
         let trial = if stretches.is_empty() {
             raw.into_trial(window, start, frame.is_sorted)?
         } else {

@@ -59,7 +59,7 @@ const RULES: [(Hint, &str); 21] = [
     ),
     (Hint::Stop, "stop tstop t_stop stop_* *_stop end tend end_* *_end exit exit_* time2 t1 to"),
     (Hint::Channel, "channel neuron cell cluster electrode spike_clusters type_event"),
-    (Hint::Trial, "trial sweep"),
+    (Hint::Trial, "trial sweep rep repetition"),
     (Hint::Unit, "system unit engine machine subject"),
     (
         Hint::Identifier,

@@ -20,6 +20,6 @@ pub use kind::EffectKind;
 pub use model::Additive;
 pub(crate) use model::FAMILY;
 pub use past::Past;
-pub use plan::Plan;
+pub use plan::{Plan, has_repeats};
 pub use receiver::{Receiver, Term};
 pub use stretch::{Step, Stretch};

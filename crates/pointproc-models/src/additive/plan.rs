@@ -28,6 +28,15 @@ pub struct Plan<'a> {
     pub ratios: Ratios,
 }
 
+/// Trials repeat one stretch of time if together they span less than this many times the longest. That leaves room for
+/// ragged ends, while trials that follow one another span at least twice as much if they are equally long.
+const REPEATED_SPAN: f64 = 1.2;
+
+/// Whether there are several trials over the same times, so that time within a trial has a meaning.
+pub fn has_repeats(events: &Events) -> bool {
+    events.trials().len() > 1 && events.span().length() < REPEATED_SPAN * events.longest()
+}
+
 pub(super) fn sample(values: impl Iterator<Item = f64>, count: usize) -> Vec<f64> {
     sorted(values.step_by(count.div_ceil(SAMPLE).max(1)).collect())
 }
@@ -50,11 +59,6 @@ impl<'a> Plan<'a> {
         };
         let scales = channels.iter().zip(&gaps).flat_map(scales_of).collect();
         Self { events, channels, gaps, periods, clock, step, scales, ratios: Ratios::default() }
-    }
-
-    /// Whether there are several trials on one clock, so that time within a trial has a meaning.
-    pub fn has_repeats(&self) -> bool {
-        self.events.trials().len() > 1 && self.events.span().length() < 1.2 * self.events.longest()
     }
 
     pub(super) fn count(&self, channel: usize) -> usize {

@@ -1,7 +1,7 @@
 //! The likelihood of imperfect repair. Once q is given it is a Weibull likelihood in the virtual ages.
 
 use pointproc_core::Events;
-use pointproc_special::internal::{BLOCK, dot, exp_in_place};
+use pointproc_special::internal::{BLOCK, dot, exp_in_place, ln_in_place};
 
 use super::repair::Repair;
 use crate::likelihood::{Derivatives, total};
@@ -87,7 +87,9 @@ pub struct VirtualAges {
     /// ln(age/unit) at each edge, with the oldest age as the unit.
     logs: Vec<f64>,
     signs: Vec<f64>,
-    /// Their sum over the events.
+    /// 1 at an event, and 0 at any other edge.
+    are_events: Vec<f64>,
+    /// The sum of the logarithms over the events.
     at_events: f64,
     ln_unit: f64,
     count: f64,
@@ -98,18 +100,20 @@ impl VirtualAges {
     pub fn place(&mut self, events: &Events, repair: Repair, q: f64) {
         self.logs.clear();
         self.signs.clear();
+        self.are_events.clear();
         self.count = events.count() as f64;
-        self.at_events = 0.0;
-        self.ln_unit = f64::MIN;
-        edges(events, repair, q, |edge| {
-            let log = edge.age[0].ln();
-            self.logs.push(log);
-            self.signs.push(edge.sign);
-            self.at_events += if edge.is_event { log } else { 0.0 };
-            self.ln_unit = self.ln_unit.max(log);
+        let mut oldest = f64::MIN_POSITIVE;
+        edges(events, repair, q, |Edge { age: [age, ..], sign, is_event }| {
+            // The vector logarithm takes no subnormal number.
+            self.logs.push(age.max(f64::MIN_POSITIVE));
+            self.signs.push(sign);
+            self.are_events.push(f64::from(is_event));
+            oldest = oldest.max(age);
         });
+        ln_in_place(&mut self.logs);
+        self.ln_unit = oldest.ln();
         self.logs.iter_mut().for_each(|log| *log -= self.ln_unit);
-        self.at_events -= self.count * self.ln_unit;
+        self.at_events = dot(&self.logs, &self.are_events);
     }
 
     /// The signed sums of age^shape times 1, ln(age) and its square.

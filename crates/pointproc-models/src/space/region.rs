@@ -5,7 +5,7 @@ use pointproc_special::internal::{extent, sorted};
 use crate::ModelError;
 
 /// Points this many degrees from an edge lie on it.
-const HAIR: f64 = 1e-9;
+const ON_EDGE: f64 = 1e-9;
 
 const MOST_CORNERS: usize = 5000;
 
@@ -46,7 +46,7 @@ pub(super) fn distance([a, b]: [[f64; 2]; 2], point: [f64; 2]) -> f64 {
 
 fn meet(first: [[f64; 2]; 2], second: [[f64; 2]; 2]) -> bool {
     let straddles = |[a, b]: [[f64; 2]; 2], [c, d]: [[f64; 2]; 2]| turn(a, b, c) * turn(a, b, d) < 0.0;
-    let touches = |edge, ends: [[f64; 2]; 2]| ends.iter().any(|&end| distance(edge, end) < HAIR);
+    let touches = |edge, ends: [[f64; 2]; 2]| ends.iter().any(|&end| distance(edge, end) < ON_EDGE);
     (straddles(first, second) && straddles(second, first)) || touches(first, second) || touches(second, first)
 }
 
@@ -144,7 +144,7 @@ impl Region {
             (a[1] > point[1]) != (b[1] > point[1]) && (turn(a, b, point) > 0.0) == (b[1] > a[1])
         };
         edges(&self.corners).filter(is_crossed).count() % 2 == 1
-            || edges(&self.corners).any(|edge| distance(edge, point) < HAIR)
+            || edges(&self.corners).any(|edge| distance(edge, point) < ON_EDGE)
     }
 
     /// Fails unless some of the places lie in it.

@@ -40,7 +40,7 @@ pointproc_core::keywords! {
 }
 
 /// The periods along which a check looks: the calendar's, and one more if a fit has found it.
-fn periods_to_check(data: &Dataset, candidates: &[Candidate]) -> Vec<f64> {
+pub(crate) fn periods_to_check(data: &Dataset, candidates: &[Candidate]) -> Vec<f64> {
     let mut periods = calendar_periods(&data.events, &data.axis);
     let clear = candidates.iter().flat_map(|candidate| candidate.fit.effects()).filter(|effect| effect.is_clear);
     let searched = clear.filter_map(|effect| effect.period).find(|period| !periods.contains(period));
@@ -99,8 +99,8 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
         }
     }
 
-    let conclusion = Conclusion::new(events, &candidates, &covariates, pairs.as_ref());
-    let evidence: Vec<Evidence> = conclusion.evidence.iter().map(|weighed| Evidence::new(weighed, data)).collect();
+    let conclusion = Conclusion::new(events, &candidates, &covariates, pairs.as_ref(), seed);
+    let evidence = Evidence::of(&conclusion, data);
     let findings = wording::findings(&conclusion, data);
     let verdict = wording::verdict(&conclusion, &findings, data);
     let found: Vec<FindingKind> = findings.iter().map(|finding| finding.kind).collect();

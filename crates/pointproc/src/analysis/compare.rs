@@ -7,7 +7,7 @@ use pointproc_estimate::thresholds::{
     BEHIND_ON_PILOT, LARGEST_PILOT_SHARE, LONG_RECORD, MANY_EVENTS, MOST_PILOT_TRIALS, MOST_PROFILED_EVENTS,
     MOST_PROFILED_PARAMETERS, PILOT_EVENTS, PILOT_EVENTS_PER_CHANNEL,
 };
-use pointproc_estimate::{Fit, FitError, FitOptions, Intervals, Learner, Skip, Term, learners};
+use pointproc_estimate::{Fit, FitError, FitOptions, Intervals, Learner, Skip, learners};
 use pointproc_hypothesis::internal::refutation;
 use pointproc_hypothesis::{TestError, TestOptions};
 use pointproc_io::Axis;
@@ -29,16 +29,21 @@ pub(crate) enum LeftOut {
     Refused(Skip),
     /// It is a cycle of the calendar that the events could not show.
     Unseen(Unseen),
-    /// It was far behind on the start of a long record, which has so many events.
+    /// It was behind on the start of a long record, which has so many events.
     Behind {
         events: usize,
     },
     /// Its search ended at the constant rate, and it says so in these words.
-    NothingFound(&'static str),
+    NothingFound {
+        words: &'static str,
+        is_insisted: bool,
+    },
     Failed(FitError),
     Untestable(TestError),
     /// Its forecast would take too long on so many channels.
     SlowToSimulate,
+    /// The events are earthquakes, which are forecast by ETAS without a comparison.
+    Earthquakes,
 }
 
 /// A family or a test that was left out.
@@ -149,9 +154,11 @@ impl Pilot {
         rivals.any(|rival| self.misfit - rival.misfit > margin)
     }
 
-    fn leads(&self, all: &[Self], margin: f64) -> bool {
+    fn leads(&self, all: &[Self], margin: f64, channels: usize) -> bool {
         match self.kind {
             Kind::Steady => true,
+            // No other model says on which channel an effect acts.
+            Kind::Mixed if channels > 1 => true,
             // A mixed model can mimic any other, and costs the most.
             Kind::Mixed => all.iter().all(|other| self.score <= other.score),
             _ => !self.is_far_behind(all.iter().filter(|other| other.kind != Kind::Mixed), margin),
@@ -173,8 +180,8 @@ fn shortlisted(entrants: &[Entrant], events: &Events, axis: &Axis, progress: &Pr
     let pilots = progress.map("screening models", entrants.len(), |index| Pilot::new(&entrants[index], &start));
     // The chance part of a deviance grows as the root of the number of parameters.
     let margin = BEHIND_ON_PILOT * (events.channels() as f64).sqrt();
-    let (leaders, mut others): (Vec<usize>, Vec<usize>) =
-        (0..entrants.len()).partition(|&index| entrants[index].is_insisted || pilots[index].leads(&pilots, margin));
+    let (leaders, mut others): (Vec<usize>, Vec<usize>) = (0..entrants.len())
+        .partition(|&index| entrants[index].is_insisted || pilots[index].leads(&pilots, margin, events.channels()));
 
     let mut attempts: Vec<Attempt> = vec![Err(LeftOut::Behind { events: start.count() }); entrants.len()];
     let fit_all = |chosen: &[usize], attempts: &mut [Attempt]| {
@@ -226,17 +233,17 @@ pub(crate) fn compare(
     // The constant rate comes first in every catalogue.
     let steady = score(&attempts[0]);
     let (mut candidates, mut omissions) = (Vec::new(), Vec::new());
-    for (Entrant { learner, .. }, attempt) in entrants.iter().zip(attempts) {
+    for (Entrant { learner, is_insisted, .. }, attempt) in entrants.iter().zip(attempts) {
         let name = learner.name();
         match (attempt, learner.nothing_found()) {
             (Err(reason), _) => omissions.push(Omission { name, reason }),
             // A search that found nothing is the constant rate again, and would only pose as its rival.
             (Ok(fit), Some(words)) if fit.score() > steady - SAME_SCORE => {
-                omissions.push(Omission { name, reason: LeftOut::NothingFound(words) });
+                omissions.push(Omission { name, reason: LeftOut::NothingFound { words, is_insisted: *is_insisted } });
             }
             (Ok(fit), _) => {
                 let terms = learner.terms(&fit, events);
-                match terms.iter().try_for_each(Term::check) {
+                match terms.iter().try_for_each(|term| term.check(events.channels())) {
                     Ok(()) => candidates.push(Candidate { name, kind: learner.kind(), fit, terms, check: None }),
                     Err(error) => omissions.push(Omission { name, reason: LeftOut::Failed(error) }),
                 }

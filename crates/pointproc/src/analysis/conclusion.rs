@@ -9,6 +9,7 @@ use super::Candidate;
 use super::claims::mistakes_rounding;
 use super::covariates::is_clear;
 use super::links::{Unconfirmed, unconfirmed};
+use super::pooling::{SharedEffect, shared_effects};
 use super::ranking::{Adequacy, Certainty, adequacy, certainty};
 use super::weigh::{Outcome, Weighed, weigh};
 
@@ -17,6 +18,7 @@ use super::weigh::{Outcome, Weighed, weigh};
 pub(crate) struct Conclusion<'a> {
     pub(crate) best: &'a Candidate,
     pub(crate) evidence: Vec<Weighed<'a>>,
+    pub(crate) shared: Vec<SharedEffect>,
     pub(crate) clear_covariates: Vec<&'a Covariate>,
     pub(crate) unclear_covariates: Vec<&'a Covariate>,
     pub(crate) links: Option<&'a Links>,
@@ -37,6 +39,7 @@ impl<'a> Conclusion<'a> {
         candidates: &'a [Candidate],
         covariates: &'a [Covariate],
         links: Option<&'a Links>,
+        seed: u64,
     ) -> Self {
         let best = &candidates[0];
         let adequacy = adequacy(candidates);
@@ -44,7 +47,10 @@ impl<'a> Conclusion<'a> {
             Adequacy::Fails(check, _) => Some(check.flaw),
             Adequacy::Unchecked | Adequacy::Passes(_) | Adequacy::Nearly(_) => None,
         };
-        let evidence = weigh(candidates, events, flaw);
+        let mut evidence = weigh(candidates, events, flaw);
+        let shared = shared_effects(&mut evidence, candidates, events, seed);
+        // What is shared is no longer a mere hint in some channel.
+        evidence.retain(|one| one.channel.is_some() || shared.iter().all(|effect| effect.kind != one.kind));
         let mut rivals = Vec::new();
         let mut is_examined = vec![events.channels() == 1; events.channels()];
         for weighed in &evidence {
@@ -60,6 +66,7 @@ impl<'a> Conclusion<'a> {
             best,
             unexamined: (0..events.channels()).filter(|&channel| !is_examined[channel]).collect(),
             evidence,
+            shared,
             clear_covariates,
             unclear_covariates,
             links,

@@ -1,7 +1,7 @@
 //! What is going on in the events, as types. [`crate::wording`] puts it in words.
 //!
 //! `compare` fits every model, `weigh` turns the fits' terms into evidence, and `ranking` says how far the best model can
-//! be trusted. Covariates and links have tests of their own.
+//! be trusted. Covariates, links and what channels share have tests of their own.
 
 mod analyze;
 pub(crate) mod candidate;
@@ -11,10 +11,12 @@ pub(crate) mod conclusion;
 pub(crate) mod covariates;
 pub(crate) mod links;
 mod outcome;
+pub(crate) mod pooling;
 pub(crate) mod ranking;
 pub(crate) mod single_tests;
 pub(crate) mod weigh;
 
+pub(crate) use analyze::periods_to_check;
 pub use analyze::{AnalyzeOptions, analyze};
 pub use candidate::Candidate;
 pub use outcome::{Analysis, Evidence, Finding, FindingKind, Standing};

@@ -8,6 +8,7 @@ use pointproc_hypothesis::links::Links;
 use pointproc_io::Dataset;
 
 use super::Candidate;
+use super::conclusion::Conclusion;
 use super::weigh::{Outcome, Weighed};
 
 /// The kinds of thing that can be going on.
@@ -102,7 +103,17 @@ pub struct Evidence {
 }
 
 impl Evidence {
-    pub(super) fn new(weighed: &Weighed, data: &Dataset) -> Self {
+    pub(super) fn of(conclusion: &Conclusion, data: &Dataset) -> Vec<Self> {
+        let mut all: Vec<Self> = conclusion.evidence.iter().map(|weighed| Self::new(weighed, data)).collect();
+        for effect in &conclusion.shared {
+            all.push(Self { kind: FindingKind::of(effect.kind), channel: None, standing: Standing::Present });
+        }
+        // Several cycles are one kind.
+        all.dedup();
+        all
+    }
+
+    fn new(weighed: &Weighed, data: &Dataset) -> Self {
         let standing = match weighed.outcome {
             Outcome::Present(_) => Standing::Present,
             Outcome::NotSeparable { rival, .. } => Standing::NotSeparable(FindingKind::of(rival.kind())),
@@ -120,7 +131,7 @@ impl Evidence {
 pub struct Finding {
     /// Its kind.
     pub kind: FindingKind,
-    /// The label of its channel, if there are several.
+    /// The label of its channel, if there are several and it is not one that they share.
     pub channel: Option<String>,
     /// For a link, the label of the channel from which it comes.
     pub source: Option<String>,

@@ -2,13 +2,14 @@
 //!
 //! Each test looks at one thing and allows for no other, so a season can pass for clustering.
 
-use pointproc_core::{Events, Progress, Ties};
+use pointproc_core::{Events, Progress};
 use pointproc_estimate::thresholds::SIGNIFICANCE;
 use pointproc_hypothesis::internal::Departure;
 use pointproc_hypothesis::{Test, TestOptions, TestResult, tests};
 
 use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend};
 use super::compare::{LeftOut, Omission};
+use super::pooling::pooled;
 use super::{Evidence, Standing};
 
 /// A test's result, and the departures that it has seen or, if it has seen none, was looking for.
@@ -68,10 +69,8 @@ pub(super) fn run_all(
     seed: u64,
     progress: &Progress,
 ) -> (Vec<Tested>, Vec<Omission>) {
-    // Channels that share a clock tick become ties once they are pooled.
-    let untied = || events.pooled().resolve_ties(Ties::Dither, seed).unwrap_or_else(|_| events.pooled());
-    let pooled = (events.channels() > 1).then(untied);
-    let events = pooled.as_ref().unwrap_or(events);
+    let together = (events.channels() > 1).then(|| pooled(events, seed));
+    let events = together.as_ref().unwrap_or(events);
     let applies = |test: &&Test| !test.needs_rate() && (events.trials().len() > 1 || !test.needs_units());
     let chosen: Vec<&'static Test> = tests().iter().filter(applies).collect();
     let outcomes = progress.map("testing", chosen.len(), |index| chosen[index].examine(events, options));

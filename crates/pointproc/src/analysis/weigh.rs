@@ -13,7 +13,7 @@ use std::collections::BTreeSet;
 use pointproc_core::Events;
 use pointproc_estimate::Effect;
 use pointproc_estimate::internal::TermKind;
-use pointproc_estimate::thresholds::DECISIVE;
+use pointproc_estimate::thresholds::{DECISIVE, SIGNIFICANCE};
 use pointproc_hypothesis::Flaw;
 use pointproc_models::Kind;
 
@@ -126,7 +126,7 @@ fn as_extension<'a>(mut claim: Claim<'a>, without: &Account<'a>) -> Outcome<'a> 
         return Outcome::Absent;
     }
     match claim.term.confounded_with.and_then(|kind| without.claim_to(kind)) {
-        Some(rival) => Outcome::NotSeparable { claim, rival, is_favoured: true },
+        Some(rival) => Outcome::NotSeparable { claim, rival, is_favoured: other.lead_over(own) < DECISIVE },
         None => Outcome::Present(claim),
     }
 }
@@ -194,6 +194,8 @@ struct Review<'a, 'b> {
     /// What the best model plainly misses.
     flaw: Option<Flaw>,
     found: Vec<TermKind>,
+    /// The p-value up to which a curve would be significant if its kind alone had been sought, on every channel.
+    level_of_one_kind: f64,
 }
 
 impl<'a> Review<'a, '_> {
@@ -218,8 +220,13 @@ impl<'a> Review<'a, '_> {
     /// The outcome for a kind that was not found.
     fn unfound(&self, kind: TermKind) -> Outcome<'a> {
         let own: Vec<Claim> = self.terms.iter().filter(|claim| claim.kind() == kind).copied().collect();
-        let has_clear_curve = |claim: &Claim| claim.curve().is_some_and(|curve| curve.is_clear);
-        let is_hint = |claim: &&Claim| self.is_hint_by_best(claim) || (claim.is_suggestive() && has_clear_curve(claim));
+        let has_telling_curve = |claim: &Claim| {
+            claim.curve().is_some_and(|curve| curve.is_clear || curve.p_value <= self.level_of_one_kind)
+        };
+        // A curve of earlier events that is not significant may have either sign, so it is no hint of one kind.
+        let is_hint_by_curve =
+            |claim: &Claim| has_telling_curve(claim) && (claim.is_suggestive() || !kind.is_of_past_events());
+        let is_hint = |claim: &&Claim| self.is_hint_by_best(claim) || is_hint_by_curve(claim);
         if let Some(&hint) = own.iter().find(is_hint) {
             return Outcome::Unclear(Some(hint));
         }
@@ -231,7 +238,7 @@ impl<'a> Review<'a, '_> {
             && self.found.contains(&TermKind::Clustering)
             && own.iter().all(|claim| claim.term.channel.is_some());
         let may_be_here = self.unplaced.iter().any(|claim| claim.kind() == kind && self.is_hint_by_best(claim));
-        if is_missed || is_untested || may_be_break || may_be_here || own.iter().any(has_clear_curve) {
+        if is_missed || is_untested || may_be_break || may_be_here || own.iter().any(has_telling_curve) {
             Outcome::Unclear(None)
         } else {
             Outcome::Absent
@@ -286,8 +293,10 @@ pub(super) fn weigh<'a>(candidates: &'a [Candidate], events: &Events, flaw: Opti
     let found_anywhere: Vec<TermKind> = channels.iter().flat_map(|own| found_kinds(own)).collect();
     unplaced.retain(|claim| !found_anywhere.contains(&claim.kind()));
     let best = &candidates[0];
+    let level_of_one_kind = SIGNIFICANCE / events.channels() as f64;
     for (evidence, terms) in channels.iter_mut().zip(by_channel.values()) {
-        Review { best, terms, unplaced: &unplaced, flaw, found: found_kinds(evidence) }.revise(evidence);
+        let found = found_kinds(evidence);
+        Review { best, terms, unplaced: &unplaced, flaw, found, level_of_one_kind }.revise(evidence);
     }
     let mut evidence = channels.concat();
     // A term that names no channel is never a finding, but the best model's is a hint.

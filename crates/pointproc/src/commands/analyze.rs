@@ -3,6 +3,7 @@
 use crate::report::fleet::covariate_table;
 use crate::wording::labels::labelled_notes;
 use pointproc_core::Keywords;
+use pointproc_estimate::thresholds::{DECISIVE, TIE};
 use pointproc_io::Dataset;
 use serde_json::{Value, json};
 
@@ -96,7 +97,7 @@ impl Render for Report {
         document.paragraphs(&analysis.verdict);
         document.heading(format!("Events per {}, smoothed", data.axis.unit().map_or("time unit", |unit| unit.name())));
         document.chart(&analysis.rate, span_ends(data));
-        document.heading("Models, best first (under 4 behind is a tie; over 10 is clearly worse)");
+        document.heading(format!("Models, best first (under {TIE} behind is a tie; over {DECISIVE} is clearly worse)"));
         document.table(model_table(analysis));
         document.heading(format!("Parameters of {}", title(best)));
         document.parameters(&best.fit, data);

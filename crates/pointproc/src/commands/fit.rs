@@ -131,7 +131,8 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let choice = &choice.open(context)?;
         let mut data = choice.read(input)?;
         let fit = fitting.fit(choice, input, &mut data, context)?;
-        context.usage.used_group(FITTING, &[]);
+        context.usage.used(&["intervals", "level", "age"]);
+        context.usage.only_if(fit.has_asked_intervals(), &["intervals"]);
         let tested = OnceCell::new();
         let test = || {
             tested

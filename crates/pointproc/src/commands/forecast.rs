@@ -4,19 +4,17 @@ use super::Format;
 use super::render::write_whole;
 use crate::ForecastGrid;
 use crate::TrialForecast;
-use crate::prediction::{
-    chances, forecast_places, has_marks, holdout_with_omissions, is_catalogue, is_slow_to_simulate, shares,
-};
+use crate::analysis::compare::{LeftOut, Omission};
+use crate::prediction::{chances, choose_models, forecast_places, holdout_with_omissions, is_catalogue};
 use crate::report::fleet::trial_table;
 use crate::report::maps::{busiest_cells, forecast_map, write_csep};
 use crate::report::quakes::outlook_table;
 use crate::wording::labels::labelled_notes;
 use crate::{MagnitudeForecast, forecast_earthquakes};
 use pointproc_core::internal::Name;
-use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
 use pointproc_models::Model;
-use pointproc_models::internal::{listed, significant};
+use pointproc_models::internal::significant;
 use serde_json::{Value, json};
 use std::io::Write;
 
@@ -30,8 +28,8 @@ use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::json;
 use crate::report::{forecast_figure, forecast_page, table};
-use crate::wording::{additions, at_level, forecast_verdict, omissions, p_value, skipped};
-use crate::{Analysis, AnalyzeOptions, Candidate, Forecast, ForecastOptions, Holdout, Predictor, analyze, forecast};
+use crate::wording::{Basis, at_level, basis_sentence, forecast_verdict, omissions, skipped};
+use crate::{Forecast, ForecastOptions, Holdout, Predictor, forecast};
 
 const CSEP: Output = Output {
     name: "csep",
@@ -76,6 +74,8 @@ pointproc_core::keywords! {
         paths: usize => Option<usize> = None; value("N"),
         /// The most events in one future.
         max_events: usize => Option<usize> = None; value("N"),
+        /// Models to try even where they would be left out, when none is named or with --holdout.
+        also: Vec<String> = Vec::new(); value("NAME,…").list(),
         /// The model.
         choice: Choice = Choice::new(); under(MODEL),
         /// How it is fitted.
@@ -100,14 +100,6 @@ struct Outlook {
 /// The models that were left out, each with the reason.
 type Skipped = Vec<(&'static str, String)>;
 
-/// The fits that make a forecast, the best first.
-struct Sources {
-    fits: Vec<Fit>,
-    /// Some sentences on how they were chosen.
-    standing: String,
-    skipped: Skipped,
-}
-
 /// The result of `forecast`.
 #[derive(Debug, Clone)]
 pub struct Report {
@@ -116,46 +108,6 @@ pub struct Report {
     above: Option<f64>,
     scores: Option<Vec<Holdout>>,
     unscored: Skipped,
-}
-
-/// The models of an analysis that can answer the request and that the events leave open.
-fn rivals(request: &Request, data: &Dataset, context: &Context) -> Result<Sources, Error> {
-    let options =
-        AnalyzeOptions::new().learners(context.learners.clone()).seed(context.seed).progress(context.progress.clone());
-    let Analysis { mut candidates, mut skipped, .. } = request.input.blame(analyze(data, &options))?;
-    skipped.retain(|(name, _)| pointproc_hypothesis::test(name).is_err() && *name != "links");
-    let is_slow = |candidate: &Candidate| is_slow_to_simulate(candidate.kind, &data.events);
-    let is_passed_over = is_slow(&candidates[0]);
-    candidates.retain(|candidate| !is_slow(candidate));
-    let can_answer = |candidate: &Candidate| request.above.is_none() || has_marks(candidate.fit.model());
-    let place = candidates.iter().position(can_answer).unwrap_or(0);
-    let best = candidates.remove(place);
-    let among = if place > 0 { " among those with marks" } else { "" };
-    let but = match is_passed_over {
-        true => ", but for additive, which is slow to simulate on so many channels (--model additive insists)",
-        false => "",
-    };
-    let mut standing = format!(" It is the best model that analyze finds{among}{but}.");
-    if let Some(check) = best.check.as_ref().filter(|_| best.passes() == Some(false)) {
-        let p = p_value(check.p_value, "= ");
-        standing += &format!(" Warning: it failed its check (p {p}), so the forecast may be well off.");
-    }
-    let is_marked = has_marks(best.fit.model());
-    let is_rival = |other: &Candidate| other.fit.converged() && has_marks(other.fit.model()) == is_marked;
-    let others = candidates.into_iter().filter(is_rival).map(|other| other.fit);
-    let all: Vec<Fit> = [best.fit].into_iter().chain(others).collect();
-    let (mut fits, mut parts) = (Vec::new(), Vec::new());
-    for (share, fit) in shares(&all).into_iter().zip(all) {
-        if fits.is_empty() || share > 0.0 {
-            parts.push(format!("{} {:.0}%", fit.model().spec().name(), 100.0 * share));
-            fits.push(fit);
-        }
-    }
-    if fits.len() > 1 {
-        let parts = listed(parts.iter().map(String::as_str));
-        standing += &format!(" The events leave others open, so the futures are shared among them: {parts}.");
-    }
-    Ok(Sources { fits, standing, skipped })
 }
 
 fn predict(
@@ -173,8 +125,9 @@ fn predict(
         context.usage.used(&["model"]);
         context.usage.only_if(false, &["per_trial"]);
         let forecast = input.blame(forecast_earthquakes(data, None, horizon, options))?;
-        let basis = "This comes from ETAS with a generic prior, and includes the uncertainty of its parameters.";
-        return Ok(Outlook { forecast, model: "etas".into(), basis: vec![basis.into()], skipped: Vec::new() });
+        let basis = vec![basis_sentence(&Basis::GenericPrior)];
+        let others = (!is_etas).then_some(Omission { name: "the other models", reason: LeftOut::Earthquakes });
+        return Ok(Outlook { forecast, model: "etas".into(), basis, skipped: skipped(others.as_slice()) });
     }
     let unbounded = |model: &dyn Model| match model.spec().name() == "etas" || request.max_mark.is_none() {
         true => Ok(request.max_mark.is_none()),
@@ -188,33 +141,29 @@ fn predict(
             None if unbounded(&*given)? => forecast(Predictor::Given(&*given), &data.events, horizon, options),
             None => forecast_earthquakes(data, Some(&*given), horizon, options),
         })?;
-        let basis = vec![format!("This comes from the given {model} model.")];
+        let basis = vec![basis_sentence(&Basis::Given(&*given))];
         return Ok(Outlook { forecast, model, basis, skipped: Vec::new() });
     }
-    let Sources { fits, standing, skipped } = match choice.is_made() {
-        true => Sources {
-            fits: vec![fitting.fit(choice, input, data, context)?],
-            standing: String::new(),
-            skipped: Vec::new(),
-        },
-        false => rivals(request, data, context)?,
+    let (named, chosen);
+    let (fits, mut basis, omitted) = if choice.is_made() {
+        named = [fitting.fit(choice, input, data, context)?];
+        (&named[..], Basis::Fitted(&named[0]), &[][..])
+    } else {
+        context.usage.used(&["also"]);
+        chosen = input.blame(choose_models(data, options))?;
+        (&chosen.fits[..], Basis::Chosen(&chosen), &chosen.omissions[..])
     };
     let fit = &fits[0];
-    let model = fit.model().spec().name().to_owned();
-    let more = additions(fit.model());
-    let mut basis = vec![format!(
-        "This comes from the fitted {model} model{more}, and includes the uncertainty of its parameters.{standing}"
-    )];
-    basis.extend(labelled_notes(fit, data));
     let forecast = input.blame(match fit.model().as_spatial() {
         Some(spatial) => forecast_places(data, spatial, Some(fit), horizon, options),
-        None if unbounded(fit.model())? => forecast(Predictor::Rivals(&fits), &data.events, horizon, options),
+        None if unbounded(fit.model())? => forecast(Predictor::Rivals(fits), &data.events, horizon, options),
         None => {
-            basis[0] = "This comes from the fitted etas model, with its parameters taken as exact.".into();
+            basis = Basis::TakenAsExact(fit);
             forecast_earthquakes(data, Some(fit.model()), horizon, options)
         }
     })?;
-    Ok(Outlook { forecast, model, basis, skipped })
+    let basis = [vec![basis_sentence(&basis)], labelled_notes(fit, data)].concat();
+    Ok(Outlook { forecast, model: fit.model().spec().name().to_owned(), basis, skipped: skipped(omitted) })
 }
 
 /// Forecasts over the horizon, scores the models on held-out events, or both.
@@ -266,9 +215,11 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         level: request.fitting.level(context),
         per_trial: Some(request.per_trial),
         learners: Some(context.learners.clone()),
+        also: Some(request.also.clone()),
     );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
     context.usage.only_if(horizon.is_some(), &["from", "above", "max_mark", "cell", "per_trial"]);
+    context.usage.only_if(request.holdout.is_some(), &["also"]);
     let outlook = horizon.map(|horizon| predict(request, choice, &mut data, horizon, &options, context)).transpose()?;
     let held_out =
         request.holdout.map(|share| input.blame(holdout_with_omissions(&data, share, &options))).transpose()?;
@@ -357,7 +308,8 @@ impl Report {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.outlook.iter().flat_map(|outlook| outlook.basis.iter().chain(&outlook.forecast.notes)).cloned().collect()
+        let Some(outlook) = &self.outlook else { return Vec::new() };
+        [outlook.basis.clone(), outlook.forecast.notes.clone(), omissions(&outlook.skipped)].concat()
     }
 
     fn document(&self) -> Document {

@@ -3,7 +3,7 @@
 use pointproc_core::Keywords;
 use pointproc_estimate::internal::Level;
 use pointproc_io::Dataset;
-use pointproc_models::internal::{HAIR, Magnitudes, Slope, significant};
+use pointproc_models::internal::{MAGNITUDE_TOLERANCE, Magnitudes, Slope, significant};
 use serde_json::{Value, json};
 
 use super::command::{Output, job};
@@ -128,7 +128,7 @@ impl Report {
                 "Warning: about {:.0}% of the events from the threshold up are missing, so b is too low.",
                 100.0 * share
             ));
-        } else if self.threshold < self.magnitudes.lowest() - HAIR {
+        } else if self.threshold < self.magnitudes.lowest() - MAGNITUDE_TOLERANCE {
             notes.push("Warning: the threshold lies below every magnitude in the file, so b is too low.".into());
         }
         let is_steeper = |positive: Slope| positive.b - self.slope.b > 2.5 * positive.error;

@@ -267,12 +267,17 @@ impl Fitting {
         };
         let options = self.options.clone().seed(context.seed).progress(context.progress.clone());
         let mut options = with_calendar(options, &data.events, &data.axis);
+        let mut overruled = Vec::new();
         if let Some(spec) = &saved {
+            let wanted = options.keywords();
             let asked = ["order", "terms"].map(|name| Some((name, options.get(name)?)));
             options = options.structure_of(spec);
             for (name, text) in asked.into_iter().flatten() {
                 options.set(name, &text).map_err(Error::Usage)?;
             }
+            let changed =
+                wanted.into_iter().zip(options.keywords()).filter(|(before, after)| before.value != after.value);
+            overruled.extend(changed.map(|(before, _)| before.name));
         }
         if choice.frailty {
             options = options.frailty(true);
@@ -306,6 +311,7 @@ impl Fitting {
         context.usage.used_group(MODEL, &[]);
         // These three matter only to a command that shows the fit itself.
         context.usage.used_group(FITTING, &["intervals", "level", "age"]);
+        context.usage.only_if(false, &overruled);
         Ok((family(name)?.name(), options))
     }
 

@@ -125,6 +125,11 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         let (name, larger) = request.fitting.request(&choice, &mut data, context)?;
         warn_of_unused(name, &data, &larger, context);
         let smaller = if name == request.null { larger.clone() } else { FitOptions::new() }.fix(&request.null_fix)?;
+        if name == request.null && request.null_fix.is_empty() {
+            let warning = "Warning: the null has the same family and options as the model, so the likelihood ratio compares \
+                           a model with itself. Say what the null holds with --null-fix, such as trend=0.";
+            data.notes.push(warning.into());
+        }
         let result =
             input.blame(likelihood_ratio(&data.events, (&request.null, &smaller), (name, &larger), &options))?;
         entries.push(Entry { name: result.test, channel: None, outcome: Ok(result) });

@@ -5,11 +5,11 @@ use pointproc_core::{Events, Trial, stream, subseed};
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, SimulateError};
 
-use super::doubt::plausible;
 use super::error::ForecastError;
 use super::options::ForecastOptions;
 use super::outcome::{Forecast, Futures, Path};
 use super::predictor::Predictor;
+use super::uncertainty::plausible;
 
 /// The most counts that are kept for the forecasts of single trials.
 const MOST_COUNTS: usize = 100_000_000;

@@ -1,11 +1,10 @@
-use pointproc_core::Events;
 use pointproc_estimate::{Fit, FitOptions, Intervals};
 use pointproc_io::Dataset;
 use pointproc_models::Kind;
-use pointproc_models::internal::MOST_LINKED;
 
+use super::choice::omit_slow;
 use super::forecast::{BUDGET, legs, project};
-use crate::analysis::compare::{Catalogue, Comparison, LeftOut, Omission, compare};
+use crate::analysis::compare::{Comparison, LeftOut, Omission, compare};
 use crate::{Candidate, Forecast, ForecastError, ForecastOptions, Predictor};
 
 /// How one model, fitted to the earlier events, did on the later ones.
@@ -24,14 +23,9 @@ pub struct Holdout {
     pub covered: bool,
 }
 
-/// Each simulated event of the additive model asks every channel for its rate, which takes minutes on many channels.
-pub(crate) fn is_slow_to_simulate(kind: Kind, events: &Events) -> bool {
-    kind == Kind::Mixed && events.channels() > MOST_LINKED
-}
-
 /// Fits the models of `analyze` to all but the last `share` of each window, and scores them on the rest, best first.
 /// On a long record, those that its start rules out are left out, as in `analyze`. So is `additive` on over 12
-/// channels.
+/// channels, unless the options [insist](ForecastOptions::also).
 ///
 /// A model's gain is (ℓ − ℓ₀)/n, where ℓ is its log-likelihood of the n later events given the earlier ones, and ℓ₀
 /// is that of a constant rate.
@@ -66,20 +60,18 @@ pub(crate) fn holdout_with_omissions(
         .ok()
         .filter(|early| (2..all.count()).contains(&early.count()))
         .ok_or(unusable.clone())?;
-    let catalogue = Catalogue { outside: &options.learners, insisted: &[] };
+    let catalogue = options.catalogue();
     let fitting = FitOptions::new().intervals(Intervals::Wald);
-    let Comparison { candidates, mut omissions } =
-        compare(&catalogue, &early, all, &data.axis, fitting, &options.progress)?;
+    let mut comparison = compare(&catalogue, &early, all, &data.axis, fitting, &options.progress)?;
+    omit_slow(&mut comparison, all, &catalogue);
+    let Comparison { candidates, mut omissions } = comparison;
     let later = |fit: &Fit| fit.model().log_likelihood(all) - fit.model().log_likelihood(&early);
     let steady = later(&candidates.iter().find(|one| one.kind == Kind::Steady).ok_or(unusable)?.fit);
     let observed = all.count() - early.count();
     let mut fits = Vec::new();
-    for Candidate { name, kind, fit, .. } in candidates {
+    for Candidate { name, fit, .. } in candidates {
         match fit.model().accepts(all) {
             Err(error) => omissions.push(Omission { name, reason: LeftOut::Failed(error.into()) }),
-            Ok(()) if is_slow_to_simulate(kind, all) => {
-                omissions.push(Omission { name, reason: LeftOut::SlowToSimulate })
-            }
             Ok(()) => fits.push((name, fit)),
         }
     }

@@ -2,7 +2,7 @@
 
 mod aftershocks;
 mod cascade;
-mod doubt;
+mod choice;
 mod error;
 mod forecast;
 mod holdout;
@@ -12,15 +12,16 @@ mod places;
 mod predictor;
 mod replacement;
 mod tally;
+mod uncertainty;
 
 pub use aftershocks::forecast_earthquakes;
 pub(crate) use aftershocks::is_catalogue;
-pub(crate) use doubt::shares;
+pub(crate) use choice::{ChosenModels, choose_models};
 pub use error::ForecastError;
 pub use forecast::forecast;
 pub(crate) use forecast::has_marks;
+pub(crate) use holdout::holdout_with_omissions;
 pub use holdout::{Holdout, holdout};
-pub(crate) use holdout::{holdout_with_omissions, is_slow_to_simulate};
 pub use options::ForecastOptions;
 pub(crate) use outcome::chances;
 pub use outcome::{Forecast, ForecastGrid, MagnitudeForecast, TrialForecast};

@@ -4,6 +4,7 @@ use pointproc_core::Progress;
 use pointproc_estimate::Learner;
 
 use super::error::ForecastError;
+use crate::analysis::compare::Catalogue;
 
 pointproc_core::options! {
     /// The settings of [`forecast`].
@@ -29,6 +30,8 @@ pointproc_core::options! {
         level: f64 = 0.9,
         /// Families of your own, which [`holdout`](crate::holdout) scores beside the built-in ones.
         learners: Vec<Arc<dyn Learner>> = Vec::new(),
+        /// The names of families that it scores even where they would be left out.
+        also: Vec<String> = Vec::new(),
         /// The seed.
         seed: u64 = 0,
         /// Where the work reports.
@@ -37,6 +40,10 @@ pointproc_core::options! {
 }
 
 impl ForecastOptions {
+    pub(super) fn catalogue(&self) -> Catalogue<'_> {
+        Catalogue { outside: &self.learners, insisted: &self.also }
+    }
+
     /// The time from the `end` of observation to the start of the `horizon`. Fails on a bad setting.
     pub(super) fn lead(&self, end: f64, horizon: f64) -> Result<f64, ForecastError> {
         if !(horizon > 0.0 && horizon.is_finite()) {

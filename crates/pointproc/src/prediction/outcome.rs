@@ -1,6 +1,6 @@
 //! A forecast, and how simulated futures are summed up into one.
 
-use pointproc_models::internal::{Cells, HAIR};
+use pointproc_models::internal::{Cells, MAGNITUDE_TOLERANCE};
 use pointproc_special::internal::{quantile, sorted};
 
 use super::options::ForecastOptions;
@@ -181,7 +181,10 @@ impl Futures<'_> {
             quantiles: self.quantiles(|path| path.until(STEPS - 1)),
             probability_at_least_one: self.mean(|path| f64::from(path.until(STEPS - 1) > 0.0 || path.capped)),
             time_to_next: self.quantiles(|path| path.wait),
-            probability_above: self.options.above.map(|mark| self.mean(|path| f64::from(path.highest >= mark - HAIR))),
+            probability_above: self
+                .options
+                .above
+                .map(|mark| self.mean(|path| f64::from(path.highest >= mark - MAGNITUDE_TOLERANCE))),
             growth: (0..STEPS).map(|step| self.quantiles(|path| path.until(step))).collect(),
             level: self.options.level,
             trials: Vec::new(),

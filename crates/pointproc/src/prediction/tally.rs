@@ -1,6 +1,6 @@
 //! Counts simulated earthquakes: in the horizon, and from each magnitude up in a day, a week and a month.
 
-use pointproc_models::internal::HAIR;
+use pointproc_models::internal::MAGNITUDE_TOLERANCE;
 
 use super::outcome::{Futures, MagnitudeForecast, Path};
 
@@ -19,7 +19,8 @@ pub(super) struct Tally {
 impl Tally {
     /// It has a row for the threshold, and for each whole magnitude up to `top`.
     pub(super) fn new(threshold: f64, top: f64, day: f64, horizon: f64) -> Self {
-        let wholes = ((threshold + HAIR).floor() as i32 + 1..).map(f64::from).take_while(|&whole| whole <= top);
+        let wholes =
+            ((threshold + MAGNITUDE_TOLERANCE).floor() as i32 + 1..).map(f64::from).take_while(|&whole| whole <= top);
         Self { rows: [threshold].into_iter().chain(wholes.take(12)).collect(), day, horizon, spans: &SPANS }
     }
 

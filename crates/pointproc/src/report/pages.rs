@@ -5,6 +5,7 @@ use super::links::{links_figure, links_table};
 use super::maps::forecast_map;
 use super::quakes::{frequency_figure, outlook_table, transformed_time};
 use crate::wording::labels::labelled_notes;
+use pointproc_estimate::thresholds::SIGNIFICANCE;
 use pointproc_hypothesis::synchrony::{Synchrony, SynchronyOptions, synchrony};
 use pointproc_io::Dataset;
 use pointproc_models::Units;
@@ -61,7 +62,7 @@ fn add_synchrony(page: &mut Page, data: &Dataset) {
     match synchrony(events, delta, &SynchronyOptions::new().window(window)) {
         Ok(result) => {
             let (delta, window) = (data.axis.duration(delta), data.axis.duration(window));
-            let found = synchrony_verdict(&result, data, 0.05).join(" ");
+            let found = synchrony_verdict(&result, data, SIGNIFICANCE).join(" ");
             page.section(TITLE, &format!("{found} Events within {delta} count as together, in windows of {window}. The synchrony command lets you choose both."));
             if result.results.iter().any(|test| test.rejected) {
                 page.figures(&[(synchrony_figure(data, &result), WINDOWS)]);
@@ -186,14 +187,13 @@ pub fn synchrony_page(source: Source, result: &Synchrony, level: f64) -> String 
                 if test.rejected && test.statistic.abs() > links[at].abs() { test.statistic } else { links[at] };
         }
     }
-    let matrix = pointproc_plot::heatmap(
+    let matrix = pointproc_plot::internal::heatmap_with_legend(
         "Strongest significant window of each pair",
         ["channel", "channel"],
         &data.channel_names,
         &links,
-    )
-    .replace(">excites (", ">too many (")
-    .replace(">inhibits (", ">too few (");
+        ["too many", "too few"],
+    );
     let mut shown = vec![(figures::raster(data).svg(), RASTER), (synchrony_figure(data, result), WINDOWS)];
     shown.extend(
         links

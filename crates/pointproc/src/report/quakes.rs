@@ -7,7 +7,7 @@ use pointproc_plot::Figure;
 
 use super::tables::Table;
 use crate::Forecast;
-use crate::wording::chance;
+use crate::wording::short_chance;
 
 /// A row for each magnitude, and a column each for a day, a week and a month.
 pub(crate) fn outlook_table(forecast: &Forecast) -> Option<Table> {
@@ -16,7 +16,7 @@ pub(crate) fn outlook_table(forecast: &Forecast) -> Option<Table> {
     let row = |row: usize| {
         let cells = spans.iter().map(|span| {
             let cell = &span[row];
-            let any = chance(cell.probability_at_least_one).replace("over 99.9", ">99.9").replace("under ", "<");
+            let any = short_chance(cell.probability_at_least_one);
             format!("{any}, {} to {}", cell.quantiles[0], cell.quantiles[2])
         });
         [format!("≥ {}", significant(spans[0][row].magnitude, 3))].into_iter().chain(cells).collect()

@@ -13,6 +13,7 @@ use super::links::link_phrase;
 use super::numbers::range;
 use crate::analysis::claims::Claim;
 use crate::analysis::conclusion::Conclusion;
+use crate::analysis::pooling::SharedEffect;
 use crate::analysis::weigh::Weighed;
 use crate::analysis::{Candidate, Finding, FindingKind};
 
@@ -80,22 +81,54 @@ fn clearest<'a>(weighed: &Weighed<'a>) -> Vec<Claim<'a>> {
     }
 }
 
-/// A simple model's description, followed by its own size or by that of a curve; or a curve alone. The description speaks as
-/// if nothing else were going on, so it is used only for a model that `holds_all` the findings.
-fn claim_sentence(claim: &Claim, weighed: &Weighed, holds_all: bool, data: &Dataset) -> String {
-    let curve =
-        weighed.claims.iter().find(|other| other.curve().is_some()).and_then(|other| size_sentence(other, data));
-    let own_size = size_sentence(claim, data);
-    let (opening, size) = match (claim.curve(), curve) {
-        (Some(_), _) => (None, own_size),
-        (None, curve) if claim.is_first && holds_all => (Some(description(claim.candidate, data)), own_size.or(curve)),
-        (None, Some(curve)) => (None, Some(curve)),
-        (None, None) => (Some(bare_sentence(claim).to_owned()), own_size),
-    };
-    opening.into_iter().chain(size).collect::<Vec<_>>().join(" ")
+/// What a model's own description would be worth as the sentence of a finding.
+enum Description {
+    /// The model holds all the findings, and nothing else.
+    Whole,
+    /// It is the best model, and all that it holds was found. But it speaks as if nothing else were going on.
+    Partial,
+    Misleading,
 }
 
-fn of_term(weighed: &Weighed, evidence: &[Weighed], data: &Dataset) -> Vec<Finding> {
+impl Description {
+    fn of(claim: &Claim, conclusion: &Conclusion) -> Self {
+        let is_held = |weighed: &&Weighed| weighed.claims.iter().any(|one| one.is_by(claim.candidate));
+        let is_found = |weighed: &&Weighed| weighed.outcome.found().is_some();
+        let all = || conclusion.evidence.iter();
+        if !claim.is_first || !all().filter(is_held).all(|weighed| is_found(&weighed)) {
+            Self::Misleading
+        } else if all().filter(is_found).all(|weighed| is_held(&weighed)) {
+            Self::Whole
+        } else if claim.is_by(conclusion.best) {
+            Self::Partial
+        } else {
+            Self::Misleading
+        }
+    }
+}
+
+/// A simple model's description, followed by its own size or by that of a curve; or a curve alone.
+fn claim_sentence(claim: &Claim, weighed: &Weighed, conclusion: &Conclusion, data: &Dataset) -> String {
+    let own_size = size_sentence(claim, data);
+    if claim.curve().is_some() {
+        return own_size.unwrap_or_default();
+    }
+    let curve =
+        weighed.claims.iter().find(|other| other.curve().is_some()).and_then(|other| size_sentence(other, data));
+    let described = description(claim.candidate, data);
+    let parts = match (Description::of(claim, conclusion), curve) {
+        (Description::Whole, curve) => [Some(described), own_size.or(curve)],
+        (Description::Partial, curve) => {
+            let name = claim.candidate.name;
+            [Some(format!("By {name}, which leaves the other findings out: {described}")), own_size.or(curve)]
+        }
+        (Description::Misleading, Some(curve)) => [None, Some(curve)],
+        (Description::Misleading, None) => [Some(bare_sentence(claim).to_owned()), own_size],
+    };
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+fn of_term(weighed: &Weighed, conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
     let Some(claim) = weighed.outcome.found() else { return Vec::new() };
     let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());
     let finding = |TermTest { p_value, gain }, text: String| Finding {
@@ -111,11 +144,24 @@ fn of_term(weighed: &Weighed, evidence: &[Weighed], data: &Dataset) -> Vec<Findi
     };
     match &clearest(weighed)[..] {
         [] => {
-            let mut found = evidence.iter().filter(|other| other.outcome.found().is_some());
-            let holds_all = found.all(|other| other.claims.iter().any(|one| one.is_by(claim.candidate)));
-            vec![finding(claim.test, claim_sentence(&claim, weighed, holds_all, data))]
+            // The best model speaks if it can, though another may have shown more surely that the kind is present.
+            let speaker = weighed.claims.iter().find(|one| one.is_by(conclusion.best) && one.curve().is_none());
+            vec![finding(claim.test, claim_sentence(speaker.unwrap_or(&claim), weighed, conclusion, data))]
         }
         some => some.iter().filter_map(|one| Some(finding(one.test, size_sentence(one, data)?))).collect(),
+    }
+}
+
+fn of_shared(effect: &SharedEffect, data: &Dataset) -> Finding {
+    let whose = if effect.channels == data.events.channels() { "All" } else { "The other" };
+    let sentence = curve_sentence(&effect.curve, effect.kind, data);
+    Finding {
+        kind: FindingKind::of(effect.kind),
+        channel: None,
+        source: None,
+        p_value: effect.test.p_value,
+        gain: effect.test.gain,
+        text: format!("{whose} {} channels together, though none shows it clearly alone. {sentence}", effect.channels),
     }
 }
 
@@ -156,7 +202,8 @@ fn of_link(link: &Link, data: &Dataset) -> Finding {
 /// The findings, largest first.
 pub(crate) fn findings(conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
     let mut findings: Vec<Finding> =
-        conclusion.evidence.iter().flat_map(|weighed| of_term(weighed, &conclusion.evidence, data)).collect();
+        conclusion.evidence.iter().flat_map(|weighed| of_term(weighed, conclusion, data)).collect();
+    findings.extend(conclusion.shared.iter().map(|effect| of_shared(effect, data)));
     findings.extend(conclusion.clear_covariates.iter().map(|covariate| of_covariate(covariate, data)));
     if let Some(links) = conclusion.links {
         findings.extend(links.found().into_iter().map(|link| of_link(link, data)));

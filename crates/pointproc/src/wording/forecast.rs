@@ -1,11 +1,67 @@
 //! The conclusion of `forecast`.
 
+use pointproc_estimate::Fit;
 use pointproc_io::Dataset;
-use pointproc_models::Units;
-use pointproc_models::internal::significant;
+use pointproc_models::internal::{listed, significant};
+use pointproc_models::{Model, Units};
 
-use super::numbers::{at_level, chance};
+use super::models::additions;
+use super::numbers::{at_level, chance, p_value};
 use crate::Forecast;
+use crate::prediction::ChosenModels;
+
+/// What a forecast comes from.
+pub(crate) enum Basis<'a> {
+    /// The posterior of ETAS.
+    GenericPrior,
+    Given(&'a dyn Model),
+    /// A fit of the model that the user named.
+    Fitted(&'a Fit),
+    /// The same without its uncertainty.
+    TakenAsExact(&'a Fit),
+    Chosen(&'a ChosenModels),
+}
+
+fn of_fit(fit: &Fit) -> String {
+    let model = fit.model();
+    format!(
+        "This comes from the fitted {} model{}, and includes the uncertainty of its parameters.",
+        model.spec().name(),
+        additions(model)
+    )
+}
+
+fn of_choice(chosen: &ChosenModels) -> String {
+    let among = if chosen.is_best_with_marks { " among those with marks" } else { "" };
+    let but = if chosen.is_best_of_the_quick { ", but for one that is slow to simulate" } else { "" };
+    let mut text = format!("{} It is the best model that analyze finds{among}{but}.", of_fit(&chosen.fits[0]));
+    if let Some(p) = chosen.failed_check {
+        text += &format!(" Warning: it failed its check (p {}), so the forecast may be well off.", p_value(p, "= "));
+    }
+    if chosen.fits.len() > 1 {
+        let part = |(fit, share): (&Fit, &f64)| format!("{} {:.0}%", fit.model().spec().name(), 100.0 * share);
+        let parts = listed(chosen.fits.iter().zip(&chosen.shares).map(part));
+        text += &format!(" The events leave others open, so the futures are shared among them: {parts}.");
+    }
+    text
+}
+
+pub(crate) fn basis_sentence(basis: &Basis) -> String {
+    match basis {
+        Basis::GenericPrior => {
+            "This comes from ETAS with a generic prior, and includes the uncertainty of its parameters.".into()
+        }
+        Basis::Given(model) => format!("This comes from the given {} model.", model.spec().name()),
+        Basis::Fitted(fit) => of_fit(fit),
+        Basis::TakenAsExact(fit) => {
+            format!(
+                "This comes from the fitted {} model, with its parameters taken as exact.",
+                fit.model().spec().name()
+            )
+        }
+        Basis::Chosen(chosen) => of_choice(chosen),
+    }
+}
 
 /// A forecast, as paragraphs.
 pub fn forecast_verdict(forecast: &Forecast, data: &Dataset, above: Option<f64>) -> Vec<String> {

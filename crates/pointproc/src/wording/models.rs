@@ -57,7 +57,7 @@ fn left_out(reason: &LeftOut) -> String {
         LeftOut::Skipped(skip @ Skip::NeedsMarks) => format!("{skip} (see --mark)"),
         LeftOut::Skipped(skip @ Skip::NeedsOneChannel) => format!("{skip} (see --pool and --where)"),
         LeftOut::Skipped(skip @ Skip::NotComparable) => format!("{skip} (use the fit command)"),
-        LeftOut::Skipped(skip) if skip.is_a_judgement() => format!("{skip} (analyze --also insists)"),
+        LeftOut::Skipped(skip) if skip.is_a_judgement() => format!("{skip} (--also insists)"),
         LeftOut::Skipped(skip) => skip.to_string(),
         LeftOut::Refused(skip) => format!("{}, so --also has no effect", left_out(&LeftOut::Skipped(skip.clone()))),
         LeftOut::Unseen(why) => {
@@ -68,9 +68,11 @@ fn left_out(reason: &LeftOut) -> String {
             };
             format!("{why} (fit --model additive --period insists)")
         }
-        LeftOut::SlowToSimulate => "slow to simulate on so many channels (--model insists)".into(),
-        LeftOut::Behind { events } => format!("far behind on the first {events} events (analyze --also insists)"),
-        LeftOut::NothingFound(words) => (*words).into(),
+        LeftOut::SlowToSimulate => "slow to simulate on so many channels (--also insists)".into(),
+        LeftOut::Behind { events } => format!("behind on the first {events} events (--also insists)"),
+        LeftOut::NothingFound { words, is_insisted: false } => (*words).into(),
+        LeftOut::NothingFound { words, .. } => format!("{words}, so --also has no effect"),
+        LeftOut::Earthquakes => "earthquakes get ETAS without a comparison (--model names another)".into(),
         LeftOut::Failed(error) => error.to_string(),
         LeftOut::Untestable(error) => error.to_string(),
     }

@@ -19,10 +19,19 @@ pub(crate) fn range([low, high]: [f64; 2], digits: usize) -> String {
 
 /// A probability as a percentage, with no false precision at its ends.
 pub(crate) fn chance(p: f64) -> String {
+    bounded_chance(p, ["under ", "over "])
+}
+
+/// The same for a table.
+pub(crate) fn short_chance(p: f64) -> String {
+    bounded_chance(p, ["<", ">"])
+}
+
+fn bounded_chance(p: f64, [under, over]: [&str; 2]) -> String {
     match p {
-        ..0.001 => "under 0.1%".into(),
+        ..0.001 => format!("{under}0.1%"),
         ..=0.999 => format!("{}%", significant(100.0 * p, if p < 0.1 { 2 } else { 3 })),
-        _ => "over 99.9%".into(),
+        _ => format!("{over}99.9%"),
     }
 }
 

@@ -47,7 +47,9 @@ fn brief(finding: &Finding) -> String {
 fn told(findings: &[Finding]) -> Vec<String> {
     let (mut paragraphs, mut smaller) = (Vec::new(), Vec::new());
     for (rank, finding) in findings.iter().enumerate() {
-        if rank < SPELLED_OUT || findings[..rank].iter().all(|larger| larger.kind != finding.kind) {
+        let is_alike =
+            |other: &Finding| other.kind == finding.kind && other.channel.is_some() == finding.channel.is_some();
+        if rank < SPELLED_OUT || !findings[..rank].iter().any(is_alike) {
             paragraphs.push(finding.text.clone());
         } else {
             smaller.push(brief(finding));
@@ -71,8 +73,11 @@ fn unclear_covariates(conclusion: &Conclusion) -> Option<String> {
 
 fn nothing_found(conclusion: &Conclusion, data: &Dataset) -> String {
     let best = conclusion.best;
-    if conclusion.unexamined.len() == data.events.channels() {
+    let is_unexamined = conclusion.unexamined.len() == data.events.channels();
+    if is_unexamined && best.kind == Kind::Steady {
         "The models that were tried show no clear effect.".into()
+    } else if is_unexamined {
+        "A constant rate is not the best model, but none that was tried can place an effect in a channel.".into()
     } else if !conclusion.unexamined.is_empty() {
         "Nothing stands out clearly from chance in any pair, or in the channels that could be examined.".into()
     } else if data.events.channels() > 1 {
@@ -317,8 +322,8 @@ fn on_the_events(conclusion: &Conclusion, findings: &[Finding], data: &Dataset) 
     paragraphs.extend(unexamined(&conclusion.unexamined, data));
     if conclusion.evidence.iter().any(|weighed| weighed.channel.is_some()) {
         paragraphs.push(
-            "On several channels a break in one channel's rate is not looked for, and would pass for clustering. Periods are \
-             searched in all channels together, so one channel's own may be missed. Choose a channel with --where to try both."
+            "On several channels a break in one channel's rate is not looked for, and would pass for clustering. Nor \
+             is a period searched for in each. To try both, choose a channel with --where, or join them with --pool."
                 .into(),
         );
     }

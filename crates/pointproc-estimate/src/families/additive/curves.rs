@@ -4,7 +4,7 @@ use pointproc_models::internal::{Features, Receiver, Term};
 use pointproc_special::internal::dot;
 
 use super::design::Design;
-use super::evidence::{Evidence, Standing};
+use super::evidence::{EffectTest, Evidence};
 use super::smoothing::{Posterior, Prior};
 use crate::Effect;
 use crate::level::Level;
@@ -66,11 +66,11 @@ pub(super) struct Fitted<'a> {
     pub(super) term: &'a Term,
     pub(super) prior: &'a Prior,
     pub(super) average: &'a Average,
-    pub(super) standing: Standing,
+    pub(super) test: EffectTest,
 }
 
 pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize, level: Level) -> Effect {
-    let Fitted { term, prior, average, standing } = *fitted;
+    let Fitted { term, prior, average, test } = *fitted;
     let size = term.places.len();
     let weights = &posterior.weights[term.places.clone()];
     let covariance = honest_covariance(prior, posterior);
@@ -102,10 +102,10 @@ pub(super) fn curve(fitted: &Fitted, posterior: &Posterior, channel: usize, leve
         channel,
         source: term.effect.source(),
         period: term.effect.period(),
-        p_value: standing.p_value,
-        p_value_beside_all: standing.p_value_beside_all,
-        is_clear: standing.is_clear,
-        gain: standing.gain,
+        p_value: test.p_value,
+        p_value_beside_all: test.p_value_beside_all,
+        is_clear: test.is_clear,
+        gain: test.gain,
         parameters: (size as f64 - dot(&prior.part(&posterior.covariance), &prior.matrix())).max(0.0),
         lower: edge(-1.0),
         upper: edge(1.0),

@@ -9,6 +9,7 @@ use pointproc_special::internal::{chi_squared_sf, dot};
 use super::design::Design;
 use super::smoothing::{Posterior, Prior, Smoothed};
 use crate::solve::linear;
+use crate::thresholds::BEYOND_DOUBT;
 
 /// What the events say of one effect, with no regard to its own penalty.
 pub(super) struct Evidence {
@@ -46,17 +47,14 @@ impl Evidence {
     }
 }
 
-/// The verdict on one effect.
+/// The outcome of one effect's tests.
 #[derive(Clone, Copy)]
-pub(super) struct Standing {
+pub(super) struct EffectTest {
     pub(super) p_value: f64,
     pub(super) p_value_beside_all: f64,
     pub(super) gain: f64,
     pub(super) is_clear: bool,
 }
-
-/// An effect that gains more than this stands whatever the others do.
-const BEYOND_DOUBT: f64 = 40.0;
 
 /// An effect's p-value and gain.
 ///
@@ -77,39 +75,38 @@ fn weigh(design: &Design, fit: &Smoothed, posterior: &Posterior, index: usize) -
 }
 
 /// Drops the weakest effect, and lets the others take its place, until all that are left have a p-value below `level`.
-pub(super) fn eliminate(design: &Design, fit: &mut Smoothed, level: f64) -> Vec<Standing> {
+pub(super) fn eliminate(design: &Design, fit: &mut Smoothed, level: f64) -> Vec<EffectTest> {
     let mut posterior = fit.quadratic.posterior(&fit.priors);
     let first = |prior: &Prior| {
         let Evidence { p_value, gain, .. } = Evidence::new(prior, &posterior);
-        Standing { p_value, p_value_beside_all: p_value, gain, is_clear: true }
+        EffectTest { p_value, p_value_beside_all: p_value, gain, is_clear: true }
     };
-    let mut standings: Vec<Standing> = fit.priors.iter().map(first).collect();
-    let weakest = |standings: &[Standing]| {
-        let doubtful =
-            (0..standings.len()).filter(|&index| standings[index].is_clear && standings[index].p_value > level);
-        doubtful.max_by(|&a, &b| standings[a].p_value.total_cmp(&standings[b].p_value))
+    let mut tests: Vec<EffectTest> = fit.priors.iter().map(first).collect();
+    let weakest = |tests: &[EffectTest]| {
+        let doubtful = (0..tests.len()).filter(|&index| tests[index].is_clear && tests[index].p_value > level);
+        doubtful.max_by(|&a, &b| tests[a].p_value.total_cmp(&tests[b].p_value))
     };
     loop {
         // The dearer test is made only once the plain one finds nothing to drop.
-        if weakest(&standings).is_none() {
-            for (index, standing) in standings.iter_mut().enumerate().filter(|pair| pair.1.is_clear) {
-                [standing.p_value, standing.gain] = weigh(design, fit, &posterior, index);
+        if weakest(&tests).is_none() {
+            for (index, test) in tests.iter_mut().enumerate().filter(|pair| pair.1.is_clear) {
+                [test.p_value, test.gain] = weigh(design, fit, &posterior, index);
             }
         }
-        let Some(weakest) = weakest(&standings) else { return standings };
-        standings[weakest].is_clear = false;
+        let Some(weakest) = weakest(&tests) else { return tests };
+        tests[weakest].is_clear = false;
         fit.priors[weakest].switch_off();
         // An effect that did little leaves little to take over, and one that did much moves the maximum.
-        if standings[weakest].gain < 0.1 {
+        if tests[weakest].gain < 0.1 {
             continue;
-        } else if standings[weakest].gain > 3.0 {
+        } else if tests[weakest].gain > 3.0 {
             fit.climb(design, 0.5);
         }
         posterior = fit.quadratic.tuned(&mut fit.priors, 5);
-        for (standing, prior) in
-            standings.iter_mut().zip(&fit.priors).filter(|pair| pair.0.is_clear && pair.0.gain < 10.0 * BEYOND_DOUBT)
+        for (test, prior) in
+            tests.iter_mut().zip(&fit.priors).filter(|pair| pair.0.is_clear && pair.0.gain < 10.0 * BEYOND_DOUBT)
         {
-            Evidence { p_value: standing.p_value, gain: standing.gain, .. } = Evidence::new(prior, &posterior);
+            Evidence { p_value: test.p_value, gain: test.gain, .. } = Evidence::new(prior, &posterior);
         }
     }
 }

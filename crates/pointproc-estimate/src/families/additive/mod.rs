@@ -18,7 +18,7 @@ use pointproc_core::Events;
 use pointproc_core::internal::map_each;
 use pointproc_distributions::internal::positive;
 use pointproc_models::internal::{
-    Additive, COEFFICIENT, EffectKind, MOST_LINKED, Plan, Receiver, effect_kinds, listed,
+    Additive, COEFFICIENT, EffectKind, MOST_LINKED, Plan, Receiver, effect_kinds, has_repeats, listed,
 };
 use pointproc_models::{Model, ModelError, Spec};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -30,10 +30,10 @@ use self::layout::Layout;
 use self::smoothing::{Posterior, Smoothed};
 use crate::error::{enough, needs};
 use crate::family::{Fitting, Method};
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
-use crate::thresholds::{COARSE_GRID, FEW_EVENTS, PER_PARAMETER, SIGNIFICANCE};
+use crate::thresholds::{ADDITIVE_BUDGET, COARSE_GRID, FEW_EVENTS, PER_PARAMETER, PLENTY_PER_CHANNEL, SIGNIFICANCE};
 use crate::uncertainty::Covariance;
 use crate::{Effect, Fit, FitError, FitOptions, Skip, Stop};
 
@@ -46,7 +46,7 @@ pub(super) const FITTING: Fitting = Fitting {
         example: None,
         fit,
     }],
-    options: &[Particular::Effects, Particular::Covariates],
+    options: &[FamilyOption::Effects, FamilyOption::Covariates],
     is_joint: true,
     is_regular: false,
     structure,
@@ -57,14 +57,8 @@ pub(super) const FITTING: Fitting = Fitting {
     nothing_found: None,
 };
 
-/// The most events, times the channels, whose points are held: a few hundred megabytes.
-const BUDGET: usize = 100_000;
-
 /// The most weights whose whole covariance is kept for forecasts.
 const MOST_DENSE: usize = 1500;
-
-/// The events of a channel beyond which its effects may be fitted to a part of the record.
-const PLENTY: usize = 5000;
 
 /// With the covariates, unless the events cannot tell their effects.
 fn variants(events: &Events, options: FitOptions) -> Vec<FitOptions> {
@@ -119,13 +113,13 @@ fn fit_channel(
     }
     smoothed.climb(&design, 0.3);
     let full = smoothed.priors.clone();
-    let standings = eliminate(&design, &mut smoothed, threshold);
+    let tests = eliminate(&design, &mut smoothed, threshold);
     // An effect that is significant only by itself returns, but may not push aside a clear one.
-    let has_doubtful = standings.iter().any(|standing| !standing.is_clear && standing.p_value <= SIGNIFICANCE);
-    for ((prior, before), standing) in smoothed.priors.iter_mut().zip(full).zip(&standings) {
-        if standing.is_clear {
+    let has_doubtful = tests.iter().any(|test| !test.is_clear && test.p_value <= SIGNIFICANCE);
+    for ((prior, before), test) in smoothed.priors.iter_mut().zip(full).zip(&tests) {
+        if test.is_clear {
             prior.is_settled = has_doubtful;
-        } else if standing.p_value <= SIGNIFICANCE {
+        } else if test.p_value <= SIGNIFICANCE {
             *prior = before;
         }
     }
@@ -140,15 +134,15 @@ fn fit_channel(
             term: &receiver.terms[index],
             prior: &smoothed.priors[index],
             average: &averages[index],
-            standing: standings[index],
+            test: tests[index],
         };
         curve(&fitted, &posterior, channel, level)
     };
     let effects = (0..receiver.terms.len()).map(effect).collect();
     let robust = sandwich::robust(events, &receiver, channel, layout, &posterior);
     // What the penalty has left of an effect that was taken out would only cost time.
-    for (term, standing) in receiver.terms.iter().zip(&standings) {
-        if !standing.is_clear && standing.p_value > SIGNIFICANCE {
+    for (term, test) in receiver.terms.iter().zip(&tests) {
+        if !test.is_clear && test.p_value > SIGNIFICANCE {
             receiver.weights[term.places.clone()].fill(0.0);
         }
     }
@@ -176,8 +170,8 @@ fn periods(request: &Request, wants_cycles: bool) -> Result<(Vec<f64>, Option<f6
     let Request { events, options, .. } = *request;
     let given = options.given("period");
     let mut periods = given.unwrap_or(&options.calendar).to_vec();
-    let is_one_clock = events.trials().len() == 1 || events.span().length() > 1.2 * events.longest();
-    let is_open = given.is_none() && wants_cycles && is_one_clock;
+    // Within repeated trials, a cycle is a part of the response.
+    let is_open = given.is_none() && wants_cycles && !has_repeats(events);
     let searched = if is_open { periods::search(events, &periods) } else { None };
     periods.extend(searched);
     periods.iter().try_for_each(|&period| positive("period", period).map(drop))?;
@@ -274,8 +268,8 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     let unused = listed(options.effects.iter().filter(|kind| !is_used(kind)));
     let threshold = SIGNIFICANCE / receivers.iter().map(|own| own.terms.len()).sum::<usize>().max(1) as f64;
     let are_apart = events.channels() > MOST_LINKED;
-    let thinning = (events.count() * events.channels()).div_ceil(BUDGET);
-    let stride_for = |own_events: usize| thinning.min(own_events / PLENTY).max(1);
+    let thinning = (events.count() * events.channels()).div_ceil(ADDITIVE_BUDGET);
+    let stride_for = |own_events: usize| thinning.min(own_events / PLENTY_PER_CHANNEL).max(1);
     let stride = stride_for(events.count() / events.channels());
     let layout = Layout { scales: &plan.scales, grid: coarse_grid(events), stride, first_channel: 0 };
     let done = AtomicUsize::new(0);
@@ -310,7 +304,7 @@ fn fit(request: &Request) -> Result<Fit, FitError> {
     }
     if are_apart && plan.channels.iter().any(|own| stride_for(own.count()) > 1) {
         fit.notes.push(format!(
-            "The effects of a busy channel were fitted to at least {PLENTY} of its events, spread over the whole record. \
+            "The effects of a busy channel were fitted to at least {PLENTY_PER_CHANNEL} of its events, spread over the whole record. \
              The log-likelihood is that of all events."
         ));
     } else if stride > 1 {

@@ -12,13 +12,15 @@ use crate::{Effect, Fit, FitOptions, Term};
 /// Whether one course within the trials is a response to something, and not the ageing of units.
 ///
 /// Units are watched for unequal times, from the age 0, and wear or improve steadily. Trials open before their time 0; or
-/// else they are equally long, and show a course that turns or record several channels at once.
-fn is_response(effect: &Effect, shape: &Shape, events: &Events) -> bool {
+/// else they are equally long, and some channel's course turns. A course that only rises or falls is truly called a trend
+/// whatever its cause.
+fn has_responses(effects: &[Effect], events: &Events) -> bool {
     let mut windows = events.trials().iter().map(|trial| trial.window());
     let shortest_alike = (1.0 - SAME_LENGTH) * events.longest();
     let are_alike = windows.clone().all(|window| window.length() > shortest_alike);
-    let turns = effect.is_clear && !shape.is_monotone();
-    windows.all(|window| window.start() < 0.0) || (are_alike && (turns || events.channels() > 1))
+    let turns =
+        |effect: &Effect| effect.kind() == EffectKind::Response && effect.is_clear && !Shape::of(effect).is_monotone();
+    windows.all(|window| window.start() < 0.0) || (are_alike && effects.iter().any(turns))
 }
 
 /// A hazard can be low just after an event, high a little later, and low again.
@@ -32,9 +34,9 @@ fn of_hazard(shape: &Shape) -> Vec<TermKind> {
     }
 }
 
-fn kinds(effect: &Effect, shape: &Shape, events: &Events) -> Vec<TermKind> {
+fn kinds(effect: &Effect, shape: &Shape, has_responses: bool) -> Vec<TermKind> {
     match effect.kind() {
-        EffectKind::Response if is_response(effect, shape, events) => vec![TermKind::Response],
+        EffectKind::Response if has_responses => vec![TermKind::Response],
         EffectKind::Trend | EffectKind::Response => vec![TermKind::Trend],
         EffectKind::Cycle => vec![TermKind::Cycle],
         // The sign of an effect that is not clear is noise, so these two stand for what they are there to find.
@@ -55,13 +57,14 @@ fn kinds(effect: &Effect, shape: &Shape, events: &Events) -> Vec<TermKind> {
 struct Channel<'a> {
     effects: &'a [Effect],
     events: &'a Events,
+    has_responses: bool,
 }
 
 impl Channel<'_> {
     /// The clear effect of that `kind`, if it stands for that `term`.
     fn showing(&self, kind: EffectKind, term: TermKind) -> Option<&Effect> {
         let effect = self.effects.iter().find(|effect| effect.kind() == kind && effect.is_clear)?;
-        kinds(effect, &Shape::of(effect), self.events).contains(&term).then_some(effect)
+        kinds(effect, &Shape::of(effect), self.has_responses).contains(&term).then_some(effect)
     }
 
     fn has_regular_gaps(&self) -> bool {
@@ -110,16 +113,17 @@ impl Channel<'_> {
 /// A term for each effect, with the effect's own test.
 pub(super) fn terms(fit: &Fit, events: &Events) -> Vec<Term> {
     let mut terms = Vec::new();
+    let has_responses = has_responses(&fit.effects, events);
     let mut first_place = 0;
     for effects in fit.effects.chunk_by(|a, b| a.channel == b.channel) {
-        let channel = Channel { effects, events };
+        let channel = Channel { effects, events, has_responses };
         for (place, effect) in (first_place..).zip(effects) {
             let shape = Shape::of(effect);
             if effect.is_clear && channel.implies(effect, &shape) {
                 continue;
             }
             let p_value = channel.p_value(effect, &shape, &fit.options);
-            terms.extend(kinds(effect, &shape, events).into_iter().map(|kind| Term {
+            terms.extend(kinds(effect, &shape, has_responses).into_iter().map(|kind| Term {
                 channel: (events.channels() > 1).then_some(effect.channel),
                 size: Some(Size::Curve(place)),
                 confounded_with: channel.confounder(effect),

@@ -13,7 +13,7 @@ use crate::family::{Fitting, Method};
 use crate::fleet::robust::Sandwich;
 use crate::fleet::screen::{Screened, fault, screen};
 use crate::methods::hold::hold;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::{Coordinate, linear, newton};
 use crate::uncertainty::Covariance;
@@ -22,7 +22,7 @@ use crate::{Fit, FitError, Skip};
 pub(super) const FITTING: Fitting = Fitting {
     name: "andersen-gill",
     methods: &[EFRON, BRESLOW],
-    options: &[Particular::Covariates],
+    options: &[FamilyOption::Covariates],
     // A partial likelihood cannot be compared with a whole one.
     applies: |_| Err(Skip::NotComparable),
     ..Fitting::PLAIN

@@ -14,7 +14,7 @@ use self::start::start;
 use crate::error::{enough, needs};
 use crate::family::{Fitting, Method};
 use crate::methods::hold::hold;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
@@ -29,7 +29,7 @@ pub(super) const FITTING: Fitting = Fitting {
         example: None,
         fit,
     }],
-    options: &[Particular::Space],
+    options: &[FamilyOption::Space],
     structure,
     applies: |_| Err(Skip::NotComparable),
     ..Fitting::PLAIN

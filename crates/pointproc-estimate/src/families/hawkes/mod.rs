@@ -26,7 +26,7 @@ use crate::methods::decay::decaying_problem;
 use crate::methods::maximum::{bfgs, scan_and_newton};
 use crate::methods::mcmc::{Strength, mcmc, sample};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::{self, Coordinate};
 use crate::{Fit, FitError, FitOptions, Skip};
@@ -35,17 +35,17 @@ pub(super) const FITTING: Fitting = Fitting {
     name: "hawkes",
     methods: &[NEWTON, BFGS, em::METHOD, least_squares::METHOD, mcmc(|request| sample(&plain(request)?, STRENGTH))],
     options: &[
-        Particular::Kernel,
-        Particular::Baseline,
-        Particular::PerPair,
-        Particular::Marked,
-        Particular::Terms,
-        Particular::Order,
-        Particular::Pieces,
-        Particular::Inhibition,
-        Particular::Penalty,
-        Particular::Draws,
-        Particular::Screen,
+        FamilyOption::Kernel,
+        FamilyOption::Baseline,
+        FamilyOption::PerPair,
+        FamilyOption::Marked,
+        FamilyOption::Terms,
+        FamilyOption::Order,
+        FamilyOption::Pieces,
+        FamilyOption::Inhibition,
+        FamilyOption::Penalty,
+        FamilyOption::Draws,
+        FamilyOption::Screen,
     ],
     is_joint: true,
     structure,
@@ -122,7 +122,9 @@ fn structure(mut options: FitOptions, spec: &Spec) -> FitOptions {
     let shape = weights.map_or(&[][..], Parameter::shape);
     options.kernel = Name(spec.option("kernel").map(str::to_owned));
     options.baseline = Name(spec.option("baseline").map(str::to_owned));
-    options.terms = shape.last().copied().filter(|_| options.kernel.is_some() && shape.len() % 2 == 1);
+    // The edges of a step kernel, which are held below, give its terms.
+    let has_terms = options.kernel.is_some() && shape.len() % 2 == 1 && spec.get("edges").is_none();
+    options.terms = shape.last().copied().filter(|_| has_terms);
     options.per_pair = spec.option("kernel") == Some("exp") && spec.range("beta").len() > 1;
     options.marked = spec.get("mark_alpha").is_some();
     options.with_order_of(spec).holding(spec, &["period", "edges", "m0", "breaks", "input_times", "input_sizes"])

@@ -11,7 +11,7 @@ use crate::methods::gaps::checked_gaps;
 use crate::methods::maximum::{bfgs, random_draws, random_search, scan_and_newton};
 use crate::methods::mcmc::{Strength, mcmc, sample};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 
@@ -25,7 +25,7 @@ pub(super) const FITTING: Fitting = Fitting {
         EM,
         mcmc(|request| sample(&problem(request)?, STRENGTH)),
     ],
-    options: &[Particular::Draws],
+    options: &[FamilyOption::Draws],
     ..Fitting::PLAIN
 };
 

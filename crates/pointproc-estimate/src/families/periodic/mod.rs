@@ -11,7 +11,7 @@ use crate::error::needs;
 use crate::family::{Fitting, Method};
 use crate::fleet;
 use crate::methods::min_distance::{CELLS, min_distance};
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::uncertainty::Covariance;
@@ -22,7 +22,7 @@ use crate::{Fit, FitError, Skip};
 pub(super) const FITTING: Fitting = Fitting {
     name: "periodic",
     methods: &[NEWTON, min_distance(nearest)],
-    options: &[Particular::Order, Particular::Frailty, Particular::Covariates],
+    options: &[FamilyOption::Order, FamilyOption::Frailty, FamilyOption::Covariates],
     structure: |options, spec| options.with_order_of(spec).holding(spec, &["period"]),
     applies: |events| Skip::NeedsOneChannel.unless(events.channels() == 1),
     variants,

@@ -13,7 +13,7 @@ use crate::fleet;
 use crate::methods::hold::hold;
 use crate::methods::min_distance::{CELLS, MeanCount, min_distance, nearest, note_jumps};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::term::Size;
@@ -23,7 +23,7 @@ use crate::{Fit, FitError, Skip, Status, Term};
 pub(super) const FITTING: Fitting = Fitting {
     name: "piecewise",
     methods: &[PENALISED, min_distance(by_distance)],
-    options: &[Particular::Penalty, Particular::Frailty, Particular::Covariates],
+    options: &[FamilyOption::Penalty, FamilyOption::Frailty, FamilyOption::Covariates],
     is_regular: false,
     applies: |events| Skip::NeedsOneChannel.unless(events.channels() == 1),
     variants: fleet::variants,

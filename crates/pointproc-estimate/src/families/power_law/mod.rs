@@ -14,7 +14,7 @@ use crate::error::enough;
 use crate::family::{Fitting, Method};
 use crate::methods::min_distance::{CELLS, min_distance};
 use crate::methods::problem::Problem;
-use crate::options::Particular;
+use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
 use crate::{Fit, FitError, Mtbf, Status, fleet};
@@ -22,7 +22,7 @@ use crate::{Fit, FitError, Mtbf, Status, fleet};
 pub(super) const FITTING: Fitting = Fitting {
     name: "power-law",
     methods: &[NEWTON, bayes::METHOD, min_distance(|request| problem(request)?.by_min_distance(CELLS))],
-    options: &[Particular::ShapePrior, Particular::Draws, Particular::Frailty, Particular::Covariates],
+    options: &[FamilyOption::ShapePrior, FamilyOption::Frailty, FamilyOption::Covariates],
     variants: fleet::variants,
     ..Fitting::PLAIN
 };

@@ -2,7 +2,7 @@
 //! fitted it stays level.
 
 use crate::additive::effect::{Recipe, boxed};
-use crate::additive::plan::sample;
+use crate::additive::plan::{has_repeats, sample};
 use crate::additive::spline::{Knots, roughness};
 use crate::additive::{Effect, EffectKind, Features, Past, Plan};
 
@@ -34,12 +34,12 @@ fn trend(plan: &Plan, channel: usize) -> Option<Course> {
     let times =
         own.trials().iter().flat_map(|trial| trial.offsets().iter().map(|offset| trial.window().start() + offset));
     let knots = Knots::following(&sample(times, own.count()), [span.start(), span.end()], pieces, 2.0 * plan.step);
-    Some(Course { knots: knots.filter(|_| !plan.has_repeats())?, is_on_clock: true })
+    Some(Course { knots: knots.filter(|_| !has_repeats(plan.events))?, is_on_clock: true })
 }
 
 fn response(plan: &Plan, channel: usize) -> Option<Course> {
     let own = &plan.channels[channel];
-    if !(plan.has_repeats() || (own.trials().len() >= 5 && plan.periods.is_empty())) {
+    if !(has_repeats(plan.events) || (own.trials().len() >= 5 && plan.periods.is_empty())) {
         return None;
     }
     let offsets = sample(own.trials().iter().flat_map(|trial| trial.offsets()).copied(), own.count());

@@ -14,7 +14,7 @@ use crate::{Cause, Groups, ReadOptions};
 
 /// The covariates of every record. A column of levels gives one for each level but the first, which is 1 or 0.
 #[derive(Default)]
-pub(crate) struct Traits {
+pub(crate) struct CovariateColumns {
     cells: Held,
     row: Row,
     names: Arc<[String]>,
@@ -32,7 +32,7 @@ enum Values {
     Levels(Labels),
 }
 
-impl Traits {
+impl CovariateColumns {
     pub(super) fn has_any(&self) -> bool {
         !self.columns.is_empty()
     }

@@ -2,13 +2,13 @@
 
 /// Rising, disjoint stretches `(from, to]` of offsets.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Watch {
+pub(crate) struct Stretches {
     stretches: Vec<[f64; 2]>,
     /// The observed time before each stretch, and then the whole.
     before: Vec<f64>,
 }
 
-impl Watch {
+impl Stretches {
     /// The union of `stretches` within a window of that length; `None` if it is the whole window.
     pub(crate) fn new(stretches: &[[f64; 2]], length: f64) -> Option<Self> {
         let mut given: Vec<[f64; 2]> = stretches.iter().map(|ends| ends.map(|end| end.clamp(0.0, length))).collect();
@@ -28,7 +28,7 @@ impl Watch {
         (stretches != [[0.0, length]]).then_some(Self { stretches, before })
     }
 
-    pub(crate) fn stretches(&self) -> &[[f64; 2]] {
+    pub(crate) fn all(&self) -> &[[f64; 2]] {
         &self.stretches
     }
 
