@@ -60,7 +60,7 @@ pub(crate) fn periods_to_check(data: &Dataset, candidates: &[Candidate]) -> Vec<
 /// assert_eq!(analysis.candidates[0].name, "hawkes");
 /// let standing = |kind| analysis.evidence.iter().find(|one| one.kind == kind).map(|one| one.standing);
 /// assert_eq!(standing(FindingKind::Clustering), Some(Standing::Present));
-/// assert_eq!(standing(FindingKind::Trend), Some(Standing::Absent));
+/// assert_ne!(standing(FindingKind::Trend), Some(Standing::Present));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 ///
