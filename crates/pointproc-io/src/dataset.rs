@@ -136,5 +136,6 @@ pub(crate) fn describe(layout: Layout, columns: &[Column]) -> String {
         Layout::ChannelRows => "Read each row as the times of one channel.".into(),
         Layout::Matrix => "Read each row as a count and its times.".into(),
         Layout::Bins => "Read each row as one step of time, with a count for each channel.".into(),
+        Layout::Raster => "Read each row as one trial, with a count for each step of time.".into(),
     }
 }

@@ -80,6 +80,11 @@ pub(crate) fn quoted(text: &str) -> String {
 }
 
 impl Cause {
+    /// For a file of a `kind` that ends before its format says that it should.
+    pub(crate) fn cut_short(kind: &str) -> Self {
+        Self::Format(format!("it is {kind} that is cut short or damaged; copy, download or save it again"))
+    }
+
     /// For a file of a `kind` that this build cannot read.
     #[allow(dead_code, reason = "with every feature on, nothing is lacking")]
     pub(crate) fn lacks_feature(kind: &str, feature: &str) -> Self {

@@ -60,6 +60,9 @@ pub struct Frame {
     pub(crate) statements: Vec<(String, String)>,
     pub(crate) notes: Vec<String>,
     pub(crate) has_roles: bool,
+    /// How many of the last columns only describe the trains.
+    pub(crate) properties: usize,
+    pub(crate) support: Option<Vec<[f64; 2]>>,
 }
 
 impl Frame {
@@ -93,6 +96,18 @@ impl Frame {
     #[must_use]
     pub fn of_trains(self) -> Self {
         Self { has_roles: true, ..self }
+    }
+
+    /// Adds a column that has no role, after those [of trains](Self::of_trains). Conditions can select on it.
+    #[must_use]
+    pub fn property(self, name: &str, values: Values) -> Self {
+        Self { properties: self.properties + 1, ..self }.column(name, values)
+    }
+
+    /// Says in which stretches of time its events could be seen at all. Any [windows](crate::ReadOptions::windows) are cut to them.
+    #[must_use]
+    pub fn observed_in(self, stretches: Vec<[f64; 2]>) -> Self {
+        Self { support: Some(stretches), ..self }
     }
 
     /// Its columns, with their names.

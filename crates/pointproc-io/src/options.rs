@@ -43,6 +43,8 @@ pub enum Layout {
     Matrix,
     /// A row for each step of time, with the number of events in it for each channel.
     Bins,
+    /// A row for each trial, with the number of events in each step of time.
+    Raster,
 }
 
 /// What a time with one colon, such as 01:30, stands for.
@@ -106,6 +108,8 @@ pointproc_core::keywords! {
         onsets: PathBuf => Option<PathBuf> = None; value("FILE").input().under(EXTENT),
         /// The column of that file that holds them. The default is one named onset, start or time.
         onset_column: &str => Name = Name(None); value("COL").under(EXTENT),
+        /// The NWB table, the sheet or the variable in the file of --windows or --onsets. The default is an NWB file's trials.
+        windows_sheet: &str => Name = Name(None); value("NAME").under(EXTENT),
         /// How long before its onset each trial starts. The default is 0.
         before: &str => Name = Name(None); value("A").signed().under(EXTENT),
         /// How long after its onset each trial ends.
@@ -124,7 +128,7 @@ pointproc_core::keywords! {
         ties: Ties = Ties::Dither,
         /// The step to which times were rounded. By default it is inferred.
         resolution: f64 => Option<f64> = None; value("R"),
-        /// The sheet of a workbook, by name or number; the file in a zip; or a MATLAB variable.
+        /// The sheet of a workbook, by name or number; the file in a zip; a MATLAB variable; or an NWB table.
         sheet: &str => Name = Name(None),
         /// The order of day and month. By default the whole column settles it.
         date_order: DateOrder => Option<DateOrder> = None,
@@ -162,7 +166,7 @@ pointproc_core::words!(DateOrder {
 });
 pointproc_core::words!(Layout {
     "long" => Long, "wide" => Wide, "trial-rows" => TrialRows, "channel-rows" => ChannelRows, "matrix" => Matrix,
-    "bins" => Bins,
+    "bins" => Bins, "raster" => Raster,
 });
 
 /// What is looked for in a file that can hold several tables.

@@ -5,11 +5,15 @@
 
 use jiff::civil::Date;
 
-use super::time_of_day::{digits, time_of_day};
+use super::offsets::{self, Abbreviation};
+use super::text::digits;
+use super::time_of_day::time_of_day;
+use super::weeks;
 use crate::DateOrder;
 
 pub(crate) const ORDERS: [DateOrder; 3] = [DateOrder::DayFirst, DateOrder::MonthFirst, DateOrder::YearFirst];
 
+pub(crate) const MINUTE_NANOS: i128 = 60_000_000_000;
 pub(crate) const DAY_NANOS: i128 = 86_400_000_000_000;
 const MONTHS: [&str; 12] = [
     "january",
@@ -47,6 +51,10 @@ pub(crate) struct Stamp {
     pub(crate) form: Form,
     /// Its zone's minutes ahead of UTC.
     pub(crate) ahead: Option<i16>,
+    /// The word from which that was read.
+    pub(crate) abbreviation: Option<Abbreviation>,
+    /// Whether it stands for the week that it begins.
+    pub(crate) is_week: bool,
     /// Since that day's midnight, on its own clock.
     pub(crate) nanos: i64,
 }
@@ -57,11 +65,36 @@ pub(crate) fn full_year(year: i64) -> i64 {
 }
 
 impl Stamp {
+    /// The same reading of a clock that is so many minutes `ahead` of UTC.
+    pub(crate) fn with_offset(self, ahead: Option<i16>) -> Self {
+        Self { ahead, ..self }
+    }
+
     /// The moment so many nanoseconds after the start of 1970, on a clock that is `ahead` of UTC.
     pub(crate) fn of_clock(nanos: i128, ahead: Option<i16>) -> Option<Self> {
         let date = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_nanosecond(nanos).ok()?).date();
         let nanos = nanos.rem_euclid(DAY_NANOS) as i64;
-        Some(Self { year: date.year(), month: date.month(), day: date.day(), form: Form::Settled, ahead, nanos })
+        Some(Self { ahead, nanos, ..Self::of_date(date) })
+    }
+
+    fn of_date(date: Date) -> Self {
+        let (year, month, day) = (date.year(), date.month(), date.day());
+        Self { year, month, day, form: Form::Settled, ahead: None, abbreviation: None, is_week: false, nanos: 0 }
+    }
+
+    /// The same moment on the clock of a named zone. Without an offset of its own it was read from that clock.
+    fn in_zone(self, name: &str) -> Option<Self> {
+        let zone = offsets::time_zone(name).filter(|_| self.form == Form::Settled)?;
+        let shown = self.resolve(ORDERS[0])?;
+        let instant = match self.ahead {
+            Some(_) => shown,
+            None => {
+                let civil = jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::from_nanosecond(shown).ok()?);
+                zone.to_timestamp(civil).ok()?.as_nanosecond()
+            }
+        };
+        let ahead = offsets::ahead_at(&zone, instant)?;
+        Self::of_clock(instant + i128::from(ahead) * MINUTE_NANOS, Some(ahead))
     }
 
     /// The date, if there is such a one in that order.
@@ -77,7 +110,7 @@ impl Stamp {
     /// Nanoseconds since 1970, taking a time without a zone as UTC.
     pub(crate) fn resolve(&self, order: DateOrder) -> Option<i128> {
         let midnight = self.date(order)?.duration_since(jiff::civil::date(1970, 1, 1)).as_nanos();
-        Some(midnight + i128::from(self.nanos) - i128::from(self.ahead.unwrap_or(0)) * 60_000_000_000)
+        Some(midnight + i128::from(self.nanos) - i128::from(self.ahead.unwrap_or(0)) * MINUTE_NANOS)
     }
 }
 
@@ -105,8 +138,25 @@ fn parts(text: &str) -> impl Iterator<Item = &str> {
     })
 }
 
+/// ISO 8601's date with a sign before its year, which counts astronomically: 0 is 1 BC.
+fn signed(text: &str) -> Option<[i64; 3]> {
+    let [year, month, day] = text.strip_prefix(['-', '+', '−'])?.split('-').collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let year = digits(year, 6).filter(|_| year.len() >= 3)?;
+    Some([if text.starts_with('+') { year } else { -year }, digits(month, 2)?, digits(day, 2)?])
+}
+
+/// A date as ISO 8601 spells it.
+pub(crate) fn spell(year: i64, month: i64, day: i64) -> String {
+    format!("{}{:04}-{month:02}-{day:02}", if year < 0 { "-" } else { "" }, year.unsigned_abs())
+}
+
 /// The year, month and day in `text`, and in what order they may be.
 fn calendar(text: &str) -> Option<([i64; 3], Form)> {
+    if text.starts_with(['-', '+', '−']) {
+        return Some((signed(text.trim_end())?, Form::Settled));
+    }
     let mut numbers = Vec::with_capacity(3);
     let mut month = None;
     for word in parts(text) {
@@ -148,22 +198,53 @@ pub(crate) fn split(text: &str) -> (&str, Option<&str>) {
 }
 
 fn stamp(date: &str, time: Option<&str>) -> Option<Stamp> {
-    let (nanos, ahead) = time.map_or(Some((0, None)), |time| time_of_day(time, 24))?;
+    let (nanos, offset) = time.map_or(Some((0, None)), |time| time_of_day(time, 24))?;
+    let ahead = offset.map(|offset| offset.ahead);
+    let abbreviation = offset.and_then(|offset| offset.abbreviation);
+    if let Some((day, is_week)) = weeks::parse(date.trim_end()) {
+        return Some(Stamp { ahead, abbreviation, is_week, nanos, ..Stamp::of_date(day) });
+    }
     let ([year, month, day], form) = calendar(date)?;
-    let stamp = Stamp {
-        year: year.try_into().ok()?,
-        month: month.try_into().ok()?,
-        day: day.try_into().ok()?,
-        form,
-        ahead,
-        nanos,
-    };
+    let (year, month, day) = (year.try_into().ok()?, month.try_into().ok()?, day.try_into().ok()?);
+    let stamp = Stamp { year, month, day, form, ahead, abbreviation, is_week: false, nanos };
     ORDERS.iter().any(|&order| stamp.date(order).is_some()).then_some(stamp)
+}
+
+/// What stands before a zone in brackets or a name of the tz database, and that zone.
+fn split_zone(text: &str) -> Option<(&str, &str)> {
+    match text.as_bytes().last()? {
+        // RFC 9557 lets a calendar follow the zone, and marks either as binding with a !.
+        b']' => text
+            .split_once('[')
+            .and_then(|(before, rest)| Some((before, rest.split(']').next()?.trim_start_matches('!')))),
+        b')' => text[..text.len() - 1].rsplit_once('('),
+        last if last.is_ascii_alphabetic() && text.len() > "2020-01-01 0:00 ".len() => {
+            text.rsplit_once(' ').filter(|(_, name)| name.contains('/') && name.starts_with(char::is_uppercase))
+        }
+        _ => None,
+    }
 }
 
 /// The date in `text`, if it is one in some order. Eight digits are read as YYYYMMDD.
 pub(crate) fn parse(text: &str) -> Option<Stamp> {
     let text = text.strip_prefix('[').and_then(|inside| inside.strip_suffix(']')).unwrap_or(text);
+    let Some((before, zone)) = split_zone(text) else { return without_zone_name(text) };
+    let before = before.trim_end();
+    let stamp = without_zone_name(before)?;
+    let as_offset = || {
+        let offset = offsets::parse(&zone.replace(' ', ""))?;
+        Some(Stamp { ahead: Some(offset.ahead), abbreviation: offset.abbreviation, ..stamp })
+    };
+    match stamp.ahead {
+        // The offset gives the moment, so a name that is unknown, as JavaScript's are, does no harm.
+        Some(_) if zone.contains('/') => stamp.in_zone(zone).or(Some(stamp)),
+        Some(_) => Some(stamp),
+        None if zone.starts_with("u-ca=") => Some(stamp),
+        None => as_offset().or_else(|| stamp.in_zone(zone)),
+    }
+}
+
+fn without_zone_name(text: &str) -> Option<Stamp> {
     match split(text) {
         // ctime and tweets put the year last.
         (date, Some(time)) => {
@@ -194,4 +275,18 @@ pub(crate) fn packed(text: &str) -> Option<Stamp> {
     let full = format!("{whole}{}", &"01000000"[whole.len() - 6..]);
     let time = format!("{}:{}:{}.{fraction}", &full[8..10], &full[10..12], &full[12..]);
     stamp(&full[..8], Some(&time)).filter(|stamp| (1500..2200).contains(&stamp.year))
+}
+
+/// An ISO week written as digits alone: YYYYWW.
+pub(crate) fn packed_week(text: &str) -> Option<Stamp> {
+    let value = digits(text, 6).filter(|value| (190_000..220_000).contains(value))?;
+    let monday = weeks::first_day(value / 100, value % 100, jiff::civil::Weekday::Monday)?;
+    Some(Stamp { is_week: true, ..Stamp::of_date(monday) })
+}
+
+/// The nanoseconds from the start of 1970 to that of the month so many later.
+#[cfg(any(feature = "numpy", feature = "parquet"))]
+pub(crate) fn months_after_1970(months: i64) -> Option<i128> {
+    let first = Date::new((1970 + months.div_euclid(12)).try_into().ok()?, months.rem_euclid(12) as i8 + 1, 1).ok()?;
+    Stamp::of_date(first).resolve(ORDERS[0])
 }

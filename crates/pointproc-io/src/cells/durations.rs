@@ -14,14 +14,14 @@ const UNITS: [(&[&str], f64); 7] = [
 
 /// `h:mm:ss.f`, `m:ss.f`, or two numbers that are hours and minutes unless `in_minutes`.
 fn clock_face(text: &str, in_minutes: bool) -> Option<f64> {
-    let (nanos, ahead) = match text.split_once(':')? {
+    let (nanos, offset) = match text.split_once(':')? {
         (minutes, rest) if !rest.contains(':') && (in_minutes || rest.contains(['.', ','])) => {
             let whole = i64::from(minutes.parse::<u32>().ok().filter(|&minutes| minutes < 1_000_000)?);
             (whole * 60_000_000_000 + time_of_day(&format!("0:00:{rest}"), 0)?.0, None)
         }
         _ => time_of_day(text, 99_999)?,
     };
-    Some((nanos - i64::from(ahead.unwrap_or(0)) * 60_000_000_000) as f64 / 1e9)
+    Some((nanos - i64::from(offset.map_or(0, |offset| offset.ahead)) * 60_000_000_000) as f64 / 1e9)
 }
 
 /// The seconds in `1:30:00`, `0 days 01:30:00`, `1h30m` or `PT1H30M`.

@@ -83,3 +83,21 @@ pub(crate) fn settle<'a>(cells: impl Iterator<Item = &'a [u8]>, commas_likely: b
         _ => Ok(Decimal::Point),
     }
 }
+
+/// What a single-precision number stands for: its shortest decimal, which shows the step that it was rounded to.
+pub(crate) fn shortest(value: f32) -> f64 {
+    fast_float2::parse(zmij::Buffer::new().format(value)).unwrap_or(value.into())
+}
+
+/// The number with these bits in half precision (IEEE 754 binary16).
+#[cfg(any(feature = "numpy", feature = "parquet"))]
+pub(crate) fn of_half(bits: u16) -> f64 {
+    let fraction = f64::from(bits & 0x3ff) / 1024.0;
+    let size = match i32::from(bits >> 10 & 0x1f) {
+        0 => fraction * 2f64.powi(-14),
+        31 if fraction == 0.0 => f64::INFINITY,
+        31 => f64::NAN,
+        exponent => (1.0 + fraction) * 2f64.powi(exponent - 15),
+    };
+    if bits >> 15 == 1 { -size } else { size }
+}

@@ -70,3 +70,9 @@ pub(crate) fn is_missing(cell: &[u8]) -> bool {
 pub(crate) fn is_unknown(cell: &[u8]) -> bool {
     is_missing(cell) || matches!(cell, b"-" | b"--" | b"null" | b"None" | b"N/A" | b"n/a")
 }
+
+/// The number in a text of up to so many digits, and nothing else.
+pub(super) fn digits(text: &str, most: usize) -> Option<i64> {
+    (!text.is_empty() && text.len() <= most && text.bytes().all(|byte| byte.is_ascii_digit()))
+        .then(|| text.parse().ok())?
+}

@@ -4,9 +4,12 @@ use std::io::{Cursor, Read};
 
 use pointproc_models::internal::listed;
 use zip::ZipArchive;
+use zip::result::ZipError;
 
 #[cfg(feature = "numpy")]
 use super::npy::Array;
+#[cfg(feature = "numpy")]
+use super::variables::{passed_over, timeliest};
 use crate::Cause;
 use crate::error::{limit, quoted, within};
 #[cfg(feature = "numpy")]
@@ -25,7 +28,11 @@ fn broken(error: impl std::fmt::Display) -> Cause {
 
 impl<'a> Archive<'a> {
     pub(super) fn open(bytes: &'a [u8]) -> Result<Self, Cause> {
-        let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(broken)?;
+        let mut zip = ZipArchive::new(Cursor::new(bytes)).map_err(|error| match error {
+            // The list of members stands at the end.
+            ZipError::InvalidArchive(_) => Cause::cut_short("a zip file, a workbook or an .npz file"),
+            other => broken(other),
+        })?;
         let mut names = Vec::new();
         let mut stated = 0usize;
         for index in 0..zip.len() {
@@ -74,27 +81,39 @@ impl<'a> Archive<'a> {
         }
     }
 
-    /// Its arrays as columns. Single numbers are left out.
+    /// Its arrays as columns. If one has the name of times, those of another shape are passed over. Single numbers always are.
     #[cfg(feature = "numpy")]
     pub(super) fn arrays(&mut self) -> Result<Table<'static>, Cause> {
-        let mut arrays = Vec::new();
-        let mut names = Vec::new();
-        let mut hints = Hints { bare: true, ..Hints::default() };
-        for member in self.names.clone() {
+        let members = self.names.clone();
+        let mut open = |member: &str| Array::open(Box::new(Cursor::new(self.member(member)?)));
+        let timely = timeliest(members.iter(), |member| member.trim_end_matches(".npy"));
+        let rows = match timely[..] {
+            [times] => {
+                Some(open(times)?).filter(|array| array.width() == 1 && array.length > 1).map(|array| array.length)
+            }
+            _ => None,
+        };
+        let (mut arrays, mut names, mut others) = (Vec::new(), Vec::new(), Vec::new());
+        for member in &members {
             let name = member.trim_end_matches(".npy");
-            let array = Array::open(Box::new(Cursor::new(self.member(&member)?)))?;
-            if array.width() > 1 {
-                return Err(Cause::Ambiguous(format!(
-                    "its arrays are not all columns; choose one of {} with --sheet",
-                    self.choices()
-                )));
-            } else if array.length == 1 {
-                hints.notes.push(format!("Ignored the array '{}', which is a single value.", quoted(name)));
-            } else {
-                names.push(name.to_owned());
-                arrays.push(array);
+            match (open(member), rows) {
+                (Ok(array), _)
+                    if array.width() == 1 && array.length != 1 && rows.is_none_or(|rows| array.length == rows) =>
+                {
+                    names.push(name.to_owned());
+                    arrays.push(array);
+                }
+                (Ok(array), None) if array.width() > 1 => {
+                    let choices = self.choices();
+                    return Err(Cause::Ambiguous(format!(
+                        "its arrays are not all columns; choose one of {choices} with --sheet"
+                    )));
+                }
+                (Err(cause), None) => return Err(Cause::Format(format!("the array '{}': {cause}", quoted(name)))),
+                _ => others.push(name),
             }
         }
+        let mut hints = Hints { bare: true, notes: Vec::from_iter(passed_over(&others)), ..Hints::default() };
         hints.header = Some(names);
         let mut numbers = 1..=arrays.iter().map(|array| array.length).max().unwrap_or(0);
         let rows = move |row: &mut Row| {

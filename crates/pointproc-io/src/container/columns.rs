@@ -2,7 +2,7 @@
 
 use crate::Cause;
 use crate::frame::{Frame, Values};
-use crate::table::{Hints, Row, Rows, Table};
+use crate::table::{Coverage, Hints, Row, Rows, Table};
 
 struct Cursor<'a> {
     frame: &'a Frame,
@@ -54,10 +54,11 @@ pub(super) fn table(frame: &Frame) -> Result<Table<'_>, Cause> {
     let names: Vec<String> = frame.columns.iter().map(|column| column.0.clone()).collect();
     let hints = Hints {
         numbered: names.iter().zip(0..).all(|(name, number)| name.parse() == Ok(number)),
-        known_roles: if frame.has_roles { names.len() } else { 0 },
+        known_roles: if frame.has_roles { names.len() - frame.properties } else { 0 },
         header: names.iter().any(|name| !name.is_empty()).then_some(names),
         settings: frame.statements.clone(),
         notes: frame.notes.clone(),
+        coverage: Coverage { everywhere: frame.support.clone(), ..Coverage::default() },
         bare: true,
         ..Hints::default()
     };

@@ -18,6 +18,9 @@ type Record<'a> = BTreeMap<String, Value<'a>>;
 const DEPTH: usize = 4;
 
 fn broken(error: serde_json::Error) -> Cause {
+    if error.is_eof() {
+        return Cause::cut_short("JSON");
+    }
     Cause::Format(format!("it is not JSON that holds times, lists or records: {error}"))
 }
 

@@ -22,9 +22,11 @@ mod phy;
 mod separator;
 #[cfg(feature = "workbooks")]
 mod sheet;
+mod signatures;
 mod source;
 mod text;
 mod trains;
+mod variables;
 
 use std::cell::Cell;
 use std::io::{self, Read};
@@ -36,6 +38,7 @@ use flate2::read::MultiGzDecoder;
 
 #[cfg(feature = "zip")]
 use self::archive::Archive;
+use self::signatures::{is_hdf5, refusal};
 use self::source::{Input, peek};
 pub(crate) use self::source::{open, whole};
 use crate::cells::dates;
@@ -46,6 +49,10 @@ use crate::table::Table;
 use crate::{Cause, ReadError, ReadOptions, StandIn};
 
 const ZIP: &[u8] = b"PK\x03\x04";
+const PARQUET: &[u8] = b"PAR1";
+
+/// The bytes by which a stream's kind is told. They reach past the usual user blocks of HDF5.
+const HEAD: u64 = 1 << 14;
 
 /// A reader that reports how much each read gave, and can refuse to go on.
 struct Watched<R, F>(R, F);
@@ -57,6 +64,18 @@ impl<R: Read, F: FnMut(u64) -> io::Result<()>> Read for Watched<R, F> {
     }
 }
 
+/// A reader of gzip that says what an early end means.
+struct Unpacked<R>(R);
+
+impl<R: Read> Read for Unpacked<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.0.read(buffer).map_err(|error| match error.kind() {
+            io::ErrorKind::UnexpectedEof => io::Error::other(Cause::cut_short("a gzip file").to_string()),
+            _ => error,
+        })
+    }
+}
+
 fn gunzip(input: Input<'_>) -> Input<'_> {
     let (packed, mut unpacked) = (Rc::new(Cell::new(0)), 0);
     let seen = packed.clone();
@@ -64,7 +83,7 @@ fn gunzip(input: Input<'_>) -> Input<'_> {
         seen.set(seen.get() + count);
         Ok(())
     });
-    Box::new(Watched(MultiGzDecoder::new(counted), move |count| {
+    Box::new(Watched(Unpacked(MultiGzDecoder::new(counted)), move |count| {
         unpacked += count;
         let allowed = (limit::EXPANSION * packed.get()).clamp(64 << 20, limit::UNPACKED_BYTES);
         if unpacked <= allowed {
@@ -77,18 +96,14 @@ fn gunzip(input: Input<'_>) -> Input<'_> {
     }))
 }
 
-fn is_hdf5(head: &[u8]) -> bool {
-    head.starts_with(b"\x89HDF\r\n\x1a\n") || head.starts_with(matlab::SEVEN)
-}
-
 #[cfg(feature = "hdf5")]
 fn of_hdf5(
     head: &[u8],
-    file: Result<hdf5_pure::File, hdf5_pure::Error>,
+    input: impl Read + io::Seek + Send + 'static,
     options: &ReadOptions,
     wanted: Wanted,
 ) -> Result<Table<'static>, Cause> {
-    let file = file.map_err(hdf5::broken)?;
+    let file = hdf5::open(input)?;
     if head.starts_with(matlab::SEVEN) {
         matlab::of_seven(&file, options, wanted)
     } else {
@@ -96,7 +111,49 @@ fn of_hdf5(
     }
 }
 
-/// What `read` makes of the table at `path`, which may also be a sorter's folder.
+/// The table in a sorter's folder, or in a folder of Parquet files.
+#[allow(unused_variables, reason = "with neither feature on, no folder is read")]
+fn of_folder(path: &Path, options: &ReadOptions) -> Result<Table<'static>, Cause> {
+    #[cfg(feature = "numpy")]
+    if phy::is_folder(path) {
+        return phy::table(path, options);
+    }
+    if [".zgroup", "zarr.json"].iter().any(|name| path.join(name).is_file()) {
+        return Err(Cause::Format("it is a Zarr store; export it to HDF5 with pynwb, or the spikes as CSV".into()));
+    }
+    #[cfg(feature = "parquet")]
+    if let Some(table) = parquet::of_folder(path, options)? {
+        return Ok(table);
+    }
+    if !cfg!(all(feature = "numpy", feature = "parquet")) && !path.join("spike_times.npy").is_file() {
+        return Err(Cause::lacks_feature("a folder, and not one of phy with spike_clusters.npy", "numpy` or `parquet"));
+    }
+    let fault = "it is a folder that holds no Parquet files, and not one of phy or Kilosort with spike_times.npy and \
+                 spike_clusters.npy; name a file in it";
+    Err(Cause::Format(fault.into()))
+}
+
+/// The table in a file on disk. HDF5 and Parquet are read only where they are needed, so they may be of any size.
+#[allow(unused_variables, reason = "with those features off, the path is not needed")]
+fn of_file(path: &Path, input: Input<'static>, options: &ReadOptions, wanted: Wanted) -> Result<Table<'static>, Cause> {
+    #[cfg(any(feature = "hdf5", feature = "parquet"))]
+    let (head, input) = peek(input, 64)?;
+    #[cfg(feature = "parquet")]
+    if head.starts_with(PARQUET) && options.sheet.is_none() && path.is_file() {
+        return parquet::of_file(path, options);
+    }
+    // An archive may hold an HDF5 file just where a user's block would end.
+    #[cfg(feature = "hdf5")]
+    if path.is_file() && !head.starts_with(ZIP) && is_hdf5(std::fs::File::open(path)?) {
+        return of_hdf5(&head, std::fs::File::open(path)?, options, wanted);
+    }
+    let table = find(input, options, wanted)?;
+    #[cfg(feature = "numpy")]
+    let table = phy::warn_of_part(table, path);
+    Ok(table)
+}
+
+/// What `read` makes of the table at `path`, which may also be a folder.
 pub(crate) fn with_table<T>(
     path: &Path,
     options: &ReadOptions,
@@ -111,28 +168,12 @@ pub(crate) fn with_table<T>(
         return table.and_then(read).map_err(|cause| ReadError::new(name, cause));
     }
     if path.is_dir() {
-        #[cfg(feature = "numpy")]
-        let table = phy::table(path, options);
-        #[cfg(not(feature = "numpy"))]
-        let table = Err(Cause::lacks_feature("a folder", "numpy"));
-        return table.and_then(read).map_err(|cause| ReadError::new(&path.display().to_string(), cause));
+        return of_folder(path, options)
+            .and_then(read)
+            .map_err(|cause| ReadError::new(&path.display().to_string(), cause));
     }
     let (input, name) = open(path)?;
-    let table = || {
-        // An NWB file can hold gigabytes of voltages, which are never read.
-        #[cfg(feature = "hdf5")]
-        let input = match peek(input, 64)? {
-            (head, _) if is_hdf5(&head) && path.is_file() => {
-                return of_hdf5(&head, hdf5_pure::File::open_streaming(path), options, wanted);
-            }
-            (_, input) => input,
-        };
-        let table = find(input, options, wanted)?;
-        #[cfg(feature = "numpy")]
-        let table = phy::warn_of_part(table, path);
-        Ok(table)
-    };
-    table().and_then(read).map_err(|cause| ReadError::new(&name, cause))
+    of_file(path, input, options, wanted).and_then(read).map_err(|cause| ReadError::new(&name, cause))
 }
 
 /// The table in a file of any kind.
@@ -141,9 +182,9 @@ pub(crate) fn table<'a>(input: impl Read + 'a, options: &ReadOptions) -> Result<
 }
 
 fn find<'a>(input: Input<'a>, options: &ReadOptions, wanted: Wanted) -> Result<Table<'a>, Cause> {
-    let (mut head, mut input) = peek(input, 64)?;
+    let (mut head, mut input) = peek(input, HEAD)?;
     if head.starts_with(b"\x1f\x8b") {
-        (head, input) = peek(gunzip(input), 64)?;
+        (head, input) = peek(gunzip(input), HEAD)?;
     }
     if head.starts_with(ZIP) { zipped(input, options, wanted) } else { unpacked(&head, input, options, wanted) }
 }
@@ -162,7 +203,7 @@ fn zipped<'a>(input: Input<'a>, options: &ReadOptions, wanted: Wanted) -> Result
         None if archive.has_arrays() => return archive.arrays(),
         sheet => archive.chosen(sheet.as_deref())?,
     };
-    let (head, input) = peek(Box::new(io::Cursor::new(member)), 64)?;
+    let (head, input) = peek(Box::new(io::Cursor::new(member)), HEAD)?;
     unpacked(&head, input, &options, wanted)
 }
 
@@ -176,9 +217,9 @@ fn unpacked<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions, wanted: Wa
     if head.starts_with(ZIP) || head.starts_with(b"\xd0\xcf\x11\xe0") {
         return workbook(whole(input)?, options);
     }
-    if is_hdf5(head) {
+    if is_hdf5(io::Cursor::new(head)) || head.starts_with(matlab::SEVEN) {
         #[cfg(feature = "hdf5")]
-        return of_hdf5(head, hdf5_pure::File::from_bytes(whole(input)?), options, wanted);
+        return of_hdf5(head, io::Cursor::new(whole(input)?), options, wanted);
         #[cfg(not(feature = "hdf5"))]
         return Err(Cause::lacks_feature("an NWB or MATLAB 7.3 file", "hdf5"));
     }
@@ -194,9 +235,9 @@ fn unpacked<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions, wanted: Wa
         #[cfg(not(feature = "numpy"))]
         return Err(Cause::lacks_feature("a NumPy file", "numpy"));
     }
-    if head.starts_with(b"PAR1") {
+    if head.starts_with(PARQUET) {
         #[cfg(feature = "parquet")]
-        return parquet::table(whole(input)?);
+        return parquet::of_bytes(whole(input)?, options);
         #[cfg(not(feature = "parquet"))]
         return Err(Cause::lacks_feature("a Parquet file", "parquet"));
     }
@@ -229,6 +270,7 @@ fn opens_a_list(rest: &[u8]) -> bool {
 /// The table in text or JSON.
 fn written<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) -> Result<Table<'a>, Cause> {
     // UTF-16 without a byte-order mark shows in the zero half of each plain letter.
+    let head = &head[..head.len().min(64)];
     let zeros = |first: usize| {
         head.len() >= 4 && head.iter().skip(first).step_by(2).all(|&byte| byte == 0) && head[1 - first] != 0
     };
@@ -236,9 +278,7 @@ fn written<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) -> Result<T
     let decoded = DecodeReaderBytesBuilder::new().encoding(encoding).utf8_passthru(true).strip_bom(true).build(input);
     let (head, input) = peek(Box::new(decoded), 1 << 18)?;
     if head.contains(&0) {
-        return Err(Cause::Format(
-            "it is not text, a workbook, JSON, Parquet, NumPy, NWB or MATLAB; save it as CSV".into(),
-        ));
+        return Err(refusal(&head));
     }
     // Whoever names another column of times means the file as it stands.
     if let Some(format) = catalogue::recognise(&head)

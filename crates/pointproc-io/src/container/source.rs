@@ -31,5 +31,10 @@ pub(super) fn peek<'a>(mut input: Input<'a>, count: u64) -> io::Result<(Vec<u8>,
 pub(crate) fn whole(input: impl Read) -> Result<Vec<u8>, Cause> {
     let mut bytes = Vec::new();
     input.take(limit::WHOLE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-    within(bytes.len(), limit::WHOLE_BYTES, "bytes for a JSON, Parquet or zip file or a workbook").map(|()| bytes)
+    within(
+        bytes.len(),
+        limit::WHOLE_BYTES,
+        "bytes for a file that is held whole, such as JSON, a zip file or a workbook",
+    )
+    .map(|()| bytes)
 }

@@ -1,5 +1,7 @@
 //! Spike trains whose container already says which times belong to which unit, as a table.
 
+use std::collections::HashSet;
+
 use crate::table::{Hints, Row, Table};
 use crate::{Cause, ReadOptions};
 
@@ -40,9 +42,9 @@ impl Trains {
     pub(super) fn table(mut self, options: &ReadOptions) -> Result<Table<'static>, Cause> {
         let is_filtered = !options.conditions.is_empty() || !options.filters.is_empty();
         self.hints.notes.extend(self.poor_units().filter(|_| !is_filtered));
-        let silent = (0..self.labels.len())
-            .filter(|&unit| self.trains.iter().all(|train| train.unit != unit || train.times.is_empty()));
-        let silent = silent.count();
+        let firing: HashSet<usize> =
+            self.trains.iter().filter(|train| !train.times.is_empty()).map(|train| train.unit).collect();
+        let silent = self.labels.len() - firing.len();
         self.hints.notes.extend((silent > 0).then(|| format!("{silent} unit(s) have no spikes, and are left out.")));
         let roles = if self.trials > 0 { 3 } else { 2 };
         let names = self.names.iter().cloned().chain((self.trials > 0).then(|| "trial".into()));
@@ -50,7 +52,8 @@ impl Trains {
         self.hints.settings.extend((self.trials > 0).then(|| ("trials".into(), self.trials.to_string())));
         let hints = Hints { known_roles: roles, bare: true, ..self.hints };
         // Cells that nothing asks for are not worth writing out for every spike.
-        let is_asked = is_filtered || options.channel.is_some() || options.trial.is_some() || options.mark.is_some();
+        let roles = [&options.channel, &options.trial, &options.mark, &options.by];
+        let is_asked = is_filtered || !options.covariates.is_empty() || roles.iter().any(|role| role.is_some());
         let properties = if is_asked { self.properties } else { Vec::new() };
         let spikes = |train: Train| train.times.into_iter().map(move |time| (time, train.unit, train.trial));
         let mut spikes = self.trains.into_iter().flat_map(spikes).zip(1..);
@@ -68,18 +71,34 @@ impl Trains {
     }
 }
 
-/// A table of named columns of numbers, which may differ in length.
-pub(super) fn columns(columns: Vec<(String, Vec<f64>)>, hints: Hints) -> Result<Table<'static>, Cause> {
-    let header = Some(columns.iter().map(|column| column.0.clone()).collect::<Vec<_>>());
+/// One column of a table.
+pub(super) enum Cells {
+    Numbers(Vec<f64>),
+    Texts(Vec<String>),
+}
+
+impl Cells {
+    fn len(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Texts(texts) => texts.len(),
+        }
+    }
+}
+
+/// A table of named columns, which may differ in length.
+pub(super) fn columns(columns: Vec<(String, Cells)>, hints: Hints) -> Result<Table<'static>, Cause> {
+    let header = Some(columns.iter().map(|(name, _)| name.clone()).collect::<Vec<_>>());
     let header = header.filter(|names| names.iter().any(|name| !name.is_empty()));
-    let mut places = 0..columns.iter().map(|column| column.1.len()).max().unwrap_or(0);
+    let mut places = 0..columns.iter().map(|(_, cells)| cells.len()).max().unwrap_or(0);
     let rows = move |row: &mut Row| {
         let Some(place) = places.next() else { return Ok(false) };
         row.reset(place as u64 + 1);
-        for column in &columns {
-            match column.1.get(place) {
-                Some(&value) => row.push_number(value)?,
-                None => row.push(b"")?,
+        for (_, cells) in &columns {
+            match cells {
+                _ if place >= cells.len() => row.push(b"")?,
+                Cells::Numbers(numbers) => row.push_number(numbers[place])?,
+                Cells::Texts(texts) => row.push(texts[place].as_bytes())?,
             }
         }
         Ok(true)

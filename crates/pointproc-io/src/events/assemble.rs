@@ -1,11 +1,12 @@
 //! From records to a data set: order, windows, resolution and ties.
 
-use super::doubles::doubled;
 use std::collections::HashMap;
 
 use pointproc_core::{Events, Ties};
 
 use super::binning::{Binning, binning};
+use super::coverage::{Observation, observation};
+use super::doubles::{batches, doubled};
 use super::doubts::{channels_as_groups, regular_silences};
 use super::gather::{Raw, gather};
 use super::records::Records;
@@ -79,7 +80,7 @@ fn adopt_trials(stretches: &[Stretch], times: &[f64], records: &mut Records) -> 
         named.sort_by(|a, b| a.0[1].total_cmp(&b.0[1]));
         if named.windows(2).any(|pair| pair[1].0[0] < pair[0].0[1]) {
             return Err(Cause::Option(
-                "the trials of --windows overlap, and the events name none; give --trial".into(),
+                "the trials of --windows overlap, and the events name none; give --trial, or cut the recording with --onsets".into(),
             ));
         }
         let owner = |&time: &f64| named[named.partition_point(|window| window.0[1] < time).min(named.len() - 1)].1;
@@ -153,6 +154,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         first_edge: None,
         ends_at_last: stated_end == Some("last"),
         is_sorted,
+        cover: None,
     };
     let has_own_bins = records.are_counts && records.entries.len() > 0;
     let is_binned = options.resolution.is_none() && !has_own_bins;
@@ -174,19 +176,27 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     frame.first_edge =
         frame.first_edge.or((records.are_counts && !has_own_bins).then(|| frame.extent[0] - step.unwrap_or(1.0)));
 
+    let Observation { windows, cover } = observation(&mut records, options.windows.is_some())?;
     let stretches = match options.windows.as_deref() {
-        Some(path) => Some(windows_file::read(path, &records, options)?),
-        None => windows_file::of_channels(&mut records)?,
+        Some(path) => Some(windows_file::read(path, &mut records, options)?),
+        None => windows.map(|all| all.into_iter().map(|ends| Stretch { ends, trial: None }).collect()),
     };
+    frame.cover = cover;
     stretches.iter().try_for_each(|stretches| adopt_trials(stretches, &times, &mut records))?;
     let is_filtered = !options.filters.is_empty() || !options.conditions.is_empty();
     let stated = |key: &str| records.setting(key).filter(|_| !is_filtered).and_then(|text| text.parse().ok());
     let wanted_trials = options.trials.or(stated("trials"));
     let wanted_channels = options.channels.or(stated("channels"));
-    records.notes.extend(records.trials.oddity().into_iter().chain(records.channels.oddity()));
+    for labels in [&records.trials, &records.channels] {
+        records.notes.extend(labels.oddity().into_iter().chain(labels.look_alikes()));
+    }
+    if wanted_trials.is_none() && !records.is_fleet && !is_filtered && options.windows.is_none() {
+        records.notes.extend(records.trials.skipped_numbers());
+    }
     records.trials.arrange(wanted_trials)?;
     records.channels.arrange(wanted_channels)?;
     records.notes.extend(unused_options(&records, options));
+    let batches = batches(&records.meanings);
     let mut trials = gather(times, frame.is_sorted, &binning, &mut records, options)?;
     stretches.iter().for_each(|stretches| apply_windows(stretches, &mut trials, &records));
 
@@ -202,7 +212,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     let mut axis = final_axis(&events, &mut records, options)?;
     events = step.into_iter().try_fold(events, Events::with_resolution)?;
     if options.ties != Ties::Merge && !options.pool && !records.are_counts {
-        records.notes.extend(doubled(&events, &records.channels.names));
+        records.notes.extend(batches.or_else(|| doubled(&events, &records.channels.names)));
     }
     let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&events.tie_count());
     let undithered = (has_rare_ties && !options.places && options.ties == Ties::Dither && options.onsets.is_none())

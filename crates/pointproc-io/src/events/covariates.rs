@@ -194,6 +194,7 @@ impl CovariateColumns {
             };
             let name = self.names[first].strip_suffix(&format!("[{}]", levels.names[1])).unwrap_or_default();
             notes.push(format!("The levels of '{}' are compared with '{}'.", quoted(name), quoted(&levels.names[0])));
+            notes.extend(levels.look_alikes());
             first += levels.names.len() - 1;
         }
         if self.have_changed && !has_starts {

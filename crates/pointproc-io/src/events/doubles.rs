@@ -4,6 +4,7 @@ use pointproc_core::Events;
 use pointproc_models::internal::listed;
 
 use crate::error::quoted;
+use crate::roles::Meaning;
 
 /// The steps of the clock within which a sorter finds one spike twice.
 const NEAR: f64 = 4.5;
@@ -33,6 +34,17 @@ impl Gaps {
             0.0
         }
     }
+}
+
+/// A warning if some rows say that several events happened at one time. Those are no duplicates.
+pub(super) fn batches(rows: &[(Meaning, u64)]) -> Option<String> {
+    let count = rows.iter().filter(|(meaning, _)| matches!(meaning, Meaning::Events(2..))).count();
+    (count > 0).then(|| {
+        format!(
+            "Warning: {count} row(s) count several events at one time. A model with memory takes such a batch for events that \
+             provoke each other. To study the occasions, --ties merge counts each batch once."
+        )
+    })
 }
 
 /// A warning if some channel has events at the same time, or nearly, on a clock too fine for chance to do that.

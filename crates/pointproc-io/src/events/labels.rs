@@ -71,6 +71,42 @@ impl Labels {
         ))
     }
 
+    /// A warning about labels that differ only in case or spacing, as those that are typed by hand do.
+    pub(crate) fn look_alikes(&self) -> Option<String> {
+        let mut firsts: HashMap<String, &String> = HashMap::new();
+        let mut pairs = Vec::new();
+        for name in self.names.iter().filter(|name| name.contains(char::is_alphabetic)) {
+            let bare = name.split_whitespace().collect::<String>().to_lowercase();
+            match firsts.get(&bare) {
+                Some(first) => pairs.push(format!("'{}' and '{}'", quoted(first), quoted(name))),
+                None => drop(firsts.insert(bare, name)),
+            }
+        }
+        let (_, what) = self.limit;
+        let more = if pairs.len() > 1 { format!(", as do {} more pair(s)", pairs.len() - 1) } else { String::new() };
+        Some(format!(
+            "Warning: the labels {} differ only in case or spacing{more}. They count as different {what}; if they are one, \
+             spell them alike.",
+            pairs.first()?
+        ))
+    }
+
+    /// A warning if the labels count up from about 1 and leave some numbers out. Those may be trials without events.
+    pub(crate) fn skipped_numbers(&self) -> Option<String> {
+        let numbers: Vec<usize> = self.names.iter().map(|name| name.parse().ok()).collect::<Option<_>>()?;
+        let (&least, &greatest) = numbers.iter().min().zip(numbers.iter().max())?;
+        // Numbers that start far up, or lie far apart, are identifiers.
+        let is_a_count = numbers.len() > 1 && least <= numbers.len() && greatest <= 10 * numbers.len();
+        let total = greatest.saturating_add(usize::from(least == 0));
+        (is_a_count && total > numbers.len()).then(|| {
+            format!(
+                "Warning: the trials are numbered up to {greatest}, but {} of those numbers do not appear. If they are trials \
+                 without events, the rates are too high; give --trials {total}.",
+                total - numbers.len()
+            )
+        })
+    }
+
     /// Puts the labels in their natural order, and adds unused ones until there are `wanted`.
     pub(crate) fn arrange(&mut self, wanted: Option<usize>) -> Result<(), Cause> {
         let found = self.names.len().max(1);

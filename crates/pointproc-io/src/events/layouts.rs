@@ -15,6 +15,7 @@ struct Reader {
     records: Records,
     /// The first column of times.
     first: usize,
+    width: usize,
     /// The name of each column's channel, where columns are channels.
     names: Vec<String>,
     /// The rows that make up one channel, where rows are trials.
@@ -51,14 +52,32 @@ impl Reader {
         Ok(())
     }
 
+    /// Takes in the count of the step of time that ends at `end`.
+    fn add_bin(&mut self, end: usize, count: usize, row: &Row) -> Result<(), Cause> {
+        self.counted = self.counted.saturating_add(count);
+        within(self.counted, limit::COUNTED_EVENTS, "events from counts")?;
+        self.records.clock.numbers().push(end as f64);
+        self.records.meanings.push((Meaning::Events(count as u32), row.number));
+        Ok(())
+    }
+
+    fn raster(&mut self, table: &Table, row: &Row) -> Result<(), Cause> {
+        let counts =
+            (self.first..self.width).map(|column| count_in(table, row, column)).collect::<Result<Vec<_>, _>>()?;
+        // The first trial keeps its empty bins, which show how long the steps and the trials are.
+        let is_first = self.records.clock.len() == 0;
+        for (end, count) in (1..).zip(counts).filter(|&(_, count)| count > 0 || is_first) {
+            self.add_bin(end, count, row)?;
+        }
+        self.label()
+    }
+
     fn bins(&mut self, table: &Table, row: &Row) -> Result<(), Cause> {
         let columns = self.first..self.names.len();
         let counts = columns.clone().map(|column| count_in(table, row, column)).collect::<Result<Vec<_>, _>>()?;
-        for (column, count) in columns.zip(counts).filter(|&(column, count)| count > 0 || column == self.first) {
-            self.counted = self.counted.saturating_add(count);
-            within(self.counted, limit::COUNTED_EVENTS, "events from counts")?;
-            self.records.clock.numbers().push((self.lines + 1) as f64);
-            self.records.meanings.push((Meaning::Events(count as u32), row.number));
+        let first = self.first;
+        for (column, count) in columns.zip(counts).filter(|&(column, count)| count > 0 || column == first) {
+            self.add_bin(self.lines + 1, count, row)?;
             self.records.channels.assign(self.names[column].as_bytes(), self.records.clock.len())?;
         }
         Ok(())
@@ -86,9 +105,10 @@ impl Reader {
 
     fn take(&mut self, table: &Table, row: &Row) -> Result<(), Cause> {
         match self.records.layout {
-            Layout::Wide | Layout::Bins if row.len() > self.names.len() => {
-                Err(table.fault(row, self.names.len(), "lies beyond the last column"))
+            Layout::Wide | Layout::Bins | Layout::Raster if row.len() > self.width => {
+                Err(table.fault(row, self.width, "lies beyond the last column"))
             }
+            Layout::Raster => self.raster(table, row),
             Layout::Wide => self.wide(table, row),
             Layout::Bins => self.bins(table, row),
             _ => self.train(table, row),
@@ -136,9 +156,11 @@ fn layout_note(layout: Layout, lines: usize, trials: Option<usize>) -> Result<Op
 fn read_many(table: &mut Table, layout: Layout, options: &ReadOptions) -> Result<Records, Cause> {
     let has_index = table.is_index(0) && (layout == Layout::Wide || table.hints.header.is_some());
     let first = if layout == Layout::Matrix { matrix_start(table).unwrap_or(0) + 1 } else { usize::from(has_index) };
+    let are_counts = matches!(layout, Layout::Bins | Layout::Raster);
+    table.select(first..table.width())?;
     let cells = table.sample.iter().flat_map(|row| row.cells().skip(first)).filter(|cell| !is_missing(cell));
-    let clock = Clock::new(table, &cells.filter(|_| layout != Layout::Bins).collect::<Vec<_>>(), "", options)?;
-    let role = if layout == Layout::Bins { "count" } else { "time" };
+    let clock = Clock::new(table, &cells.filter(|_| !are_counts).collect::<Vec<_>>(), "", options)?;
+    let role = if are_counts { "count" } else { "time" };
     let columns =
         (0..table.width()).map(|column| Column { name: table.title(column), role: (column >= first).then_some(role) });
     let per_channel = match layout {
@@ -147,11 +169,12 @@ fn read_many(table: &mut Table, layout: Layout, options: &ReadOptions) -> Result
         _ => usize::MAX,
     };
     let records = Records::new(clock, layout, columns.collect());
-    let mut reader = Reader { records, first, names: Vec::new(), per_channel, lines: 0, counted: 0 };
+    let mut reader =
+        Reader { records, first, width: table.width(), names: Vec::new(), per_channel, lines: 0, counted: 0 };
     if matches!(layout, Layout::Wide | Layout::Bins) {
         reader.name_channels(table)?;
     }
-    reader.records.are_counts = layout == Layout::Bins;
+    reader.records.are_counts = are_counts;
     // An empty line is a trial without events, unless every line is followed by one.
     let counts_blanks = matches!(layout, Layout::TrialRows | Layout::ChannelRows)
         && (table.sample.len() == 2 || table.sample.iter().skip(1).any(|row| row.blanks_above == 0));
@@ -180,7 +203,7 @@ pub(crate) fn read(mut table: Table, options: &ReadOptions) -> Result<Records, C
         }
         layout => read_many(&mut table, layout, options)?,
     };
-    records.watched = std::mem::take(&mut table.hints.watched);
+    records.coverage = std::mem::take(&mut table.hints.coverage);
     records.has_own_rate = table.hints.sample_rate.is_some();
     records.settings = std::mem::take(&mut table.hints.settings);
     records.notes.splice(0..0, table.notes());

@@ -4,6 +4,7 @@ use super::magnitudes::BLANK;
 use pointproc_core::internal::checkpoint;
 use std::borrow::Cow;
 
+use super::event_types::EventTypes;
 use super::faults::BadRows;
 use super::records::Records;
 use super::{bulk, places};
@@ -25,6 +26,7 @@ struct Reader<'a> {
     counted: usize,
     filtered: u64,
     entry: Row,
+    types: Option<EventTypes>,
 }
 
 impl Reader<'_> {
@@ -107,6 +109,9 @@ impl Reader<'_> {
             None => records.channels.of_record.extend(roles.channel.map(|_| 0)),
         }
         trial.map_or(Ok(()), |label| records.trials.assign(&label, total))?;
+        if let Some(types) = self.types.as_mut().filter(|_| count > 0) {
+            types.add(row);
+        }
         records.marks.extend(mark);
         records.places.extend(place);
         if !roles.is_plain() {
@@ -132,8 +137,16 @@ fn clock(table: &Table, roles: &Roles, options: &ReadOptions) -> Result<Clock, C
 
 pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, Cause> {
     let mut notes = Vec::new();
-    let roles = choose(table, options, &mut notes)?;
-    let mut records = Records::new(clock(table, &roles, options)?, Layout::Long, roles.columns(table));
+    let roles = choose(table, options, &mut notes).map_err(|cause| match cause {
+        // If no column could hold the times, that may be since theirs could not be decoded.
+        Cause::Format(_) => table.select(0..table.width()).err().unwrap_or(cause),
+        _ => cause,
+    })?;
+    let columns = roles.columns(table);
+    let types = EventTypes::of(table).filter(|_| roles.has_magnitudes);
+    let used = (0..columns.len()).filter(|&column| columns[column].role.is_some());
+    table.select(used.chain(types.as_ref().map(EventTypes::column)))?;
+    let mut records = Records::new(clock(table, &roles, options)?, Layout::Long, columns);
     records.are_counts = roles.count.is_some() && !roles.zero_closes && roles.status.is_none();
     records.is_fleet = roles.is_fleet;
     records.offers_places = roles.offers_places;
@@ -142,7 +155,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
         column.map_or(Ok(Decimal::Point), |column| table.decimal(table.column(column), options))
     };
     // Without a header, the width is that of most rows.
-    let usual = table.sample[table.sample.len() / 2].len().max(table.sample[0].len());
+    let usual = table.sample[table.sample.len() / 2].written_len().max(table.sample[0].written_len());
     let mut reader = Reader {
         roles: &roles,
         mark_decimal: decimal(roles.mark)?,
@@ -152,6 +165,7 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
         counted: 0,
         filtered: 0,
         entry: Row::default(),
+        types,
     };
     let mut bad = BadRows::new(options.skip_bad_rows);
     let mut row = Row::default();
@@ -162,11 +176,14 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
         // After a line that is not plain, single rows go on for a while, so that a file of such lines loses little.
         if lines % 8192 == 0 {
             checkpoint();
-            bulk::read(table, &mut records, &roles, reader.mark_decimal, reader.width)?;
+            if reader.types.is_none() {
+                bulk::read(table, &mut records, &roles, reader.mark_decimal, reader.width)?;
+            }
         }
     }
     notes.extend((reader.filtered > 0).then(|| format!("--where left out {} row(s).", reader.filtered)));
     notes.extend(bad.note());
+    notes.extend(reader.types.and_then(|types| types.warning(table)));
     records.covariates.settle(table, &roles, options)?;
     records.notes = notes;
     let has_events = (0..records.clock.len()).any(|record| matches!(records.meaning(record), Meaning::Events(_)));

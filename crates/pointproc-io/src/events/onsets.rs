@@ -11,26 +11,32 @@ use crate::error::{limit, quoted, within};
 use crate::{Cause, ReadError, ReadOptions, container};
 
 /// The onsets on the events' axis. They are read like the events, from the column of times or of starts.
-fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<f64>, ReadError> {
+fn read(path: &Path, records: &mut Records, options: &ReadOptions) -> Result<Vec<f64>, ReadError> {
     let mut own = ReadOptions::new().stand_ins(options.stand_ins.clone());
     own.unit = records.clock.axis.unit;
     own.zone = options.zone.clone();
     own.date_order = records.clock.axis.order;
     own.decimal = options.decimal;
+    own.skip_bad_rows = options.skip_bad_rows;
+    own.sheet = options.windows_sheet.clone();
     own.sample_rate = options.sample_rate.filter(|_| !records.has_own_rate);
     container::with_table(path, &own.clone(), Wanted::Trials, |table| {
         let usual =
             table.named(&["onset", "onsets"]).or(table.named(&["start", "start_time"])).or(table.named(&["time"]));
+        let usual = table.hints.intervals.map(|columns| columns.start).or(usual);
         let column = options.onset_column.as_deref().map(|name| table.find(name)).transpose()?.or(usual);
-        own.time.0 = column.map(|column| (column + 1).to_string());
+        own.time.0 = column.map(|column| table.hints.reference_to(column));
         own.ignore = (0..table.width())
             .filter(|&other| column.is_some_and(|column| column != other))
-            .map(|other| (other + 1).to_string())
+            .map(|other| table.hints.reference_to(other))
             .collect();
         let mut onsets = layouts::read(table, &own)?;
         if onsets.clock.axis.unit.is_some() != records.clock.axis.unit.is_some() {
             return Err(Cause::Format("its times must be dates if the events' are, and numbers if not".into()));
         }
+        records.notes.extend(onsets.notes.iter().map(|note| format!("In the onsets: {note}")));
+        // Onsets that name no zone are on the events' own clock.
+        onsets.clock.axis.zone = records.clock.axis.zone;
         let times = onsets.clock.finish(&own, &mut Vec::new())?.0;
         within(times.len(), limit::TRIALS, "trials")?;
         Ok(times.into_iter().map(|time| onsets.clock.origin() + time / own.sample_rate.unwrap_or(1.0)).collect())
@@ -58,9 +64,10 @@ pub(super) fn cut(path: &Path, events: &Events, records: &mut Records, options: 
 
     // A recording's first and last event do not end it; only what was stated does.
     let mut watched: Vec<[f64; 2]> = recording.observed().collect();
-    let is_stated = |option: &Option<String>, key: &str| {
-        option.is_some() || options.windows.is_some() || !records.watched.is_empty() || records.setting(key).is_some()
-    };
+    let has_windows =
+        options.windows.is_some() || !records.coverage.of_channels.is_empty() || records.coverage.everywhere.is_some();
+    let is_stated =
+        |option: &Option<String>, key: &str| option.is_some() || has_windows || records.setting(key).is_some();
     let last = watched.len() - 1;
     watched[0][0] = if is_stated(&options.start, "start") { watched[0][0] } else { f64::MIN };
     watched[last][1] = if is_stated(&options.end, "end") { watched[last][1] } else { f64::MAX };

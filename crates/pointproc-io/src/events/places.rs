@@ -35,6 +35,7 @@ pub fn read_region(path: &Path, options: &ReadOptions) -> Result<Region, ReadErr
     let plain = ReadOptions::new().stand_ins(options.stand_ins.clone()).time("1");
     container::with_table(path, &plain, Wanted::Events, |mut table| {
         let columns = of_corners(&table).ok_or(Cause::Format("it needs the columns longitude and latitude".into()))?;
+        table.select(columns)?;
         let decimal = table.decimal(table.column(columns[0]).chain(table.column(columns[1])), &plain)?;
         let mut corners = Vec::new();
         let mut row = Row::default();

@@ -4,7 +4,7 @@ use super::covariates::CovariateColumns;
 use super::labels::Labels;
 use crate::error::limit;
 use crate::roles::Meaning;
-use crate::table::Held;
+use crate::table::{Coverage, Held};
 use crate::time::clock::Clock;
 use crate::{Column, Layout};
 
@@ -25,8 +25,7 @@ pub(crate) struct Records {
     pub(crate) are_counts: bool,
     pub(crate) are_magnitudes: bool,
     pub(crate) is_fleet: bool,
-    /// When each channel was observed, by its label, if the container says.
-    pub(crate) watched: Vec<(String, Vec<[f64; 2]>)>,
+    pub(crate) coverage: Coverage,
     /// Whether the container gave the sample rate. Other files are then in seconds.
     pub(crate) has_own_rate: bool,
     pub(crate) layout: Layout,
@@ -50,7 +49,7 @@ impl Records {
             are_counts: false,
             are_magnitudes: false,
             is_fleet: false,
-            watched: Vec::new(),
+            coverage: Coverage::default(),
             has_own_rate: false,
             layout,
             columns,

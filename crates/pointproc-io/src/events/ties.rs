@@ -5,6 +5,7 @@ use pointproc_models::Units;
 use pointproc_models::internal::significant;
 
 use super::records::Records;
+use crate::time::resolution::hidden_step;
 use crate::{Cause, ReadOptions};
 
 /// Applies the tie rule, and says what it did.
@@ -13,12 +14,14 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
     if ties == 0 {
         return Ok(events);
     }
-    // With many ties the smallest gap is the true step, even if the digits allow a finer one, as with monthly dates.
+    // Many ties may come from a coarser clock than the digits show. That of dates is never coarser than the day.
     if options.resolution.is_none() && 10 * ties > events.count() {
-        let gaps =
-            events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2)).map(|pair| pair[1] - pair[0]);
-        let smallest = gaps.filter(|&gap| gap > 0.0).reduce(f64::min).filter(|&gap| gap > 1.5 * events.finest_scale());
-        events = smallest.into_iter().try_fold(events, Events::with_resolution)?;
+        let pairs = events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2));
+        let gaps = pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
+        let is_possible = |step: &f64| axis.unit.is_none_or(|unit| step * unit.seconds() < 86_401.0);
+        if let Some(step) = hidden_step(gaps, events.finest_scale()).filter(is_possible) {
+            events = events.with_resolution(step)?;
+        }
     }
     let step = events.finest_scale();
     let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
@@ -31,9 +34,10 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
         };
         let trials = events.into_trials().into_iter().map(later).collect::<Result<_, _>>()?;
         events = Events::new(trials, channels)?.with_resolution(step)?;
+        let stretch = shown.strip_prefix("1 ").unwrap_or(&shown);
         records
             .notes
-            .push(format!("A date stands for the {shown} that it begins, so the window's ends lie that much later."));
+            .push(format!("A date stands for the {stretch} that it begins, so the window's ends lie that much later."));
     }
     records.notes.push(match options.ties {
         Ties::Dither => format!("{ties} event(s) tie with an earlier one, so all times were spread at random within their resolution of {shown} (see --ties)."),

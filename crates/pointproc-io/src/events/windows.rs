@@ -3,6 +3,7 @@
 use pointproc_core::{Events, Trial, Window};
 use pointproc_models::Units;
 
+use super::coverage::within;
 use super::doubts::{are_disjoint, ended_apart, share_a_running_clock};
 use super::gather::Raw;
 use super::records::Records;
@@ -24,6 +25,8 @@ pub(super) struct Frame {
     /// Whether the file says that each trial ends at its last row.
     pub(super) ends_at_last: bool,
     pub(super) is_sorted: bool,
+    /// The times outside which nothing could be seen, whatever a trial's window.
+    pub(super) cover: Option<Vec<[f64; 2]>>,
 }
 
 /// The start that all trials share, unless one has its own.
@@ -116,9 +119,17 @@ pub(super) fn windowed(
         let end = own.map_or(frame.end.unwrap_or(latest), |own| own.min(frame.end.unwrap_or(own)));
         let start = span(&raw).filter(|_| has_own_starts).map_or(common, |span| span[0]);
         unclosed += usize::from(is_open && !ends_at_last && raw.last_seen.is_some());
+        // This comes once the trial's own start is known, so that the trials stay aligned.
+        let mut is_covered = true;
+        if let Some(cover) = &frame.cover {
+            let whole = [[start, end]];
+            raw.stretches = within(if raw.stretches.is_empty() { &whole } else { &raw.stretches }, cover);
+            is_covered = !raw.stretches.is_empty();
+        }
         let is_stated = |stretch: &[f64; 2]| stretch[1].min(end) > stretch[0].max(start);
-        if !(end > start) || !(raw.stretches.is_empty() || raw.stretches.iter().any(is_stated)) {
+        if !(end > start && is_covered) || !(raw.stretches.is_empty() || raw.stretches.iter().any(is_stated)) {
             unobserved += 1;
+            unseen += if is_covered { 0 } else { raw.times.len() };
             continue;
         }
         let window =
@@ -148,5 +159,8 @@ pub(super) fn windowed(
     records.note_count(unseen, "event(s) at times when observation was off are left out");
     records.note_count(unclosed, "trial(s) have no closing row, and end at their last event");
     records.note_count(unobserved, "trial(s) were not observed in the window, and are left out");
+    if made.is_empty() {
+        return Err(Cause::Option("no trial was observed in the window; check --start, --end and --windows".into()));
+    }
     Ok((Events::new(made, records.channels.names.len())?, names))
 }

@@ -1,13 +1,19 @@
 //! The file of `--windows`: rows of start, end and perhaps trial.
 
-use crate::options::Wanted;
 use std::path::Path;
 
+use super::faults::BadRows;
 use super::records::Records;
 use crate::cells::text::decode;
-use crate::error::quoted;
-use crate::table::{Row, Table};
+use crate::options::Wanted;
+use crate::table::{IntervalColumns, Row, Table};
 use crate::{Cause, ReadOptions, container};
+
+const STARTS: [&str; 7] = ["start", "tstart", "from", "begin", "on", "open", "entry"];
+const ENDS: [&str; 7] = ["end", "stop", "tstop", "to", "off", "close", "exit"];
+
+/// Words that may stand beside one of those without naming another thing, as in `trial_start_time`.
+const FILLERS: [&str; 8] = ["time", "times", "t", "date", "trial", "window", "s", "sec"];
 
 /// One stretch of observation, and the label of its trial.
 pub(super) struct Stretch {
@@ -15,72 +21,73 @@ pub(super) struct Stretch {
     pub(super) trial: Option<String>,
 }
 
-fn rows(mut table: Table, records: &Records) -> Result<Vec<Stretch>, Cause> {
-    let named = |words: &[&str]| {
-        (0..table.width()).find(|&column| table.stem(column).split('_').any(|word| words.contains(&word)))
-    };
-    let start = named(&["start", "tstart", "from", "begin", "on", "open", "entry"]);
-    let end = named(&["end", "stop", "tstop", "to", "off", "close", "exit"]);
+/// The column whose name holds one of the `words`. A plain `start_time` comes before a `cue_on`.
+fn bound(table: &Table, words: &[&str]) -> Result<Option<usize>, Cause> {
+    let holds_word = |&column: &usize| table.stem(column).split('_').any(|word| words.contains(&word));
+    let is_plain =
+        |&column: &usize| table.stem(column).split('_').all(|word| words.contains(&word) || FILLERS.contains(&word));
+    let suspects: Vec<usize> = (0..table.width()).filter(holds_word).collect();
+    match (suspects.iter().copied().find(is_plain), &suspects[..]) {
+        (None, [_, _, ..]) => Err(Cause::Ambiguous(format!(
+            "the windows could {} in column {}; rename the right one to '{}'",
+            words[0],
+            table.labels(suspects),
+            words[0]
+        ))),
+        (plain, _) => Ok(plain.or(suspects.first().copied())),
+    }
+}
+
+fn columns(table: &Table, records: &Records) -> Result<IntervalColumns, Cause> {
     let filled: Vec<usize> =
         (0..table.width()).filter(|&column| table.name(column).is_none_or(|name| !name.is_empty())).collect();
-    let (start, end) = match (start.zip(end), &filled[..]) {
+    let (start, end) = match (bound(table, &STARTS)?.zip(bound(table, &ENDS)?), &filled[..]) {
         (Some(ends), _) => ends,
         (None, &[start, end] | &[start, end, _]) => (start, end),
         _ => return Err(Cause::Format("it needs the columns start and end, and perhaps trial".into())),
     };
     let own = records.columns.iter().find(|column| column.role == Some("trial"));
-    let trial = own
+    let named = own
         .and_then(|column| table.named(&[&column.name.to_lowercase()]))
-        .or(table.named(&["trial", "unit", "id", "system"]));
+        .or_else(|| table.named(&["trial"]))
+        .or_else(|| table.named(&["unit", "id", "system"]));
     let third = filled.iter().copied().find(|column| ![start, end].contains(column));
-    let trial = trial.or(third.filter(|_| filled.len() == 3 && own.is_some()));
+    Ok(IntervalColumns { start, end, label: named.or(third.filter(|_| filled.len() == 3 && own.is_some())) })
+}
+
+fn stretch(table: &Table, row: &Row, columns: IntervalColumns, records: &Records) -> Result<Stretch, Cause> {
+    let time = |column: usize| {
+        records
+            .clock
+            .place(row.cell(column))
+            .ok_or_else(|| table.fault(row, column, "is not a time like those of the events"))
+    };
+    let ends = [time(columns.start)?, time(columns.end)?];
+    if ends[1] < ends[0] {
+        return Err(table.fault(row, columns.end, "is before the row's start"));
+    }
+    Ok(Stretch { ends, trial: columns.label.map(|column| decode(row.cell(column)).into_owned()) })
+}
+
+fn rows(mut table: Table, records: &mut Records, may_skip: bool) -> Result<Vec<Stretch>, Cause> {
+    let columns = table.hints.intervals.map_or_else(|| columns(&table, records), Ok)?;
+    table.select([columns.start, columns.end].into_iter().chain(columns.label))?;
     let mut stretches = Vec::new();
+    let mut bad = BadRows::new(may_skip);
     let mut row = Row::default();
     while table.next(&mut row)? {
-        let fault = |column: usize, fault: &str| {
-            let value = quoted(&decode(row.cell(column)));
-            Cause::Format(format!("row {}, column {}: '{value}' {fault}; correct it", row.number, table.label(column)))
-        };
-        let time = |column: usize| {
-            records.clock.place(row.cell(column)).ok_or_else(|| fault(column, "is not a time like those of the events"))
-        };
-        let ends = [time(start)?, time(end)?];
-        if ends[1] < ends[0] {
-            return Err(fault(end, "is before the row's start"));
-        }
-        stretches.push(Stretch { ends, trial: trial.map(|column| decode(row.cell(column)).into_owned()) });
+        bad.check(stretch(&table, &row, columns, records).map(|stretch| stretches.push(stretch)))?;
     }
+    records.notes.extend(table.notes().into_iter().chain(bad.note()).map(|note| format!("In the windows: {note}")));
     if stretches.is_empty() { Err(Cause::Format("it holds no window".into())) } else { Ok(stretches) }
 }
 
-pub(super) fn read(path: &Path, records: &Records, options: &ReadOptions) -> Result<Vec<Stretch>, Cause> {
-    let mut plain = ReadOptions::new().stand_ins(options.stand_ins.clone());
-    plain.decimal = options.decimal;
+pub(super) fn read(path: &Path, records: &mut Records, options: &ReadOptions) -> Result<Vec<Stretch>, Cause> {
     // Naming a column says that a line like 1,5 is two numbers.
-    let stretches = container::with_table(path, &plain.time("1"), Wanted::Trials, |table| rows(table, records));
-    stretches.map_err(|error| Cause::Option(format!("--windows {error}")))
-}
-
-/// The stretches in which all the channels were observed, if their container says when each was.
-pub(super) fn of_channels(records: &mut Records) -> Result<Option<Vec<Stretch>>, Cause> {
-    let present = records.watched.iter().filter(|own| !own.1.is_empty() && records.channels.names.contains(&own.0));
-    let all: Vec<&Vec<[f64; 2]>> = present.map(|own| &own.1).collect();
-    let Some(mut shared) = all.first().map(|&first| first.clone()) else { return Ok(None) };
-    let are_alike = all.iter().all(|&own| *own == shared);
-    for own in all.iter().filter(|_| !are_alike) {
-        let overlaps = shared.iter().flat_map(|a| own.iter().map(move |b| [a[0].max(b[0]), a[1].min(b[1])]));
-        shared = overlaps.filter(|ends| ends[1] > ends[0]).collect();
-    }
-    if shared.is_empty() {
-        let fault =
-            "there is no time at which all its units were observed; select some with --where, or give --windows";
-        return Err(Cause::Option(fault.into()));
-    }
-    if !are_alike {
-        let note = "Warning: the units were observed at different times, and only the time that all share is used. Select \
-                    units with --where to keep more.";
-        records.notes.push(note.into());
-    }
-    let origin = records.clock.origin();
-    Ok(Some(shared.into_iter().map(|ends| Stretch { ends: ends.map(|end| end - origin), trial: None }).collect()))
+    let mut plain = ReadOptions::new().stand_ins(options.stand_ins.clone()).time("1");
+    plain.decimal = options.decimal;
+    plain.sheet = options.windows_sheet.clone();
+    let read = |table: Table| rows(table, records, options.skip_bad_rows);
+    container::with_table(path, &plain, Wanted::Trials, read)
+        .map_err(|error| Cause::Option(format!("--windows {error}")))
 }

@@ -84,7 +84,8 @@ fn needs_whole_file(table: &Table, free: &Free, roles: &Roles, options: &ReadOpt
     let has_units = !labels.is_empty() || !roles.trial.is_empty();
     let is_given = options.observed.is_some() || roles.entry.is_some() || roles.count.is_some();
     let is_suspect = !free.suspects(table, &[Hint::Identifier, Hint::Start, Hint::Count, Hint::Amount]).is_empty()
-        || status::named(table, free).into_iter().any(|column| status::has_few_values(table, column));
+        || status::named(table, free).into_iter().any(|column| status::has_few_values(table, column))
+        || status::blank(table, free).is_some();
     let is_gridded = || {
         table.width() > 1
             && (0..table.width().min(50)).any(|column| {
@@ -106,7 +107,7 @@ fn needs_whole_file(table: &Table, free: &Free, roles: &Roles, options: &ReadOpt
 /// Whether a column's first rows could be the labels of bins.
 fn is_grid(table: &Table, column: usize) -> bool {
     let times = rough_times(table.cells(column).take(200));
-    are_evenly_spaced(&times)
+    are_evenly_spaced(&times, 4)
         && 2 * times.windows(2).filter(|pair| pair[1] != pair[0]).count() > times.len()
         && (times.is_sorted() || times.iter().rev().is_sorted())
 }
@@ -131,6 +132,29 @@ fn entry(table: &Table, free: &Free, roles: &Roles, times: &[f64], has_status: b
         table.label(column),
         all[0],
         all.join(",")
+    )))
+}
+
+/// Fails if the rows of start and stop overlap, as those of one unit cannot. One start on every row is the unit's own.
+fn refuse_overlaps(table: &Table, entry: usize, times: &[f64]) -> Result<(), Cause> {
+    let starts = rough_times(table.cells(entry));
+    let mut rows: Vec<usize> = (0..table.len()).filter(|&row| starts[row] < times[row]).collect();
+    rows.sort_by(|&a, &b| starts[a].total_cmp(&starts[b]));
+    let Some(mut longest) = rows.first().copied() else { return Ok(()) };
+    let overlap = rows.into_iter().find(|&row| {
+        let overlaps = starts[longest] < starts[row] && starts[row] < times[longest];
+        if !overlaps && times[row] > times[longest] {
+            longest = row;
+        }
+        overlaps
+    });
+    let Some(row) = overlap else { return Ok(()) };
+    Err(Cause::Ambiguous(format!(
+        "rows {} and {} overlap in time, as those of different units do; name the units' column with --trial, or give \
+         --ignore {} if it is no start of observation",
+        table.number(longest),
+        table.number(row),
+        table.typed(entry)
     )))
 }
 
@@ -214,7 +238,15 @@ fn judge(
     }
     let evidence = Evidence::new(Groups::by(table, &roles.trial), times, options.gaps);
     let has_own_starts = roles.entry.is_some_and(|column| evidence.units.are_split_by(table, column));
-    let case = Case { table, evidence: &evidence, may_lie_anywhere: has_own_starts || options.gaps };
+    if let Some(column) = roles.entry.filter(|_| roles.trial.is_empty() && roles.count.is_none()) {
+        refuse_overlaps(table, column, &evidence.times)?;
+    }
+    let case = Case {
+        table,
+        evidence: &evidence,
+        has_units: !roles.trial.is_empty(),
+        may_lie_anywhere: has_own_starts || options.gaps,
+    };
     roles.status = match suspect {
         Some((column, Some(values))) => Some(Status::listing(table, column, values)?),
         Some((column, None)) => Some(case.judge(column)?),
@@ -222,12 +254,15 @@ fn judge(
         None => free.iter().find_map(|column| case.discover(column).transpose()).transpose()?,
     };
     free.take(roles.status.as_ref().map(|status| status.column));
-    if roles.count.is_none() && roles.status.is_none() && !options.gaps {
+    if roles.count.is_none() && !options.gaps {
         let series: Vec<usize> = roles.trial.iter().copied().chain(roles.channel).collect();
-        roles.count = counts::find(table, free, &evidence, &Groups::by(table, &series))?;
+        roles.count = match &roles.status {
+            Some(status) => counts::beside_status(table, free, status)?,
+            None => counts::find(table, free, &evidence, &Groups::by(table, &series))?,
+        };
         free.take(roles.count);
     }
-    if let Some(column) = roles.count {
+    if let Some(column) = roles.count.filter(|_| roles.status.is_none()) {
         let is_zero = |row: usize| crate::cells::numbers::rough(table.cell(row, column)) == Some(0.0);
         roles.zero_closes = evidence.ends_units(is_zero);
     }
@@ -242,13 +277,15 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
     let listed = options.time.as_deref().map_or(Ok(Vec::new()), |names| table.find_all(names))?;
     let observed = given_status(table, options)?;
     free.take(listed.iter().copied().chain(observed.map(|status| status.0)));
-    let is_whole = needs_whole_file(table, &free, &roles, options);
+    let mut is_whole = needs_whole_file(table, &free, &roles, options);
     if is_whole {
         table.hold()?;
     }
-    let table = &*table;
     let filtered: Vec<usize> = roles.filters.iter().map(|filter| filter.column).collect();
-    let suspect = observed.or_else(|| Some((status::suspect(table, &free).filter(|_| roles.count.is_none())?, None)));
+    let has_units = !roles.trial.is_empty() || !free.suspects(table, &[Hint::Unit, Hint::Identifier]).is_empty();
+    // Beside given counts, only a word such as End makes a column a status.
+    let is_heeded = |&column: &usize| roles.count.is_none() || status::has_ending_word(table, column);
+    let suspect = observed.or_else(|| Some((status::suspect(table, &free, has_units).filter(is_heeded)?, None)));
     // With no units, a name like 'events' is judged as a count.
     let is_count = |column: usize| {
         table.suggests(column, Hint::Count) && free.suspects(table, &[Hint::Unit, Hint::Identifier]).is_empty()
@@ -281,7 +318,13 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
         .any(|&column| table.suggests(column, Hint::Unit) || table.suggests(column, Hint::Identifier));
 
     let has_starts = roles.entry.is_some() || !free.suspects(table, &[Hint::Start]).is_empty();
-    let stop = free.suspects(table, &[Hint::Stop]).first().copied().filter(|_| has_starts && suspect.is_some());
+    let mut stop = free.suspects(table, &[Hint::Stop]).first().copied().filter(|_| has_starts);
+    // Rows that start and stop at one moment are events.
+    let is_same = |&start: &usize| stop.is_some_and(|stop| table.cells(start).eq(table.cells(stop)));
+    match free.suspects(table, &[Hint::Start]).into_iter().find(is_same) {
+        Some(start) => free.take([start]),
+        None => stop = stop.filter(|_| suspect.is_some()),
+    }
     let search = Search { table, free: &free, units: &roles.trial };
     roles.time =
         if listed.len() > 1 { time::listed(table, &listed)? } else { search.find(listed.first().copied().or(stop))? };
@@ -294,6 +337,29 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
         return Err(Cause::Option(
             "--where cannot cut the times, since the window would stay whole; give --start and --end".into(),
         ));
+    }
+    notes.extend(roles.time.note());
+    if roles.trial.is_empty() && !options.gaps {
+        let named_status = suspect.map(|(column, _)| column);
+        roles.trial.extend(units::by_their_endings(table, &free, &roles.time, named_status));
+        if let Some(&column) = roles.trial.first() {
+            notes.push(format!("Took {} as units, since a row ends each of them.", table.label(column)));
+            free.take([column]);
+            roles.is_fleet = true;
+            is_whole = true;
+            table.hold()?;
+        }
+    }
+    if let Some(column) = status::blank(table, &free).filter(|_| suspect.is_none()) {
+        let fault = format!("column {} has the name of a status, and is blank throughout", table.label(column));
+        let name = table.typed(column);
+        if !roles.trial.is_empty() {
+            return Err(Cause::Ambiguous(format!(
+                "{fault}; fill it in, or give --ignore {name} if every row is an event"
+            )));
+        }
+        notes.push(format!("Warning: {fault}. Every row is taken for an event; --ignore {name} says so."));
+        free.take([column]);
     }
     if is_whole {
         // A column that does not fit as a status is settled by a --where that selects on it.
@@ -308,6 +374,10 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
         let label = table.label(status.column);
         notes
             .push(format!("Took rows where {label} is {} as the end of observation, not as events.", status.endings()));
+        let kinds = status.kinds_of_event();
+        if !kinds.is_empty() && observed.is_none() {
+            notes.push(format!("Took {} all as events. --observed lists the ones that are.", kinds.join(", ")));
+        }
     }
     free.take(filtered);
     let unused: Vec<usize> = free.iter().filter(|&column| !table.is_index(column)).take(8).collect();

@@ -2,8 +2,10 @@
 
 use super::evidence::{Evidence, Groups, are_evenly_spaced};
 use super::names::{Free, Hint};
+use super::status::{Meaning, Status};
 use crate::Cause;
 use crate::cells::content::Content;
+use crate::cells::numbers;
 use crate::table::Table;
 
 fn could_count(table: &Table, column: usize) -> bool {
@@ -19,7 +21,7 @@ pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Gro
     };
     let named = counting(&[Hint::Count]);
     let mut seen = std::collections::HashSet::new();
-    let are_bins = are_evenly_spaced(&evidence.times)
+    let are_bins = are_evenly_spaced(&evidence.times, if named.is_empty() { 4 } else { 3 })
         && (!named.is_empty()
             || series.of_row.iter().zip(&evidence.times).all(|(group, time)| seen.insert((group, time.to_bits()))));
     let unnamed =
@@ -27,6 +29,9 @@ pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Gro
     let (suspects, trouble) = match (&named[..], &counting(&[Hint::Amount])[..]) {
         (&[only], _) | (&[], &[only]) if are_bins => return Ok(Some(only)),
         ([], _) if are_bins && table.len() >= 10 => (unnamed(), "the times are evenly spaced, like the labels of bins"),
+        ([_], _) if are_evenly_spaced(&evidence.times, 1) => {
+            (named.clone(), "the times are too few to show whether they label bins")
+        }
         ([_], _) => (named.clone(), "the times are not evenly spaced, as the labels of bins are"),
         _ => (named.clone(), "a row has one count"),
     };
@@ -36,6 +41,31 @@ pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Gro
         "column {} could count events, and {trouble}; give --count {} if it does, or --ignore {} if each row is one event",
         table.labels(suspects.clone()),
         table.typed(first),
+        all.join(",")
+    )))
+}
+
+/// The column that says how many events each of a status's rows of events stands for.
+pub(super) fn beside_status(table: &Table, free: &Free, status: &Status) -> Result<Option<usize>, Cause> {
+    let is_event = |row: usize| status.meaning(table.cell(row, status.column)) == Some(Meaning::Events(1));
+    let count = |row: usize, column: usize| numbers::rough(table.cell(row, column)).filter(|count| !count.is_nan());
+    let matters = |&column: &usize| {
+        could_count(table, column)
+            && (0..table.len()).any(|row| is_event(row) && count(row, column).is_some_and(|count| count != 1.0))
+    };
+    let suspects: Vec<usize> = free.suspects(table, &[Hint::Count]).into_iter().filter(matters).collect();
+    let Some(&column) = suspects.first() else { return Ok(None) };
+    let agrees = |row: usize| count(row, column).is_some_and(|count| count > 0.0) == is_event(row);
+    let trouble = match (0..table.len()).find(|&row| !agrees(row)) {
+        None if suspects.len() == 1 => return Ok(Some(column)),
+        None => format!("so could {}", table.label(suspects[1])),
+        Some(row) => format!("in row {} it does not agree with the status", table.number(row)),
+    };
+    let all: Vec<String> = suspects.iter().map(|&column| table.typed(column)).collect();
+    Err(Cause::Ambiguous(format!(
+        "column {} could count a row's events, but {trouble}; give --count {} if it does, or --ignore {} if each is one",
+        table.label(column),
+        all[0],
         all.join(",")
     )))
 }

@@ -82,6 +82,15 @@ impl Evidence {
         !(self.times[row] < self.latest[self.units.of_row[row]])
     }
 
+    /// Whether the rows that `holds` picks are just one for each unit, and at its end.
+    pub(super) fn closes_each_unit(&self, holds: impl Fn(usize) -> bool) -> bool {
+        let mut is_closed = vec![false; self.units.count];
+        let mut picked = (0..self.times.len()).filter(|&row| holds(row));
+        let fits =
+            picked.all(|row| self.is_last(row) && !std::mem::replace(&mut is_closed[self.units.of_row[row]], true));
+        fits && !is_closed.contains(&false)
+    }
+
     /// Whether the rows that `holds` picks are too neatly one at the end of each unit for that to be chance.
     pub(super) fn ends_units(&self, holds: impl Fn(usize) -> bool) -> bool {
         let mut ended = vec![false; self.units.count];
@@ -97,12 +106,12 @@ impl Evidence {
     }
 }
 
-/// Whether times lie one after another on a grid, as the labels of bins do. Months count as even.
-pub(super) fn are_evenly_spaced(times: &[f64]) -> bool {
+/// Whether at least the `fewest` different times lie one after another on a grid, as the labels of bins do. Months count as even.
+pub(super) fn are_evenly_spaced(times: &[f64], fewest: usize) -> bool {
     let mut distinct: Vec<f64> = times.iter().copied().filter(|time| time.is_finite()).collect();
     distinct.sort_by(f64::total_cmp);
     distinct.dedup();
     let steps = || distinct.windows(2).map(|pair| pair[1] - pair[0]);
     let smallest = steps().fold(f64::INFINITY, f64::min);
-    distinct.len() >= 4 && 5 * steps().filter(|&step| step < 1.12 * smallest).count() >= 4 * (distinct.len() - 1)
+    distinct.len() >= fewest && 5 * steps().filter(|&step| step < 1.12 * smallest).count() >= 4 * (distinct.len() - 1)
 }

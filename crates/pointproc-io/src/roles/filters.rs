@@ -23,6 +23,16 @@ pub(crate) enum Reach {
     Unit,
 }
 
+/// What a cell says if it is a truth value, which each format spells in its own way.
+fn truth(cell: &[u8]) -> Option<bool> {
+    let is_among = |words: [&str; 2]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell));
+    match numbers::number(cell, Decimal::Point) {
+        Some(number) => (number == 0.0 || number == 1.0).then_some(number == 1.0),
+        None if is_among(["true", "yes"]) => Some(true),
+        None => is_among(["false", "no"]).then_some(false),
+    }
+}
+
 /// All conditions on one column.
 #[derive(Debug)]
 pub(crate) struct Filter {
@@ -42,7 +52,9 @@ impl Filter {
         let cell = row.cell(self.column);
         let number = |cell: &[u8]| numbers::number(cell, Decimal::Point);
         let equals = |value: &String| {
-            decode(cell) == value.trim() || number(value.as_bytes()).is_some_and(|value| Some(value) == number(cell))
+            decode(cell) == value.trim()
+                || number(value.as_bytes()).is_some_and(|value| Some(value) == number(cell))
+                || truth(value.trim().as_bytes()).is_some_and(|value| Some(value) == truth(cell))
         };
         let is_within = |(allowed, bound): &(&[Ordering], f64)| {
             let value = numbers::rough(cell).unwrap_or_else(|| rough_times([cell].into_iter())[0]);

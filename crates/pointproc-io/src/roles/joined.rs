@@ -2,12 +2,14 @@
 
 use std::borrow::Cow;
 
+use jiff::civil::Weekday;
+
 use super::evidence::rough_times;
 use crate::cells::content::Content;
 use crate::cells::text::{decode, is_missing};
-use crate::cells::{dates, durations, numbers};
+use crate::cells::{dates, durations, numbers, weeks};
 use crate::table::Table;
-use crate::time::spelling::is_packed;
+use crate::time::spelling::{Spelling, packing};
 
 /// How a column gives the time of day.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -55,7 +57,13 @@ pub(crate) struct TimeColumns {
     pub(crate) main: usize,
     /// The month and the day, if `main` is the year.
     pub(super) calendar: Vec<usize>,
+    /// Whether the years have two digits, so that 98 is 1998.
+    pub(super) has_short_years: bool,
+    /// The number of the week, if `main` is the year, and the day on which weeks start.
+    pub(super) week: Option<(usize, Weekday)>,
     pub(super) clock: Option<(usize, Face)>,
+    /// The seconds beside a clock that shows none.
+    pub(super) seconds: Option<usize>,
     /// The hour, minute and second.
     pub(super) hours: Vec<usize>,
 }
@@ -65,15 +73,38 @@ impl TimeColumns {
         Self { main, ..Self::default() }
     }
 
+    /// A year with its month and perhaps its day.
+    pub(super) fn of_year(table: &Table, year: usize, calendar: Vec<usize>) -> Self {
+        let has_short_years = table.numbers(year).iter().all(|year| !(*year < 0.0 || *year >= 100.0));
+        Self { calendar, has_short_years, ..Self::lone(year) }
+    }
+
+    /// A year with its week. Epidemiologists' weeks start on Sunday.
+    pub(super) fn of_week(table: &Table, year: usize, week: usize) -> Self {
+        let is_epidemiological = ["epi", "mmwr"].iter().any(|word| table.stem(week).contains(word));
+        let starts_on = if is_epidemiological { Weekday::Sunday } else { Weekday::Monday };
+        Self { week: Some((week, starts_on)), ..Self::of_year(table, year, Vec::new()) }
+    }
+
     pub(crate) fn all(&self) -> Vec<usize> {
-        let rest =
-            self.calendar.iter().copied().chain(self.clock.map(|clock| clock.0)).chain(self.hours.iter().copied());
-        [self.main].into_iter().chain(rest).collect()
+        let mut all = vec![self.main];
+        all.extend(&self.calendar);
+        all.extend(self.week.map(|(column, _)| column));
+        all.extend(self.clock.map(|(column, _)| column));
+        all.extend(self.seconds);
+        all.extend(&self.hours);
+        all
     }
 
     #[inline]
     pub(crate) fn is_joined(&self) -> bool {
-        !self.calendar.is_empty() || self.clock.is_some() || !self.hours.is_empty()
+        !self.calendar.is_empty() || self.week.is_some() || self.clock.is_some() || !self.hours.is_empty()
+    }
+
+    /// How the weeks were counted, unless they are ISO's, of which the clock speaks.
+    pub(super) fn note(&self) -> Option<String> {
+        let (_, Weekday::Sunday) = self.week? else { return None };
+        Some("Read the weeks as epidemiological ones: they start on Sunday, and week 1 holds 4 January.".into())
     }
 
     fn join<'a>(&self, cell: &impl Fn(usize) -> &'a [u8]) -> Option<String> {
@@ -81,22 +112,29 @@ impl TimeColumns {
             let number = numbers::rough(cell(column)).filter(|value| value.fract() == 0.0).map(|value| value as i64);
             number.or_else(|| dates::month_named(&decode(cell(column))))
         };
-        let date = match self.calendar[..] {
-            [] => dates::split(&decode(cell(self.main))).0.trim_end().to_owned(),
-            [month, ref day @ ..] => {
-                let year = whole(self.main).map(|year| if year < 100 { dates::full_year(year) } else { year })?;
-                format!("{year:04}-{:02}-{:02}", whole(month)?, day.first().map_or(Some(1), |&day| whole(day))?)
+        let year = || {
+            whole(self.main).map(|year| if self.has_short_years && year < 100 { dates::full_year(year) } else { year })
+        };
+        let date = match (self.week, &self.calendar[..]) {
+            (Some((week, Weekday::Monday)), _) => format!("{:04}-W{:02}", year()?, whole(week)?),
+            (Some((week, starts_on)), _) => weeks::first_day(year()?, whole(week)?, starts_on)?.to_string(),
+            (None, []) => dates::split(&decode(cell(self.main))).0.trim_end().to_owned(),
+            (None, &[month, ref day @ ..]) => {
+                dates::spell(year()?, whole(month)?, day.first().map_or(Some(1), |&day| whole(day))?)
             }
         };
         let time = match (self.clock, &self.hours[..]) {
-            (Some((column, face)), _) => face.spell(cell(column)).filter(|text| !text.is_empty())?,
+            (Some((column, face)), _) => {
+                let shown = face.spell(cell(column)).filter(|text| !text.is_empty())?;
+                match self.seconds {
+                    Some(seconds) => spell_clock(durations::seconds(&shown, false)? + numbers::rough(cell(seconds))?)?,
+                    None => shown,
+                }
+            }
             (None, []) => return Some(date),
             (None, hours) => {
                 let part = |index: usize| hours.get(index).map_or(Some(0.0), |&column| numbers::rough(cell(column)));
-                let seconds = 3600.0 * part(0)? + 60.0 * part(1)? + part(2)?;
-                let micros = (0.0..=86_401.0).contains(&seconds).then_some((seconds * 1e6).round() as u64)?;
-                let whole = micros / 1_000_000;
-                format!("{}:{:02}:{:02}.{:06}", whole / 3600, whole / 60 % 60, whole % 60, micros % 1_000_000)
+                spell_clock(3600.0 * part(0)? + 60.0 * part(1)? + part(2)?)?
             }
         };
         Some(format!("{date} {time}"))
@@ -113,21 +151,27 @@ impl TimeColumns {
     }
 
     pub(super) fn rough(&self, table: &Table) -> Vec<f64> {
-        let is_packed = !self.is_joined() && holds_packed_dates(table, self.main);
-        let unpack = |cell: &[u8]| Some(dates::packed(&decode(cell))?.resolve(dates::ORDERS[0])? as f64 / 1e9);
-        match is_packed {
-            true => table.cells(self.main).map(|cell| unpack(cell).unwrap_or(f64::NAN)).collect(),
-            false => rough_times((0..table.len()).map(|row| self.text(|column| table.cell(row, column)))),
-        }
+        let Some(packed) = packed_dates(table, self.main).filter(|_| !self.is_joined()) else {
+            return rough_times((0..table.len()).map(|row| self.text(|column| table.cell(row, column))));
+        };
+        let unpack = |cell: &[u8]| Some(packed.unpack(cell)?.resolve(dates::ORDERS[0])? as f64 / 1e9);
+        table.cells(self.main).map(|cell| unpack(cell).unwrap_or(f64::NAN)).collect()
     }
 }
 
-fn holds_packed_dates(table: &Table, column: usize) -> bool {
-    is_packed(&table.column(column).take(200).collect::<Vec<_>>(), &table.stem(column))
+/// The time of day so many `seconds` after midnight, with room for a leap second.
+fn spell_clock(seconds: f64) -> Option<String> {
+    let micros = (0.0..=86_401.0).contains(&seconds).then_some((seconds * 1e6).round() as u64)?;
+    let whole = micros / 1_000_000;
+    Some(format!("{}:{:02}:{:02}.{:06}", whole / 3600, whole / 60 % 60, whole % 60, micros % 1_000_000))
+}
+
+fn packed_dates(table: &Table, column: usize) -> Option<Spelling> {
+    packing(&table.column(column).take(200).collect::<Vec<_>>(), &table.stem(column))
 }
 
 pub(super) fn holds_dates(table: &Table, column: usize) -> bool {
-    table.content(column) == Content::Dates || holds_packed_dates(table, column)
+    table.content(column) == Content::Dates || packed_dates(table, column).is_some()
 }
 
 pub(super) fn holds_bare_dates(table: &Table, column: usize) -> bool {

@@ -1,7 +1,7 @@
 //! How the events are arranged in a table.
 
 use super::names::Hint;
-use crate::cells::content::Content;
+use crate::cells::content::{Content, kind};
 use crate::cells::numbers;
 use crate::cells::text::is_missing;
 use crate::error::limit;
@@ -34,19 +34,36 @@ fn names_a_role(table: &Table) -> bool {
         ["mark", "mag", "magnitude"].contains(&&*name)
             || (!name.contains('_') && hints.iter().any(|&hint| table.suggests(column, hint)))
     };
-    (0..table.width().min(limit::CHANNELS)).any(names_one)
+    let columns = || 0..table.width().min(limit::CHANNELS);
+    let has_bounds = [Hint::Start, Hint::Stop].iter().all(|&hint| columns().any(|column| table.suggests(column, hint)));
+    has_bounds || columns().any(names_one)
 }
 
 /// Refuses numbers that can only be a count for each step of time.
 fn refuse_bins(table: &Table) -> Result<(), Cause> {
     let cells = || table.sample.iter().flat_map(Row::cells);
     let is_bit = |cell: &[u8]| numbers::rough(cell).is_some_and(|value| value == 0.0 || value == 1.0);
-    if cells().count() >= 20 && cells().all(is_bit) {
-        let message = "it holds only 0 and 1, like a spike train in bins and unlike times; if each row is one step of \
-                       time, give --layout bins, and --sample-rate for the steps in a second";
+    let is_count =
+        |cell: &[u8]| numbers::rough(cell).is_some_and(|value| (0.0..100.0).contains(&value) && value.fract() == 0.0);
+    // Times that are padded with zeros rise until the padding begins.
+    let are_sparse_counts = || {
+        let zeros = cells().filter(|cell| numbers::rough(cell) == Some(0.0)).count();
+        table.width() >= 10 && 2 * zeros > cells().count() && table.sample.iter().any(|row| rising(row, 1).is_none())
+    };
+    if cells().count() >= 20 && cells().all(is_count) && (cells().all(is_bit) || are_sparse_counts()) {
+        let message = "it holds only small counts, like a spike train in bins and unlike times; give --layout bins if each row \
+                       is one step of time, or --layout raster if each is one trial, and --sample-rate for the steps in a second";
         return Err(Cause::Ambiguous(message.into()));
     }
     Ok(())
+}
+
+/// Whether some row holds cells of different kinds, as a table's do and a list of times does not.
+fn has_mixed_rows(table: &Table) -> bool {
+    table.sample.iter().take(20).any(|row| {
+        let mut kinds = row.cells().filter(|cell| !is_missing(cell)).map(kind);
+        kinds.next().is_some_and(|first| kinds.any(|other| other != first))
+    })
 }
 
 pub(crate) fn recognise(table: &Table, options: &ReadOptions) -> Result<Layout, Cause> {
@@ -92,6 +109,7 @@ pub(crate) fn recognise(table: &Table, options: &ReadOptions) -> Result<Layout, 
         Some(_) if !is_ragged && height >= 6.max(2 * width) && (width == 1 || columns.iter().any(is_train)) => {
             Layout::Long
         }
+        Some(_) if has_mixed_rows(table) && table.sample.iter().all(|row| row.written_len() == width) => Layout::Long,
         Some(layout) => layout,
         None if !is_named
             && rows_rise

@@ -12,7 +12,10 @@ pub(super) enum Hint {
     Duration,
     Year,
     Month,
+    Week,
     Day,
+    /// The hour and the minute as one number: 0522.
+    HourMinute,
     Hour,
     Minute,
     Second,
@@ -38,7 +41,7 @@ pub(super) enum Hint {
 }
 
 /// Names are in lower case, with an underscore between words. A star stands for any further words.
-const RULES: [(Hint, &str); 21] = [
+const RULES: [(Hint, &str); 23] = [
     (Hint::Time, "t time times timestamp timestamps datetime date dates day days hours year when gap gaps"),
     (Hint::TimeOfDay, "time time_* *_time tod clock hhmm hhmmss hour hours uhrzeit zeit heure hora ora tijd"),
     (
@@ -46,7 +49,9 @@ const RULES: [(Hint, &str); 21] = [
         "duration *_duration duration_* downtime downtime_* down_time repair_time run_time runtime response_time \
          wait wait_time waiting_time delay elapsed elapsed_time length ttr mttr outage uptime dauer",
     ),
-    (Hint::Year, "year yr yyyy yy iyear jahr annee ano"),
+    (Hint::Year, "year yr yyyy yy iyear jahr annee ano iso_year isoyear epi_year epiyear mmwr_year"),
+    (Hint::Week, "week wk ww woche kw semaine semana iso_week isoweek epi_week epiweek mmwr_week week_n* weekn*"),
+    (Hint::HourMinute, "hrmn hrmin hhmm"),
     (Hint::Month, "month mo mon mth mm imonth monat mois mes"),
     (Hint::Day, "day da dy dd iday dom tag jour dia"),
     (Hint::Hour, "hour hr ho hh"),
@@ -64,7 +69,7 @@ const RULES: [(Hint, &str); 21] = [
     (
         Hint::Identifier,
         "id patient subj participant person individual animal vehicle car truck aircraft asset device equipment pump \
-         serial sn sys sample_id item_id pid seq_idx sequence cascade",
+         serial sn vin computer sys sample_id item_id pid seq_idx sequence cascade",
     ),
     (
         Hint::Status,

@@ -1,6 +1,6 @@
 //! The column that tells events from the rows at which observation starts or ends.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::evidence::Evidence;
 use super::names::{Free, Hint};
@@ -16,6 +16,31 @@ const ENDS: &str = "end|ended|censored|censor|censoring|right censored|right-cen
                     retired|retirement|survived|survival|running|alive|withdrawn|end of observation|end of study|\
                     end of test|stop|no event|no failure|s|c";
 const STARTS: &str = "start|started|begin|install|installed|installation|entry|commissioned";
+
+/// Words that plainly name an event.
+const EVENTS: &str = "1|event|failure|fail|failed|fault|f|breakdown|broken|repair|repaired|replacement|replaced|replace|action|\
+                      corrective|cm|outage|incident|recurrence|relapse|infection|admission|readmission|claim|observed";
+/// Parts of words for what happens to a unit and is seldom the event that is studied.
+const OTHER_THINGS: [&str; 16] = [
+    "inspect",
+    "prevent",
+    "scheduled",
+    "planned",
+    "servic",
+    "overhaul",
+    "scrap",
+    "sold",
+    "remov",
+    "decommis",
+    "lost",
+    "unknown",
+    "pending",
+    "transfer",
+    "dispos",
+    "check",
+];
+
+const STATUS_NAMES: [Hint; 3] = [Hint::Censored, Hint::Status, Hint::EitherStatus];
 
 /// The most distinct values that a status has.
 const MOST_VALUES: usize = 12;
@@ -88,6 +113,13 @@ impl Status {
         }
     }
 
+    /// Its words for events, for a note. It is empty unless there are several.
+    pub(super) fn kinds_of_event(&self) -> Vec<String> {
+        let events = self.meanings.iter().filter(|(_, meaning)| *meaning == Meaning::Events(1));
+        let words: BTreeSet<String> = events.map(|(cell, _)| quoted(&canonical(cell))).collect();
+        if words.len() > 1 { words.into_iter().take(MOST_VALUES).collect() } else { Vec::new() }
+    }
+
     /// Its values that are no events, for a note.
     pub(super) fn endings(&self) -> String {
         let ends = self.meanings.iter().filter(|known| matches!(known.1, Meaning::Closing | Meaning::Exit));
@@ -115,20 +147,61 @@ pub(super) fn has_few_values(table: &Table, column: usize) -> bool {
     values(table, column, MOST_VALUES).is_some()
 }
 
+/// One value of a column, and the rows that hold it.
+pub(super) struct Tally<'a> {
+    pub(super) column: usize,
+    pub(super) cell: &'a [u8],
+    pub(super) rows: usize,
+}
+
+/// Each value of a column, if it holds few enough to be a status.
+pub(super) fn tally<'a>(table: &'a Table, column: usize) -> Vec<Tally<'a>> {
+    let mut rows: BTreeMap<&[u8], usize> = BTreeMap::new();
+    for cell in table.cells(column) {
+        *rows.entry(cell).or_default() += 1;
+        if rows.len() > MOST_VALUES {
+            return Vec::new();
+        }
+    }
+    rows.into_iter().map(|(cell, rows)| Tally { column, cell, rows }).collect()
+}
+
+/// Whether a name may be that of the kinds of event, or of something else, and not of a status.
+fn may_be_kinds(table: &Table, column: usize) -> bool {
+    let name = table.stem(column);
+    let is_status = STATUS_NAMES.iter().any(|&hint| table.suggests(column, hint));
+    !is_status || ["type", "state", "c"].contains(&&*name) || name.contains("type") || name.ends_with("_id")
+}
+
+/// Whether a column holds a word that ends observation.
+pub(super) fn has_ending_word(table: &Table, column: usize) -> bool {
+    let is_ending =
+        |value: &String, all: &BTreeSet<String>| is_among(value, ENDS) && (value.len() > 1 || all.len() == 2);
+    values(table, column, 200).is_some_and(|all| all.iter().any(|value| is_ending(value, &all)))
+}
+
+/// The column with the name of a status and nothing in it. Its values were lost, perhaps as a formula's are in an export.
+pub(super) fn blank(table: &Table, free: &Free) -> Option<usize> {
+    let is_plain = |column: usize| {
+        ["status", "event", "censored", "observed", "failure", "failed"].contains(&&*table.stem(column))
+    };
+    named(table, free).into_iter().find(|&column| is_plain(column) && table.cells(column).all(is_missing))
+}
+
 /// The columns with the name of a status.
 pub(super) fn named(table: &Table, free: &Free) -> Vec<usize> {
-    free.suspects(table, &[Hint::Censored, Hint::Status, Hint::EitherStatus])
+    free.suspects(table, &STATUS_NAMES)
 }
 
 /// The one that has the values of a status too. A column of kinds, as `type` often is, needs a word that ends observation.
-pub(super) fn suspect(table: &Table, free: &Free) -> Option<usize> {
+/// Beside units, so does one with a word for an event and some other word.
+pub(super) fn suspect(table: &Table, free: &Free, has_units: bool) -> Option<usize> {
+    let has_other_words = |values: &BTreeSet<String>| {
+        values.iter().any(|value| is_among(value, EVENTS)) && !values.iter().all(|value| is_among(value, EVENTS))
+    };
     let is_plausible = |&column: &usize| {
-        let name = table.stem(column);
-        let may_be_kinds = ["type", "state", "c"].contains(&&*name) || name.contains("type") || name.ends_with("_id");
-        values(table, column, 200).is_some_and(|values| {
-            let has_ending = values.iter().any(|value| is_among(value, ENDS) && (value.len() > 1 || values.len() == 2));
-            has_ending || (are_codes(&values) && !may_be_kinds)
-        })
+        let fits = |values: BTreeSet<String>| are_codes(&values) || (has_units && has_other_words(&values));
+        has_ending_word(table, column) || (!may_be_kinds(table, column) && values(table, column, 200).is_some_and(fits))
     };
     let suspects: Vec<usize> = named(table, free).into_iter().filter(is_plausible).collect();
     let is_binary = |&column: &usize| values(table, column, 2).is_some();
@@ -143,6 +216,8 @@ pub(super) fn suspect(table: &Table, free: &Free) -> Option<usize> {
 pub(super) struct Case<'a, 'b> {
     pub(super) table: &'a Table<'b>,
     pub(super) evidence: &'a Evidence,
+    /// Whether a column names the units.
+    pub(super) has_units: bool,
     /// Whether rows without an event may lie anywhere, as they do when each has its own start.
     pub(super) may_lie_anywhere: bool,
 }
@@ -165,16 +240,34 @@ impl Case<'_, '_> {
 
     fn doubt(&self, column: usize, values: &BTreeSet<String>, trouble: &str) -> Cause {
         let name = self.table.typed(column);
-        let event = values
-            .iter()
-            .find(|value| *value != "0" && !is_among(value, ENDS))
-            .map_or("1".into(), |value| quoted(value));
+        let known = values.iter().find(|value| is_among(value, EVENTS));
+        let event = known.or(values.iter().find(|value| *value != "0" && !is_among(value, ENDS)));
+        let event = event.map_or("1".into(), |value| quoted(value));
         let count = if are_codes(values) { format!(" --count {name} if it counts them,") } else { String::new() };
         Cause::Ambiguous(format!(
             "column {} looks like a status, but {trouble}. Give --observed {name}={event} with the value or values that \
              are events,{count} or --ignore {name} if every row is one",
             self.table.label(column)
         ))
+    }
+
+    /// The first of a column's words that cannot be taken for an event unasked. A lone word beside the endings must be one,
+    /// and so are kinds of event, unless they sound like something else or only ever stand on a unit's last row.
+    fn unknown_word<'v>(&self, column: usize, values: &'v BTreeSet<String>) -> Option<&'v String> {
+        let words: Vec<&String> =
+            values.iter().filter(|value| !is_among(value, ENDS) && !is_among(value, STARTS)).collect();
+        let is_other_thing =
+            |word: &str| OTHER_THINGS.iter().any(|part| word.starts_with(part)) || is_among(word, "0|ok|pm");
+        let only_ends_units = |word: &str| {
+            let status = self.ended_by(column, |value| value == word, false);
+            let is_word = |row: usize| {
+                matches!(status.meaning(self.table.cell(row, column)), Some(Meaning::Closing | Meaning::Exit))
+            };
+            let rows: Vec<usize> = (0..self.table.len()).filter(|&row| is_word(row)).collect();
+            rows.len() > 1 && rows.iter().all(|&row| self.evidence.is_last(row))
+        };
+        let is_doubtful = |word: &str| words.len() > 1 && (!may_be_kinds(self.table, column) || only_ends_units(word));
+        words.iter().copied().find(|word| !is_among(word, EVENTS) && (is_other_thing(word) || is_doubtful(word)))
     }
 
     /// The status in a column that has the name of one, or that `--observed` gave.
@@ -185,6 +278,13 @@ impl Case<'_, '_> {
         let by_value = |ending: &'static str| self.ended_by(column, move |value| value == ending, false);
         let fits = |status: &Status| !self.may_lie_anywhere && self.misfit(status).is_none();
         let status = if values.iter().any(|value| is_among(value, ENDS)) {
+            if let Some(word) = self.unknown_word(column, &values) {
+                return Err(self.doubt(
+                    column,
+                    &values,
+                    &format!("whether '{}' is an event is not known", quoted(word)),
+                ));
+            }
             self.ended_by(column, |value| is_among(value, ENDS), values.iter().any(|value| is_among(value, STARTS)))
         } else if !values.is_empty() && values.iter().all(|value| value == "0" || value == "1") {
             let is_inverted = table.suggests(column, Hint::Censored);
@@ -207,9 +307,17 @@ impl Case<'_, '_> {
                 &format!("it holds other values than 0 and 1 ({})", shown.join(", ")),
             ));
         };
-        let Some(row) = self.misfit(&status) else { return Ok(status) };
-        let units =
-            if self.evidence.units.count == 1 { "name the units' column with --trial" } else { "check --trial" };
+        let Some(row) = self.misfit(&status) else {
+            let closes = |&row: &usize| status.meaning(table.cell(row, column)) == Some(Meaning::Closing);
+            let closings = (0..table.len()).filter(closes).count();
+            if self.has_units || closings < 2 {
+                return Ok(status);
+            }
+            let trouble =
+                format!("{closings} rows end the observation, and no column names units. Name theirs with --trial");
+            return Err(self.doubt(column, &values, &trouble));
+        };
+        let units = if !self.has_units { "name the units' column with --trial" } else { "check --trial" };
         let trouble = format!(
             "the '{}' in row {} would end the observation of a unit that has a later row. Correct it, or {units}; if \
              the times are gaps, give --gaps",

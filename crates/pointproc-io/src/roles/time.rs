@@ -13,6 +13,12 @@ const PARTS: [Hint; 6] = [Hint::Year, Hint::Month, Hint::Day, Hint::Hour, Hint::
 
 /// The columns that `--time` lists: a date or its parts from the year down, and then the time of day or its parts.
 pub(super) fn listed(table: &Table, columns: &[usize]) -> Result<TimeColumns, Cause> {
+    if let [one, other] = *columns
+        && let Some(&week) =
+            columns.iter().find(|&&column| table.suggests(column, Hint::Week) && !holds_dates(table, column))
+    {
+        return Ok(TimeColumns::of_week(table, if week == one { other } else { one }, week));
+    }
     let mut columns = columns.to_vec();
     let rank = |&column: &usize| PARTS.iter().position(|&hint| table.suggests(column, hint));
     if columns.iter().all(|column| rank(column).is_some()) && columns.len() <= 3 {
@@ -20,8 +26,13 @@ pub(super) fn listed(table: &Table, columns: &[usize]) -> Result<TimeColumns, Ca
     }
     columns.sort_by_key(|&column| !holds_dates(table, column));
     let parts = if holds_dates(table, columns[0]) { 1 } else { columns.len().min(3) };
-    let mut time = TimeColumns { calendar: columns[1..parts].to_vec(), ..TimeColumns::lone(columns[0]) };
+    let mut time = TimeColumns::of_year(table, columns[0], columns[1..parts].to_vec());
     match columns[parts..] {
+        [clock, seconds] if table.suggests(seconds, Hint::Second) => {
+            time.clock =
+                Some((clock, if table.content(clock) == Content::Durations { Face::Colons } else { Face::Hhmm }));
+            time.seconds = Some(seconds);
+        }
         [only] if !table.suggests(only, Hint::Hour) || table.content(only) == Content::Durations => {
             time.clock = Face::of(table, only).map(|face| (only, face));
             time.hours.extend(time.clock.is_none().then_some(only));
@@ -38,7 +49,7 @@ pub(super) fn listed(table: &Table, columns: &[usize]) -> Result<TimeColumns, Ca
 
 /// The columns named for some of the `PARTS`, for as long as each is there and in its range.
 fn named_parts(table: &Table, free: &Free, parts: std::ops::Range<usize>, taken: &[usize]) -> Vec<usize> {
-    const RANGES: [[f64; 2]; 6] = [[0.0, 9999.0], [1.0, 12.0], [1.0, 31.0], [0.0, 24.0], [0.0, 60.0], [0.0, 61.0]];
+    const RANGES: [[f64; 2]; 6] = [[-9999.0, 9999.0], [1.0, 12.0], [1.0, 31.0], [0.0, 24.0], [0.0, 60.0], [0.0, 61.0]];
     let mut found = Vec::new();
     for part in parts {
         let fits = |cell: &[u8]| match numbers::rough(cell) {
@@ -100,17 +111,26 @@ impl Search<'_, '_> {
             (.., all) => return Err(self.doubt(&time, all[0], &format!("--ignore {}", table.typed(all[0])))),
         };
         time.clock = Some((column, Face::Colons));
+        if table.column(column).all(|cell| cell.iter().filter(|&&byte| byte == b':').count() == 1) {
+            time.seconds = self.seconds_beside(column);
+        }
         Ok(time)
+    }
+
+    /// The column of seconds, if it follows a clock that shows only hours and minutes.
+    fn seconds_beside(&self, clock: usize) -> Option<usize> {
+        named_parts(self.table, self.free, 5..6, &[]).into_iter().find(|&seconds| seconds == clock + 1)
     }
 
     fn with_numeric_clock(&self, mut time: TimeColumns) -> Result<TimeColumns, Cause> {
         let table = self.table;
+        if let Some(&clock) = self.free.suspects(table, &[Hint::HourMinute]).first() {
+            return Ok(TimeColumns { clock: Some((clock, Face::Hhmm)), seconds: self.seconds_beside(clock), ..time });
+        }
         time.hours = named_parts(table, self.free, 3..6, &time.all());
         let is_numeric =
             |&column: &usize| table.content(column) == Content::Numbers && self.free.iter().any(|free| free == column);
-        let Some(column) =
-            table.named(&["time", "hhmm", "hhmmss"]).filter(is_numeric).filter(|_| time.hours.is_empty())
-        else {
+        let Some(column) = table.named(&["time", "hhmmss"]).filter(is_numeric).filter(|_| time.hours.is_empty()) else {
             return Ok(time);
         };
         let is_small = table.numbers(column).iter().all(|value| (0.0..=240_000.0).contains(value));
@@ -120,6 +140,9 @@ impl Search<'_, '_> {
         }
         // Fourteen numbers all end below 60 once in a thousand times.
         match Face::of(table, column).filter(|_| is_padded || table.len() >= 14) {
+            Some(Face::Hhmm) => {
+                Ok(TimeColumns { clock: Some((column, Face::Hhmm)), seconds: self.seconds_beside(column), ..time })
+            }
             Some(face) => Ok(TimeColumns { clock: Some((column, face)), ..time }),
             None => Err(self.doubt(&time, column, &format!("--time {} if it is the whole time", table.typed(column)))),
         }
@@ -207,13 +230,12 @@ impl Search<'_, '_> {
                 (date, None) => date.map(TimeColumns::lone),
             };
         }
-        match named_parts(table, self.free, 0..3, &[])[..] {
-            [year, month, day] => {
-                return self.with_clock(TimeColumns { calendar: vec![month, day], ..TimeColumns::lone(year) });
-            }
-            [year, month] if stated.is_none() => {
-                return Ok(TimeColumns { calendar: vec![month], ..TimeColumns::lone(year) });
-            }
+        let is_week = |&column: &usize| table.numbers(column).iter().all(|week| !(*week > 53.0 || week.fract() > 0.0));
+        let week = self.free.suspects(table, &[Hint::Week]).into_iter().find(is_week).filter(|_| stated.is_none());
+        match (&named_parts(table, self.free, 0..3, &[])[..], week) {
+            (&[year, month, day], _) => return self.with_clock(TimeColumns::of_year(table, year, vec![month, day])),
+            (&[year, ..], Some(week)) => return Ok(TimeColumns::of_week(table, year, week)),
+            (&[year, month], None) if stated.is_none() => return Ok(TimeColumns::of_year(table, year, vec![month])),
             _ => {}
         }
         let pools = [Content::Numbers, Content::Durations].map(|kind| usable(&|column| table.content(column) == kind));

@@ -1,7 +1,9 @@
 //! The columns that label channels, and trials or units.
 
-use super::evidence::Groups;
+use super::evidence::{Evidence, Groups};
+use super::joined::TimeColumns;
 use super::names::{Free, Hint};
+use super::status;
 use crate::Cause;
 use crate::table::Table;
 
@@ -36,11 +38,13 @@ pub(super) fn channel(table: &Table, free: &Free, has_given_trial: bool) -> Resu
     let has_trials = has_given_trial || !free.suspects(table, &[Hint::Trial]).is_empty();
     let unit = free.suspects(table, &[Hint::Unit]).into_iter().find(|&column| table.stem(column).starts_with("unit"));
     let is_neuron = |&column: &usize| has_spikes || has_trials || holds_trains(table, free, column);
-    let unit = unit.filter(|column| is_neuron(column) && Groups::by(table, &[*column]).count > 1);
+    // In a long file that is sorted by unit, the first rows show only one.
+    let unit =
+        unit.filter(|column| is_neuron(column) && (!table.is_whole() || Groups::by(table, &[*column]).count > 1));
     // Simulators and sorters save spikes as two arrays, the times and whose they are.
-    let owners = free
-        .iter()
-        .find(|&column| ["ids", "senders", "clusters", "neurons", "units", "gids"].contains(&&*table.stem(column)));
+    let owners = free.iter().find(|&column| {
+        ["ids", "senders", "clusters", "neurons", "units", "gids", "clu"].contains(&&*table.stem(column))
+    });
     let owners = owners.filter(|&column| 5 * Groups::by(table, &[column]).count < table.len());
     Ok(exact.or(suspects.first().copied()).or(unit).or(owners))
 }
@@ -87,6 +91,43 @@ pub(super) fn trial(
         }
     }
     Ok(chosen)
+}
+
+/// The most columns that are tried as units, and as their status.
+const MOST_TRIED: usize = 30;
+
+/// The column of units whose name says nothing, if one value of another column ends each of them. `named_status` is a column
+/// that is known to be a status, which is evidence enough on two units.
+pub(super) fn by_their_endings(
+    table: &Table,
+    free: &Free,
+    time: &TimeColumns,
+    named_status: Option<usize>,
+) -> Option<usize> {
+    let others = || free.iter().take(MOST_TRIED);
+    let statuses = named_status.map_or_else(|| others().collect(), |column| vec![column]);
+    let endings: Vec<_> =
+        statuses.into_iter().flat_map(|column| status::tally(table, column)).filter(|one| one.rows > 1).collect();
+    for column in others().filter(|_| !endings.is_empty()) {
+        let units = Groups::by(table, &[column]);
+        // This is the cheap test: an ending has about one row for each unit.
+        let has_enough_rows =
+            |one: &&status::Tally| one.column != column && (one.rows..=2 * one.rows).contains(&units.count);
+        let fitting: Vec<_> = endings.iter().filter(has_enough_rows).collect();
+        if fitting.is_empty() || units.count == table.len() {
+            continue;
+        }
+        let evidence = Evidence::new(units, time.rough(table), false);
+        let ends = |ending: &&status::Tally| {
+            let holds = |row: usize| table.cell(row, ending.column) == ending.cell;
+            let [is_exact, is_beyond_chance] = [evidence.closes_each_unit(holds), evidence.ends_units(holds)];
+            if named_status.is_some() { is_exact || is_beyond_chance } else { is_exact && is_beyond_chance }
+        };
+        if fitting.iter().any(ends) {
+            return Some(column);
+        }
+    }
+    None
 }
 
 /// Whether a column holds a few whole numbers, each many times.

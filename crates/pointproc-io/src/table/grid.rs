@@ -12,6 +12,8 @@ use crate::error::quoted;
 
 /// The rows from which the layout and the spelling of each column are told.
 const SAMPLE_ROWS: usize = 5000;
+/// Wide rows make a shorter sample: this many cells, roughly.
+const SAMPLE_WEIGHT: usize = 1_000_000;
 
 pub(crate) struct Table<'a> {
     pub(crate) hints: Hints,
@@ -24,6 +26,8 @@ pub(crate) struct Table<'a> {
     waiting: Option<Row>,
     /// Whether "Total" has turned out to be a label like any other.
     has_total_labels: bool,
+    /// Whether all rows are in memory.
+    is_whole: bool,
 }
 
 impl<'a> Table<'a> {
@@ -35,13 +39,15 @@ impl<'a> Table<'a> {
             rows,
             waiting: None,
             has_total_labels: false,
+            is_whole: false,
         };
         let mut row = Row::default();
         let mut weight = 0;
-        while table.sample.len() < SAMPLE_ROWS && weight < 1_000_000 && table.pull(&mut row)? {
+        while table.sample.len() < SAMPLE_ROWS && weight < SAMPLE_WEIGHT && table.pull(&mut row)? {
             weight += row.weight();
             table.sample.push_back(row.clone());
         }
+        table.is_whole = table.sample.len() < SAMPLE_ROWS && weight < SAMPLE_WEIGHT;
         let mut top = Top { sample: &mut table.sample, hints: &mut table.hints };
         if top.hints.header.is_none() {
             top.find_numbered_header();
@@ -91,7 +97,18 @@ impl<'a> Table<'a> {
         while self.pull(&mut row)? {
             self.held.add(&row)?;
         }
+        self.is_whole = true;
         Ok(())
+    }
+
+    /// Whether all rows are in memory.
+    pub(crate) fn is_whole(&self) -> bool {
+        self.is_whole
+    }
+
+    /// Says that only these columns are needed from now on. Fails if the container cannot decode one of them.
+    pub(crate) fn select(&mut self, columns: impl IntoIterator<Item = usize>) -> Result<(), Cause> {
+        self.rows.select(&Vec::from_iter(columns))
     }
 
     /// The number of rows in memory.

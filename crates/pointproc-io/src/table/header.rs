@@ -64,6 +64,7 @@ impl Top<'_> {
             return;
         };
         let (width, first_value) = (typical.len(), typical.cells().position(is_value));
+        let written_width = typical.written_len();
         let names =
             |row: &Row| row.values() == 0 || (row.cell(0).is_empty() && row.number == 1 && !typical.cell(0).is_empty());
         let is_data = |row: &Row| {
@@ -93,7 +94,8 @@ impl Top<'_> {
         }
         self.sample.drain(..titles);
         let commented = self.hints.commented_header.take().filter(|names| {
-            names.len() == width && names.iter().any(|name| key(name).contains("time") || key(name) == "date")
+            (width..=written_width).contains(&names.len())
+                && names.iter().any(|name| key(name).contains("time") || key(name) == "date")
         });
         self.hints.header =
             header.and_then(|_| self.sample.pop_front()).map(|row| row.texts()).or(commented.filter(|_| width > 1));

@@ -1,5 +1,24 @@
 use crate::{Layout, ReadOptions};
 
+/// The columns that give each interval.
+#[derive(Clone, Copy)]
+pub(crate) struct IntervalColumns {
+    pub(crate) start: usize,
+    pub(crate) end: usize,
+    pub(crate) label: Option<usize>,
+}
+
+/// What a container says of when its events could be seen, on its own clock.
+#[derive(Default)]
+pub(crate) struct Coverage {
+    /// When each channel was observed, by its label.
+    pub(crate) of_channels: Vec<(String, Vec<[f64; 2]>)>,
+    /// When all of them were.
+    pub(crate) everywhere: Option<Vec<[f64; 2]>>,
+    /// When none was.
+    pub(crate) invalid: Vec<[f64; 2]>,
+}
+
 /// What a container knows besides its rows.
 #[derive(Default)]
 pub(crate) struct Hints {
@@ -19,24 +38,35 @@ pub(crate) struct Hints {
     pub(crate) known_roles: usize,
     /// The samples in a second, if the times are sample numbers.
     pub(crate) sample_rate: Option<f64>,
-    /// When each channel was observed, by its label.
-    pub(crate) watched: Vec<(String, Vec<[f64; 2]>)>,
+    /// The column of times, if the container has chosen it by its name.
+    pub(crate) time: Option<usize>,
+    /// The columns of a table of intervals, if the container's format fixes them.
+    pub(crate) intervals: Option<IntervalColumns>,
+    pub(crate) coverage: Coverage,
     pub(crate) notes: Vec<String>,
 }
 
 impl Hints {
+    /// The text by which an option would name a column. A number could be the name of another.
+    pub(crate) fn reference_to(&self, column: usize) -> String {
+        let names = self.header.as_deref().unwrap_or_default();
+        let is_first = |name: &&String| !name.is_empty() && !names[..column].contains(name);
+        names.get(column).filter(is_first).cloned().unwrap_or_else(|| (column + 1).to_string())
+    }
+
     /// The user's options, completed by what the container knows.
     pub(crate) fn complete(&self, options: &ReadOptions) -> ReadOptions {
         let mut options = options.clone();
         options.sample_rate = options.sample_rate.or(self.sample_rate);
+        let roles = [&mut options.time, &mut options.channel, &mut options.trial];
+        let known = self.time.into_iter().chain(0..self.known_roles);
+        for (role, column) in roles.into_iter().zip(known) {
+            role.0.get_or_insert(self.reference_to(column));
+        }
         if self.known_roles == 0 {
             return options;
         }
-        let roles = [&mut options.time, &mut options.channel, &mut options.trial];
-        for (role, column) in roles.into_iter().zip(1..=self.known_roles) {
-            role.0.get_or_insert(column.to_string());
-        }
-        options.ignore.extend((1..=self.header.as_ref().map_or(0, Vec::len)).map(|column| column.to_string()));
+        options.ignore.extend((0..self.header.as_ref().map_or(0, Vec::len)).map(|column| self.reference_to(column)));
         options.layout = Some(Layout::Long);
         options
     }

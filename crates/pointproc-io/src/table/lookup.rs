@@ -63,7 +63,11 @@ impl Table<'_> {
         let exact = self.hints.header.iter().flatten().position(|name| name == given.trim());
         let numbered = given.parse::<usize>().ok().filter(|number| (1..=self.width()).contains(number));
         let numbered = numbered.map(|number| number - 1);
-        exact.or_else(|| self.named(&[&key(given)])).or(numbered).ok_or_else(|| {
+        // FDSN writes a unit after a slash: Depth/km.
+        let with_unit =
+            |&column: &usize| self.name(column).is_some_and(|name| name.split('/').next() == Some(&key(given)));
+        let by_name = exact.or_else(|| self.named(&[&key(given)]));
+        by_name.or(numbered).or_else(|| (0..self.width()).find(with_unit)).ok_or_else(|| {
             Cause::Option(format!("there is no column '{given}'; its columns are {}", self.labels(0..self.width())))
         })
     }

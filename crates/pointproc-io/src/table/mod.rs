@@ -9,5 +9,5 @@ mod row;
 
 pub(crate) use grid::Table;
 pub(crate) use held::Held;
-pub(crate) use hints::Hints;
+pub(crate) use hints::{Coverage, Hints, IntervalColumns};
 pub(crate) use row::{Row, Rows, is_total};

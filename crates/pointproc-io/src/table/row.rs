@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use crate::Cause;
 use crate::cells::content::is_value;
+use crate::cells::dates::MINUTE_NANOS;
+use crate::cells::numbers::shortest;
 use crate::cells::text::{BINARY, Moment, decode};
 use crate::error::{limit, within};
 
@@ -58,14 +60,14 @@ impl Row {
         }
     }
 
-    /// Adds a single-precision number. It stands for its shortest decimal, which shows the step it was rounded to.
+    /// Adds a single-precision number.
     pub(crate) fn push_single(&mut self, value: f32) -> Result<(), Cause> {
-        self.push_number(fast_float2::parse(zmij::Buffer::new().format(value)).unwrap_or(value.into()))
+        self.push_number(shortest(value))
     }
 
     /// Adds the moment so many nanoseconds after the start of 1970, UTC, as a clock `ahead` by so many minutes shows it.
     pub(crate) fn push_moment(&mut self, nanos: i128, ahead: Option<i16>) -> Result<(), Cause> {
-        let nanos = nanos + i128::from(ahead.unwrap_or(0)) * 60_000_000_000;
+        let nanos = nanos + i128::from(ahead.unwrap_or(0)) * MINUTE_NANOS;
         self.push_as_is(&Moment { nanos, ahead }.cell())
     }
 
@@ -82,6 +84,11 @@ impl Row {
 
     pub(crate) fn len(&self) -> usize {
         self.cells.len()
+    }
+
+    /// The number of cells as it was written, with those empty at its end.
+    pub(crate) fn written_len(&self) -> usize {
+        self.cells.len() + self.empty_at_end
     }
 
     /// Roughly the memory that it takes.
@@ -141,6 +148,11 @@ pub(crate) trait Rows {
 
     /// If each row is one binary number: adds many finite ones that come next.
     fn numbers_ahead(&mut self, _numbers: &mut Vec<f64>) -> Result<(), Cause> {
+        Ok(())
+    }
+
+    /// Says that only these columns are needed from now on. Fails if one of them cannot be decoded.
+    fn select(&mut self, _columns: &[usize]) -> Result<(), Cause> {
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! The time axis: what the numbers of an event file mean, and how they are spelled for a reader.
 
+use super::abbreviations::Meanings;
 use super::unit::{UNITS, Unit};
 use super::zone::Zone;
 use jiff::civil::{DateTime, date};
@@ -115,17 +116,20 @@ impl Axis {
         Values::Moments { ticks, tick: 1000, ahead: Vec::new() }
     }
 
-    /// The time that `text` spells: a date if times are dates, or else a number.
+    /// The time that `text` spells: a date if times are dates, or else a number. A date with no zone is on the file's own clock.
     pub fn parse_time(&self, text: &str) -> Option<f64> {
         if self.unit.is_none() && text.parse::<f64>().is_ok() {
             return text.parse().ok().filter(|time: &f64| time.is_finite());
         }
-        let [day, month] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| dates::parse(text)?.resolve(order));
+        let stamp = Meanings::default().apply(dates::parse(text)?)?;
+        let [day, month] = [DateOrder::DayFirst, DateOrder::MonthFirst].map(|order| stamp.resolve(order));
         let nanos = match self.order {
-            Some(order) => dates::parse(text)?.resolve(order),
+            Some(order) => stamp.resolve(order),
             None => day.xor(month).or(day.filter(|_| day == month)),
         };
-        Some(nanos? as f64 / 1e9 / self.seconds()?)
+        let seconds = nanos? as f64 / 1e9;
+        let zone = self.zone.filter(|_| stamp.ahead.is_none());
+        Some((seconds - zone.map_or(0.0, |zone| zone.ahead_when(seconds.floor() as i64).into())) / self.seconds()?)
     }
 
     /// The length that `text` spells: a number, or for dates also a cycle's name or a number with a unit, like `36h`.

@@ -1,10 +1,12 @@
 //! A column of times, read as numbers or as dates, and measured from an origin so that no digit is lost.
 
+use super::abbreviations::Meanings;
 use super::order::OrderEvidence;
-use super::resolution::gcd;
+use super::resolution::{calendar_step, extent};
 use super::spelling::{Spelling, epoch_tick};
 use super::zone::Zone;
-use crate::cells::dates::{self, DAY_NANOS, Form, ORDERS, Stamp};
+use crate::cells::dates::{self, Form, ORDERS, Stamp};
+use crate::cells::offsets::time_zone;
 use crate::cells::text::{Moment, decode};
 use crate::cells::{durations, numbers};
 use crate::error::quoted;
@@ -24,8 +26,8 @@ pub(crate) struct Clock {
     numbers: Vec<f64>,
     stamps: Vec<Stamp>,
     evidence: OrderEvidence,
-    /// The zone of times that name none, if `--zone` gave it.
-    given_zone: Option<&'static Zone>,
+    abbreviations: Meanings,
+    /// Its zone is that of times which name none.
     pub(crate) axis: Axis,
 }
 
@@ -50,7 +52,7 @@ impl Clock {
             numbers: Vec::new(),
             stamps: Vec::new(),
             evidence: OrderEvidence::default(),
-            given_zone: None,
+            abbreviations: Meanings::default(),
             axis: Axis { unit, order: options.date_order, ..Axis::default() },
         })
     }
@@ -91,7 +93,7 @@ impl Clock {
 
     fn stamp(&self, cell: &[u8]) -> Option<Stamp> {
         match self.spelling {
-            Spelling::Packed => dates::packed(&decode(cell)),
+            Spelling::Packed | Spelling::PackedWeeks => self.spelling.unpack(cell),
             Spelling::Epoch => {
                 let value = numbers::number(cell, self.decimal)?;
                 let tick = epoch_tick(value)?;
@@ -147,18 +149,23 @@ impl Clock {
 
     fn instant(&self, stamp: &Stamp, order: DateOrder) -> Option<i128> {
         let nanos = stamp.resolve(order)?;
-        let zone = self.given_zone.filter(|_| stamp.ahead.is_none());
+        let zone = self.axis.zone.filter(|_| stamp.ahead.is_none());
         Some(nanos - zone.map_or(0, |zone| zone.ahead_when(nanos.div_euclid(SECOND) as i64).into()) * SECOND)
     }
 
     /// Settles the clock that the calendar's cycles follow.
     fn settle_zone(&mut self, order: DateOrder, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(), Cause> {
         let second = |stamp: &Stamp| Some(stamp.resolve(order)?.div_euclid(SECOND) as i64);
-        let zoned = self.stamps.iter().filter(|stamp| stamp.ahead.is_some()).count();
         if let Some(name) = options.zone.as_deref() {
             let seconds = || self.stamps.iter().filter_map(second);
-            self.given_zone = Some(Zone::named(name, seconds().min().unwrap_or(0), seconds().max().unwrap_or(0))?);
-            self.axis.zone = self.given_zone;
+            self.axis.zone = Some(Zone::named(name, seconds().min().unwrap_or(0), seconds().max().unwrap_or(0))?);
+        }
+        self.abbreviations = Meanings::settle(&self.stamps, options.zone.as_deref().and_then(time_zone).as_ref())?;
+        for stamp in self.stamps.iter_mut().filter(|stamp| stamp.abbreviation.is_some()) {
+            *stamp = self.abbreviations.apply(*stamp).unwrap_or(*stamp);
+        }
+        let zoned = self.stamps.iter().filter(|stamp| stamp.ahead.is_some()).count();
+        if let Some(name) = options.zone.as_deref() {
             notes.push(format!("Times are shown in UTC. Days, weeks and months follow the clock of {}.", quoted(name)));
         } else if zoned > 0 && zoned < self.stamps.len() {
             notes.push(format!("Only {zoned} of the times name a zone; the others are taken as UTC (see --zone)."));
@@ -185,6 +192,12 @@ impl Clock {
             notes.push("Read times like 1:30:00 as seconds.".into());
         }
         if !self.spelling.is_dated() {
+            if let (Some(name), Some(tick)) = (options.zone.as_deref(), epoch_tick(self.origin as f64)) {
+                // A date in --start or --end then follows that zone.
+                let (first, last) = extent(&self.numbers, false);
+                let second = |time: f64| ((self.origin as f64 + time) * tick as f64 / 1e9) as i64;
+                self.axis.zone = Some(Zone::named(name, second(first), second(last))?);
+            }
             return Ok((std::mem::take(&mut self.numbers), None));
         }
         if self.axis.order.is_none() {
@@ -197,11 +210,12 @@ impl Clock {
         let instants = instants
             .ok_or(Cause::Ambiguous("its dates are not all in one order; correct them, or give --date-order".into()))?;
         self.origin = instants.iter().copied().min().unwrap_or(0);
-        let step = instants.iter().fold(0, |step, time| gcd(step, (time - self.origin) as u128));
-        // Events that happen to be weeks apart were still recorded by the day, unless they are many.
-        let step = if step % DAY_NANOS as u128 == 0 && stamps.len() < 20 { DAY_NANOS as u128 } else { step };
+        let step = calendar_step(&stamps, &instants, order);
+        if stamps.iter().any(|stamp| stamp.is_week) {
+            notes.push("Read weeks as ISO 8601 numbers them: they start on Monday, and week 1 holds 4 January.".into());
+        }
         let times = instants.iter().map(|time| (time - self.origin) as f64 / self.scale()).collect();
-        Ok((times, (step > 0).then(|| step as f64 / self.scale())))
+        Ok((times, step.map(|step| step as f64 / self.scale())))
     }
 
     /// Where the origin lies on the axis.
@@ -212,12 +226,13 @@ impl Clock {
     /// A time spelled like the file's, once those are finished, measured from the origin.
     pub(crate) fn place(&self, cell: &[u8]) -> Option<f64> {
         let text = decode(cell);
-        let instant = |stamp: Stamp| match self.axis.order {
-            Some(order) => self.instant(&stamp, order),
-            None => {
-                let [day, month] = [ORDERS[0], ORDERS[1]].map(|order| self.instant(&stamp, order));
-                day.xor(month).or(day.filter(|_| day == month))
+        let instant = |stamp: Stamp| {
+            let stamp = self.abbreviations.apply(stamp)?;
+            if let Some(order) = self.axis.order {
+                return self.instant(&stamp, order);
             }
+            let [day, month] = [ORDERS[0], ORDERS[1]].map(|order| self.instant(&stamp, order));
+            day.xor(month).or(day.filter(|_| day == month))
         };
         if self.spelling.is_dated() {
             let nanos = instant(self.stamp(cell).or_else(|| dates::parse(&text))?)?;

@@ -15,6 +15,8 @@ pub(crate) enum Spelling {
     Dates,
     /// Dates as digits alone.
     Packed,
+    /// A year and a week as digits alone.
+    PackedWeeks,
     /// Unix time that is to be read as dates. Each value's size tells its unit.
     Epoch,
 }
@@ -24,18 +26,26 @@ pub(crate) fn epoch_tick(value: f64) -> Option<i128> {
     [1_000_000_000, 1_000_000, 1000, 1].into_iter().find(|&tick| (1e17..4e18).contains(&(value * tick as f64)))
 }
 
-/// Whether digits alone are dates. Short ones often pass for a date by chance, so they need a name or to be many.
-pub(crate) fn is_packed(cells: &[&[u8]], name: &str) -> bool {
+/// The way in which digits alone are dates, if they are. Short ones often pass for a date by chance, so they need a name or to
+/// be many.
+pub(crate) fn packing(cells: &[&[u8]], name: &str) -> Option<Spelling> {
     let length = |cell: &[u8]| decode(cell).split('.').next().map_or(0, str::len);
-    let Some(digits) = cells.first().map(|first| length(first)) else { return false };
+    let digits = length(cells.first()?);
+    let fits = |spelling: &Spelling| cells.iter().all(|cell| length(cell) == digits && spelling.unpack(cell).is_some());
     let is_named = ["date", "month", "ymd", "yyyy"].iter().any(|word| name.contains(word));
     let is_likely = digits >= 12 || is_named || (digits >= 8 && cells.len() >= 8);
-    is_likely && cells.iter().all(|cell| length(cell) == digits && dates::packed(&decode(cell)).is_some())
+    let of_weeks = (name.contains("week") || name.ends_with("ww")).then_some(Spelling::PackedWeeks);
+    of_weeks.filter(fits).or(is_likely.then_some(Spelling::Packed).filter(fits))
 }
 
 impl Spelling {
     pub(crate) fn is_dated(self) -> bool {
-        matches!(self, Self::Dates | Self::Packed | Self::Epoch)
+        matches!(self, Self::Dates | Self::Packed | Self::PackedWeeks | Self::Epoch)
+    }
+
+    /// The date in a cell of digits alone.
+    pub(crate) fn unpack(self, cell: &[u8]) -> Option<dates::Stamp> {
+        if self == Self::PackedWeeks { dates::packed_week(&decode(cell)) } else { dates::packed(&decode(cell)) }
     }
 
     /// The spelling of the cells of a column with that name.
@@ -46,7 +56,7 @@ impl Spelling {
         Ok(match content(cells.iter()) {
             Content::Dates => Self::Dates,
             Content::Durations => Self::Durations { in_minutes: has_minutes_first(cells, options)? },
-            Content::Numbers if !is_raw && is_packed(cells, name) => Self::Packed,
+            Content::Numbers if !is_raw && let Some(packed) = packing(cells, name) => packed,
             Content::Numbers if !is_raw && options.unit.is_some() && looks_like_epoch() => Self::Epoch,
             _ => Self::Numbers,
         })

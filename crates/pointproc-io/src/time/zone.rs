@@ -3,9 +3,9 @@
 use std::sync::{Mutex, PoisonError};
 
 use jiff::Timestamp;
-use jiff::tz::TimeZone;
 
 use crate::Cause;
+use crate::cells::offsets::time_zone;
 use crate::error::quoted;
 
 const YEAR: i64 = 31_556_952;
@@ -30,17 +30,16 @@ impl Zone {
 
     /// The zone of that name, from a year before `first` to ten years after `last`.
     pub(crate) fn named(name: &str, first: i64, last: i64) -> Result<&'static Self, Cause> {
-        let zone = TimeZone::get(name).or_else(|_| jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name));
-        let zone = zone.map_err(|_| {
+        let zone = time_zone(name).ok_or_else(|| {
             Cause::Option(format!(
-                "--zone is '{}', but it must be a name like Europe/Berlin, or like +05:30",
+                "--zone is '{}', but it must be a name like Europe/Berlin, or like UTC+2 or +05:30",
                 quoted(name)
             ))
         })?;
-        let from = Timestamp::from_second(first - YEAR).unwrap_or(Timestamp::MIN);
+        let from = Timestamp::from_second(first.saturating_sub(YEAR)).unwrap_or(Timestamp::MIN);
         let later = zone.following(from).map(|change| (change.timestamp().as_second(), change.offset().seconds()));
         let mut changes = vec![(from.as_second(), zone.to_offset(from).seconds())];
-        changes.extend(later.take_while(|change| change.0 < last + 10 * YEAR));
+        changes.extend(later.take_while(|change| change.0 < last.saturating_add(10 * YEAR)));
         Ok(Self::kept(changes))
     }
 

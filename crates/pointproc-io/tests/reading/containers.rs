@@ -10,6 +10,7 @@ fn every_form_of_a_frame_gives_its_times() {
         r#"{"columns":["mag","time"],"index":[0,1,2,3],"data":[[2,0.5],[3,1.25],[2,3.75],[2,4.5]]}"#,
         r#"{"0":0.5,"1":1.25,"2":3.75,"3":4.5}"#,
         "{\"time\":0.5}\n{\"time\":1.25}\n{\"time\":3.75,\"user\":{\"name\":\"a\"}}\n{\"time\":4.5}\n",
+        r#"[[0.5,"a"],[1.25,"a"],[3.75,"a"],[4.5,"a"]]"#,
         "time,codes\n0.5,1;2\n1.25,3;4\n3.75,5;6\n4.5,7;8\n",
         "#id|time|place\n7|0.5|a, b\n9|1.25|c, d\n4|3.75|e, f\n2|4.5|g, h\n",
         "label,time\na,0.5\nb,1.25\nc,3.75\nd,4.5\nTotal,10\n",
@@ -23,15 +24,6 @@ fn every_form_of_a_frame_gives_its_times() {
     for file in texts.map(str::as_bytes).into_iter().chain(binaries) {
         assert_eq!(plain(file).map(|data| offsets(&data)), Ok(TIMES.into()), "{}", String::from_utf8_lossy(file));
     }
-}
-
-#[cfg(feature = "parquet")]
-#[test]
-fn parquet_gives_numbers_and_dates() {
-    let numbers = include_bytes!("../containers/times.parquet");
-    assert_eq!(offsets(&plain(numbers).unwrap()), TIMES);
-    assert_eq!(offsets(&plain(include_bytes!("../containers/dates.parquet")).unwrap()), [0.0, 1.5, 13.0]);
-    assert_stops(plain(&numbers[..200]), "Parquet");
 }
 
 #[test]
@@ -50,6 +42,17 @@ fn a_train_of_bins_is_no_list_of_times() {
     let bits = "0\n0\n1\n0\n".repeat(10);
     assert_stops(plain(&bits), "--layout bins");
     assert_eq!(shape(flagged(&bits, "layout=bins sample_rate=4")), (10, 1, 10.0));
+}
+
+#[test]
+fn a_raster_has_a_trial_in_each_row() {
+    let raster = "0,1,0,0,2\n0,0,0,0,0\n1,0,0,1,0\n";
+    let data = flagged(raster, "layout=raster sample_rate=10").unwrap();
+    let bins =
+        |trial: usize| Vec::from_iter(data.events.trials()[trial].iter().map(|event| (10.0 * event.offset).ceil()));
+    assert_eq!([bins(0), bins(1), bins(2)], [vec![2.0, 5.0, 5.0], vec![], vec![1.0, 4.0]]);
+    assert_eq!(shape(Ok(data)), (5, 3, 1.5));
+    assert_stops(plain(format!("{}0\n", "0,0,1,".repeat(20)).repeat(10)), "--layout raster");
 }
 
 #[test]

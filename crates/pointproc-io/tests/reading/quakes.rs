@@ -2,7 +2,7 @@
 
 use pointproc_io::Dataset;
 
-use crate::{assert_stops, flagged, plain};
+use crate::{assert_notes, assert_stops, flagged, offsets, plain};
 
 fn marks(data: &Dataset) -> Vec<f64> {
     data.events.trials()[0].iter().filter_map(|event| event.mark).collect()
@@ -78,4 +78,47 @@ fn an_incomplete_catalogue_is_named_and_can_be_cut() {
     assert_eq!(marks(&flagged(&text, "min_mark=2").unwrap()).len(), 600);
     assert_stops(flagged("time\n1\n2\n", "min_mark=2"), "--mark");
     assert!(!plain("time,m\n1.5,120\n2.5,340\n4,90.5\n").unwrap().events.has_marks());
+}
+
+#[test]
+fn each_agency_s_depth_is_below_the_ground() {
+    let feature = |day: u32, depth: f64| {
+        format!(
+            r#"{{"properties": {{"mag": 3, "time": "2021-01-0{day}T00:00:00Z", "depth": {depth}, "evtype": "ke"}},
+                "geometry": {{"coordinates": [7, 46, -{depth}]}}}}"#
+        )
+    };
+    let file = format!(r#"{{"features": [{}, {}, {}]}}"#, feature(1, 5.0), feature(2, 100.0), feature(4, 5.0));
+    assert_eq!(flagged(file, "where=depth<=30 start=2020-12-31").unwrap().events.count(), 2);
+}
+
+#[test]
+fn odd_but_lawful_catalogues_keep_their_times_and_magnitudes() {
+    let event = |day: u32, magnitude: f64| {
+        format!(
+            "<event><preferredOriginID>a?x=1&amp;y=2</preferredOriginID><origin publicID='a?x=1&amp;y=1'><time><value>\
+             1999-01-01T00:00:00Z</value></time></origin><origin publicID='a?x=1&amp;y=2'><time><value>2021-01-0{day}T00:00:00Z\
+             </value></time></origin><magnitude><mag><value>{magnitude}</value></mag></magnitude></event>"
+        )
+    };
+    let files = [
+        "#EventID|Time|Magnitude|Place\n1|2021-01-01T00:00:00|2.5|A\n2|2021-01-02T00:00:00|3|\n3|2021-01-04T00:00:00|3.5|B\n"
+            .to_owned(),
+        "7.1 46.2 801 1 1 2.5 5 0 0 0\n7.1 46.2 801 1 2 3 5 0 0 0\n7.1 46.2 801 1 4 3.5 5 0 0 0\n".into(),
+        format!("<q:quakeml><eventParameters>{}{}{}</eventParameters></q:quakeml>", event(1, 2.5), event(2, 3.0), event(4, 3.5)),
+        r#"{"catalog_id": null, "name": "a", "catalog": [["a", 0, 46.2, 7.1, 5, 2.5], ["b", 86400000, 46.2, 7.1, 5, 3],
+            ["c", 259200000, 46.2, 7.1, 5, 3.5]]}"#
+            .into(),
+    ];
+    for file in &files {
+        let data = plain(file).unwrap();
+        assert_eq!((offsets(&data), marks(&data)), (vec![0.0, 1.0, 3.0], vec![2.5, 3.0, 3.5]), "{file}");
+    }
+}
+
+#[test]
+fn blasts_are_counted() {
+    let file = "time,mag,type\n1.5,2,earthquake\n2,2.1,quarry blast\n4,2.5,earthquake\n7,1.9,quarry blast\n";
+    assert_notes(plain(file), "2 'quarry blast'");
+    assert_eq!(flagged(file, "where=type=earthquake").unwrap().events.count(), 2);
 }

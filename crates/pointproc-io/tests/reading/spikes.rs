@@ -1,56 +1,43 @@
 //! The files that laboratories have. Those in tests/spikes were written by tests/spikes/make.py.
 
-use std::path::Path;
-
-use pointproc_core::Keywords;
-use pointproc_io::{Dataset, ReadOptions, read};
-
-use crate::{assert_stops, offsets, plain, shape};
-
-fn open(name: &str, flags: &[(&str, &str)]) -> Result<Dataset, String> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/spikes");
-    let mut options = ReadOptions::new();
-    for (flag, value) in flags {
-        options.set(flag, &value.replace('@', folder.join(name).to_str().unwrap()))?;
-    }
-    read(folder.join(name), &options).map_err(|error| error.to_string())
-}
+use crate::{SPIKES, assert_stops, offsets, open, plain, shape, stored};
 
 #[test]
 fn every_container_gives_the_same_spikes() {
     for name in ["phy", "units.nwb", "struct.mat", "struct_array.mat", "struct_v73.mat"] {
-        let data = open(name, &[]).unwrap();
-        assert_eq!(offsets(&data), [0.25, 0.5, 0.75, 1.0, 2.5, 3.0], "{name}");
+        let name = &format!("spikes/{name}");
+        let data = open(name, "").unwrap();
+        assert_eq!(offsets(&data), SPIKES, "{name}");
         assert_eq!(
             (data.channel_names, data.events.channel_counts()),
             (vec!["3".into(), "12".into()], vec![4, 2]),
             "{name}"
         );
         assert!(data.notes.iter().any(|note| note.contains("--where group=good")), "{name}");
-        assert_eq!(open(name, &[("where", "group=good")]).unwrap().channel_names, ["3"], "{name}");
+        assert_eq!(open(name, "where=group=good").unwrap().channel_names, ["3"], "{name}");
     }
 }
 
 #[test]
 fn trials_and_observed_intervals_are_kept() {
-    assert_eq!(shape(open("units.nwb", &[])), (6, 1, 3.5));
-    assert_eq!(shape(open("units.nwb", &[("windows", "@")])), (5, 2, 1.1 + (2.6 - 2.0)));
-    assert_eq!(shape(open("units.nwb", &[("onsets", "@"), ("onset_column", "cue"), ("after", "0.5")])), (3, 2, 1.0));
-    let grid = open("grid.mat", &[]).unwrap().events;
+    assert_eq!(shape(open("spikes/units.nwb", "")), (6, 1, 3.5));
+    assert_eq!(shape(open("spikes/units.nwb", "windows=@")), (5, 2, 1.1 + (2.6 - 2.0)));
+    assert_eq!(shape(open("spikes/units.nwb", "onsets=@ onset_column=cue after=0.5")), (3, 2, 1.0));
+    let grid = open("spikes/grid.mat", "").unwrap().events;
     assert_eq!((grid.channel_counts(), grid.trials().len()), (vec![3, 2], 3));
 }
 
 #[test]
 fn a_lone_file_of_times_points_to_its_folder() {
-    assert!(open("phy/spike_times.npy", &[]).unwrap().notes[0].contains("Name the folder"));
-    assert_stops(open(".", &[]), "spike_clusters.npy");
+    assert!(open("spikes/phy/spike_times.npy", "").unwrap().notes[0].contains("Name the folder"));
+    assert_stops(open("spikes", ""), "spike_clusters.npy");
 }
 
 #[test]
 fn a_damaged_file_is_refused_and_never_panics() {
     for name in ["grid.mat", "struct.mat", "struct_v73.mat", "units.nwb"] {
-        let bytes = std::fs::read(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/spikes").join(name)).unwrap();
-        assert!(plain(&bytes[..bytes.len() / 2]).is_err(), "{name}");
+        let bytes = std::fs::read(stored("spikes").join(name)).unwrap();
+        assert_stops(plain(&bytes[..bytes.len() / 2]), "cut short");
         for place in (128..bytes.len()).step_by(1 + bytes.len() / 700) {
             let mut damaged = bytes.clone();
             damaged[place] ^= 0xf7;

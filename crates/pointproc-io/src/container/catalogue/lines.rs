@@ -2,6 +2,7 @@
 
 use super::rows::Quakes;
 use crate::Cause;
+use crate::cells::dates;
 use crate::error::quoted;
 
 fn fault(number: usize, line: &str, format: &str) -> Cause {
@@ -33,12 +34,16 @@ fn zmap_time(fields: &[&str]) -> Option<String> {
     let is_whole = |value: f64, low: f64, high: f64| value.fract() == 0.0 && (low..=high).contains(&value);
     let second = rest.first().copied().unwrap_or(0.0);
     let is_place = longitude.abs() <= 360.0 && latitude.abs() <= 90.0;
-    let is_date = (1000.0..2200.0).contains(&year) && is_whole(month, 1.0, 12.0) && is_whole(day, 1.0, 31.0);
+    // Any table of small whole numbers could pass for dates of the first years, so those need places that are measured.
+    let is_measured = longitude.fract() != 0.0 || latitude.fract() != 0.0 || fields[0].contains('.');
+    let is_year = (1000.0..2200.0).contains(&year) || ((-9998.0..1000.0).contains(&year) && is_measured);
+    let is_date = is_year && is_whole(month, 1.0, 12.0) && is_whole(day, 1.0, 31.0);
     let is_clock = is_whole(hour, 0.0, 24.0) && is_whole(minute, 0.0, 60.0) && (0.0..=61.0).contains(&second);
     // A decimal year that was rounded can lie across New Year from its own date.
     let is_decimal = year.fract() != 0.0 || (fields[2].contains('.') && (month, day, hour) == (12.0, 31.0, 23.0));
     let year = if is_decimal { (year - (month - 0.5) / 12.0).round() } else { year };
-    (is_place && is_date && is_clock).then(|| format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:09.6}"))
+    let date = || dates::spell(year as i64, month as i64, day as i64);
+    (is_place && is_date && is_clock).then(|| format!("{} {hour:02}:{minute:02}:{second:09.6}", date()))
 }
 
 pub(super) fn is_zmap(head: &str) -> bool {

@@ -1,6 +1,6 @@
 //! The formats in which agencies hand out earthquakes, where a plain table would misread them.
 
-mod geojson;
+mod json;
 mod lines;
 #[cfg(feature = "quakeml")]
 mod quakeml;
@@ -28,7 +28,8 @@ pub(super) fn recognise(head: &[u8]) -> Option<Format> {
         [b'<', ..] if head.contains("quakeml") => ("QuakeML", quakeml::read),
         #[cfg(not(feature = "quakeml"))]
         [b'<', ..] if head.contains("quakeml") => ("QuakeML", |_, _| Err(Cause::lacks_feature("QuakeML", "quakeml"))),
-        [b'{', ..] if geojson::is_catalogue(&head) => ("GeoJSON", geojson::read),
+        [b'{', ..] if json::is_geojson(&head) => ("GeoJSON", json::geojson),
+        [b'{', ..] if json::is_csep(&head) => ("a catalogue of pyCSEP", json::csep),
         _ if lines::is_zmap(&head) => ("ZMAP", lines::zmap),
         _ => return None,
     };
@@ -40,7 +41,10 @@ impl Format {
         let mut quakes = Quakes::default();
         (self.read)(&String::from_utf8_lossy(&whole(input)?), &mut quakes)?;
         let header = Some(COLUMNS.map(String::from).into());
-        let notes = vec![format!("Read it as {}.", self.name)];
+        let mut notes = vec![format!("Read it as {}.", self.name)];
+        if quakes.withdrawn > 0 {
+            notes.push(format!("Left out {} event(s) that their agency has withdrawn.", quakes.withdrawn));
+        }
         Table::new(Box::new(quakes.held), Hints { header, notes, bare: true, ..Hints::default() })
     }
 }

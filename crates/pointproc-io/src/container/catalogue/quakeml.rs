@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use quick_xml::Reader;
+use quick_xml::escape::{escape, unescape};
 use quick_xml::events::Event;
 
 use super::rows::Quakes;
@@ -46,12 +47,17 @@ impl Quake {
         let magnitude = field(&self.magnitudes, "preferredMagnitudeID", "mag/value");
         let depth = metres.parse().map_or(String::new(), |metres: f64| (metres / 1000.0).to_string());
         let kind = self.own.get("type").map_or("", String::as_str);
-        // That type marks an event that its agency has withdrawn.
         if kind == "not existing" {
+            quakes.withdrawn += 1;
             return Ok(());
         }
-        quakes.add(quakes.held.len() + 1, [&time, &magnitude, &longitude, &latitude, &depth, kind])
+        quakes.add(quakes.held.len() + quakes.withdrawn + 1, [&time, &magnitude, &longitude, &latitude, &depth, kind])
     }
+}
+
+/// The text with its entities resolved, and with no space around it. One that is unknown stays as it is written.
+fn unescaped(text: &str) -> String {
+    unescape(text).as_deref().unwrap_or(text).trim().to_owned()
 }
 
 pub(super) fn read(text: &str, quakes: &mut Quakes) -> Result<(), Cause> {
@@ -60,29 +66,40 @@ pub(super) fn read(text: &str, quakes: &mut Quakes) -> Result<(), Cause> {
     let mut reader = Reader::from_str(text);
     let mut path: Vec<String> = Vec::new();
     let mut quake = Quake::default();
+    // The text of the innermost element so far. The reader gives it in pieces, cut at each entity.
+    let mut content = String::new();
     loop {
         let inside = path.iter().take(4).position(|name| name == "event").map(|place| place + 1);
-        match reader.read_event().map_err(|error| broken(&error))? {
+        match reader.read_event().map_err(|error| match error {
+            // Each of these is a mark that was never closed.
+            quick_xml::Error::Syntax(_) => Cause::cut_short("QuakeML"),
+            other => broken(&other),
+        })? {
             Event::Start(element) => {
                 let name = element.local_name().as_ref().to_owned();
                 if let Some(parts) = quake.parts(&name).filter(|_| inside == Some(path.len())) {
-                    let id = element.try_get_attribute("publicID").ok().flatten().map(|id| id.value.trim().to_owned());
+                    let id = element.try_get_attribute("publicID").ok().flatten().map(|id| unescaped(&id.value));
                     parts.push(Fields::from_iter(id.map(|id| ("id".to_owned(), id))));
                 }
                 path.push(name);
+                content.clear();
             }
-            Event::Text(text) => {
-                let own = inside.map(|start| &path[start..]).filter(|own| (1..=3).contains(&own.len()));
-                own.filter(|_| !text.trim().is_empty()).into_iter().for_each(|own| quake.keep(own, text.trim()));
-            }
+            Event::Text(text) => content.push_str(&text),
+            Event::CData(text) => content.push_str(&escape(&*text)),
+            Event::GeneralRef(name) => content.extend(["&", &name, ";"]),
             Event::End(_) => {
+                let own = inside.map(|start| &path[start..]).filter(|own| (1..=3).contains(&own.len()));
+                if let Some(own) = own.filter(|_| !content.trim().is_empty()) {
+                    quake.keep(own, &unescaped(&content));
+                }
+                content.clear();
                 if inside == Some(path.len()) {
                     std::mem::take(&mut quake).add_to(quakes)?;
                 }
                 path.pop();
             }
             Event::Eof if path.is_empty() => return Ok(()),
-            Event::Eof => return Err(broken(&"it is cut short")),
+            Event::Eof => return Err(Cause::cut_short("QuakeML")),
             _ => {}
         }
     }

@@ -7,6 +7,8 @@ pub(super) const COLUMNS: [&str; 6] = ["time", "magnitude", "longitude", "latitu
 #[derive(Default)]
 pub(super) struct Quakes {
     pub(super) held: Held,
+    /// The events that were left out, since they turned out not to exist.
+    pub(super) withdrawn: usize,
     row: Row,
 }
 

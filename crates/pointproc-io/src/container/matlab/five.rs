@@ -6,13 +6,16 @@ use flate2::read::ZlibDecoder;
 
 use super::value::{DEEPEST, Value};
 use crate::Cause;
+use crate::cells::numbers::shortest;
 use crate::error::{limit, within};
 
 const MATRIX: u32 = 14;
 const COMPRESSED: u32 = 15;
+/// The class of arrays that MATLAB keeps opaque, such as `datetime` and `table`.
+const OBJECT: u32 = 17;
 
 fn damaged() -> Cause {
-    Cause::Format("it is a MATLAB file that is cut short or damaged; save it again".into())
+    Cause::cut_short("a MATLAB file")
 }
 
 /// Elements one after another, each with its type and size.
@@ -53,7 +56,7 @@ impl<'a> Elements<'a> {
         };
         within(data.len() / size, limit::COUNTED_EVENTS, "values in one array")?;
         let number = |bytes: &[u8]| match (kind, self.bits(bytes)) {
-            (7, bits) => f64::from(f32::from_bits(bits as u32)),
+            (7, bits) => shortest(f32::from_bits(bits as u32)),
             (9, bits) => f64::from_bits(bits),
             (_, bits) if is_signed => ((bits as i64) << (64 - 8 * size) >> (64 - 8 * size)) as f64,
             (_, bits) => bits as f64,
@@ -63,7 +66,7 @@ impl<'a> Elements<'a> {
 
     fn text(&mut self) -> Result<String, Cause> {
         match self.clone().next()? {
-            (16, bytes) => Ok(String::from_utf8_lossy(bytes).into_owned()),
+            (16, _) => Ok(String::from_utf8_lossy(self.next()?.1).into_owned()),
             _ => Ok(self.numbers()?.into_iter().filter_map(|code| char::from_u32(code as u32)).collect()),
         }
     }
@@ -92,26 +95,31 @@ impl<'a> Elements<'a> {
     /// The name and the value of the array whose content this is.
     fn array(mut self, depth: usize) -> Result<(String, Value), Cause> {
         if self.rest.is_empty() {
-            return Ok((String::new(), Value::Numbers { shape: vec![0, 0], values: Vec::new() }));
+            return Ok((String::new(), Value::empty()));
         }
         let flags = *self.numbers()?.first().ok_or_else(damaged)? as u32;
         let class = flags & 0xff;
-        if class > 15 || depth > DEEPEST {
-            return Ok((String::new(), Value::Other));
+        if class == OBJECT {
+            // It has no shape. Its name is followed by those of its system of classes and of its class.
+            let [name, _, class] = [self.text()?, self.text()?, self.text()?];
+            return Ok((name, Value::Other(class)));
         }
         let shape: Vec<usize> = self.numbers()?.into_iter().map(|length| length as usize).collect();
         let count = shape.iter().copied().fold(1, usize::saturating_mul);
         let name = String::from_utf8_lossy(self.next()?.1).into_owned();
         let is_real = flags & 0x800 == 0;
         let value = match class {
+            _ if depth > DEEPEST => Value::Other("deeply nested value".into()),
+            5 => Value::Other("sparse array".into()),
             1 => Value::Cells { cells: self.values(count, depth)?, shape },
             2 => self.fields(shape, count, depth)?,
             4 => Value::Text(self.text()?),
-            6.. if is_real => Value::Numbers {
+            6..=15 if is_real => Value::Numbers {
                 values: Some(self.numbers()?).filter(|all| all.len() == count).ok_or_else(damaged)?,
                 shape,
             },
-            _ => Value::Other,
+            6..=15 => Value::Other("complex array".into()),
+            _ => Value::Other("object".into()),
         };
         Ok((name, value))
     }

@@ -5,12 +5,11 @@ mod five;
 mod seven;
 mod value;
 
-use crate::options::Wanted;
-use pointproc_models::internal::listed;
-
 use self::value::Value;
-use super::trains::{Train, Trains, columns};
+use super::trains::{Cells, Train, Trains, columns};
+use super::variables::{passed_over, some_of, timeliest};
 use crate::error::{limit, quoted, within};
+use crate::options::Wanted;
 use crate::table::{Hints, Table};
 use crate::{Cause, Layout, ReadOptions};
 
@@ -18,7 +17,20 @@ pub(super) const FIVE: &[u8] = b"MATLAB 5";
 pub(super) const SEVEN: &[u8] = b"MATLAB 7.3";
 
 /// The fields that label the units, the likeliest first.
-const LABELS: [&str; 9] = ["cluid", "cluster_id", "clusterid", "unit_id", "unitid", "id", "ids", "uid", "name"];
+const LABELS: [&str; 12] = [
+    "cluid",
+    "cluster_ids",
+    "cluster",
+    "unit_ids",
+    "cluster_id",
+    "clusterid",
+    "unit_id",
+    "unitid",
+    "id",
+    "ids",
+    "uid",
+    "name",
+];
 
 /// A variable or a field, at any depth.
 struct Found<'a> {
@@ -53,7 +65,55 @@ impl Found<'_> {
         matches!(self.value, Value::Numbers { shape, values } if shape.len() == 2 && values.len() > 1)
     }
 
-    fn trains(&self, shape: &[usize], cells: &[Value], options: &ReadOptions) -> Result<Table<'static>, Cause> {
+    /// Whether it holds more than one value, and so could be meant as the times even if it cannot be read.
+    fn is_many(&self) -> bool {
+        match self.value {
+            Value::Numbers { values, .. } => values.len() > 1,
+            Value::Cells { cells, .. } => cells.len() > 1 || self.has_trains(),
+            Value::Other(_) => true,
+            Value::Text(_) | Value::Fields(_) => false,
+        }
+    }
+
+    /// Its values as a column of a table, if it is a list of numbers, or cells that each hold a number or a word.
+    fn column(&self) -> Option<Cells> {
+        match self.value {
+            Value::Cells { cells, .. } => self.value.labels(cells.len()).map(Cells::Texts),
+            _ => self.value.vector().map(|values| Cells::Numbers(values.to_vec())),
+        }
+    }
+
+    /// The number of rows of that column.
+    fn length(&self) -> Option<usize> {
+        match self.value {
+            Value::Cells { cells, .. } => self.value.labels(cells.len()).map(|labels| labels.len()),
+            _ => self.value.vector().map(<[f64]>::len),
+        }
+    }
+
+    /// Why it cannot give the times, and the way out.
+    fn refusal(&self) -> Cause {
+        let (what, way_out) = match self.value {
+            Value::Other(class) if class == "datetime" => {
+                ("a datetime".into(), "save posixtime of it, and give --unit d")
+            }
+            Value::Other(class) if class == "duration" => ("a duration".into(), "save seconds of it"),
+            Value::Other(class) if class.ends_with("table") => {
+                (format!("a {}", quoted(class)), "write it with writetable")
+            }
+            Value::Other(class) => (format!("a {}", quoted(class)), "save it as plain numbers"),
+            Value::Cells { .. } => {
+                ("made of cells that are uneven, or hold more than lists".into(), "save one list of times in each cell")
+            }
+            _ => ("no list or matrix".into(), "save the times as one"),
+        };
+        Cause::Format(format!(
+            "its variable '{}' is {what}, which cannot be read; {way_out}, or choose another variable with --sheet",
+            quoted(&self.path)
+        ))
+    }
+
+    fn trains(&self, shape: &[usize], cells: &[Value], options: &ReadOptions) -> Result<Trains, Cause> {
         let is_grid = shape[0] > 1 && shape[1] > 1;
         let are_trials =
             options.layout == Some(Layout::TrialRows) || (!is_grid && self.path.to_lowercase().contains("trial"));
@@ -88,75 +148,101 @@ impl Found<'_> {
             (false, false) => format!("Took each cell of '{path}' as a unit. If they are trials, give --layout trial-rows."),
             (false, true) => format!("Took each cell of '{path}' as a trial."),
         });
-        trains.table(options)
+        Ok(trains)
     }
 }
 
-fn choose<'a, 'b>(mut fitting: Vec<&'a Found<'b>>) -> Result<&'a Found<'b>, Cause> {
-    let is_of_times =
-        |found: &&Found| ["times", "spiketimes", "spikes"].contains(&&*found.name.to_lowercase().replace('_', ""));
-    if fitting.iter().any(is_of_times) {
-        fitting.retain(is_of_times);
-    }
-    match fitting[..] {
-        [only] => Ok(only),
-        [] => Err(Cause::Format(
-            "it holds no list of numbers and no cells of them; save the times as one, or as CSV".into(),
-        )),
-        _ => {
-            let names = listed(fitting.iter().take(30).map(|found| format!("'{}'", quoted(&found.path))));
-            Err(Cause::Ambiguous(format!("the times could be in {names}; choose one with --sheet")))
+/// The variables that could hold the times: those with the plainest name, or else those of the likeliest shape.
+fn suspects<'a, 'b>(all: &'a [Found<'b>], options: &ReadOptions, wanted: Wanted) -> Vec<&'a Found<'b>> {
+    let many = || all.iter().filter(|found| found.is_many());
+    let holding = |holds: &dyn Fn(&Found) -> bool| many().filter(|found| holds(found)).collect::<Vec<_>>();
+    let given = holding(&|found| options.time.as_deref() == Some(found.name));
+    let choices = match wanted {
+        Wanted::Events => [
+            given,
+            timeliest(many(), |found| found.name),
+            holding(&|found| found.has_trains()),
+            holding(&|found| found.is_array()),
+        ],
+        Wanted::Trials => {
+            let is_named = |found: &Found, word: &str| found.is_array() && found.name.to_lowercase().contains(word);
+            let [onsets, starts] = ["onset", "start"].map(|word| holding(&|found| is_named(found, word)));
+            [given, onsets, starts, holding(&|found| found.is_array())]
         }
-    }
+    };
+    choices.into_iter().find(|choice| !choice.is_empty()).unwrap_or_else(|| many().collect())
 }
 
-fn arrays(found: &[&Found]) -> Result<Table<'static>, Cause> {
-    let length = |found: &Found| found.value.vector().map(<[f64]>::len);
-    if found.len() > 1 && found.iter().all(|one| length(one).is_some() && length(one) == length(found[0])) {
-        let column = |one: &&Found| (one.name.to_owned(), one.value.vector().unwrap_or_default().to_vec());
-        return columns(found.iter().map(column).collect(), Hints::default());
+/// The table of the `times`, which are one list, and of the lists of the same length beside it.
+fn of_lists(times: &Found, all: &[Found], is_sure: bool) -> Result<Table<'static>, Cause> {
+    let length = times.length();
+    let is_alongside = |found: &&Found| std::ptr::eq(found.beside, times.beside) && found.length() == length;
+    let (lists, others): (Vec<&Found>, Vec<&Found>) =
+        all.iter().filter(|found| found.is_many()).partition(is_alongside);
+    let mut hints = Hints::default();
+    // Where every variable is a column, the rules for tables find the times, which may then be in several.
+    if is_sure && !others.is_empty() {
+        hints.time = lists.iter().position(|found| found.path == times.path);
     }
-    let only = choose(found.to_vec())?;
-    let hints = Hints { notes: vec![format!("Read the variable '{}'.", quoted(&only.path))], ..Hints::default() };
-    match (only.value, only.value.vector()) {
-        (Value::Numbers { shape, values }, None) => {
-            within(shape[1], limit::COLUMNS, "columns")?;
-            columns(values.chunks(shape[0]).map(|column| (String::new(), column.to_vec())).collect(), hints)
-        }
-        (_, times) => columns(vec![(only.name.to_owned(), times.unwrap_or_default().to_vec())], hints),
+    if !others.is_empty() || lists.len() == 1 {
+        hints.notes.push(format!("Read the variable(s) {}.", some_of(lists.iter().map(|found| &found.path))));
     }
+    hints.notes.extend(passed_over(&Vec::from_iter(others.iter().map(|found| &found.path))));
+    columns(lists.iter().filter_map(|found| Some((found.name.to_owned(), found.column()?))).collect(), hints)
 }
 
-fn table(variables: &[(String, Value)], options: &ReadOptions, wanted: Wanted) -> Result<Table<'static>, Cause> {
+fn table(variables: Vec<(String, Value)>, options: &ReadOptions, wanted: Wanted) -> Result<Table<'static>, Cause> {
+    let variables: Vec<_> = variables.into_iter().map(|(name, value)| (name, value.regular())).collect();
     let mut all = Vec::new();
-    flatten(variables, "", &mut all);
+    flatten(&variables, "", &mut all);
     if let Some(given) = options.sheet.as_deref() {
-        let known = listed(all.iter().take(30).map(|found| format!("'{}'", quoted(&found.path))));
+        let known = some_of(all.iter().map(|found| &found.path));
         all.retain(|found| found.path == given || found.path.starts_with(&format!("{given}.")));
         if all.is_empty() {
             return Err(Cause::Option(format!("it has no variable '{}'; it has {known}", quoted(given))));
         }
     }
-    let cells: Vec<&Found> = all.iter().filter(|found| found.has_trains() && wanted == Wanted::Events).collect();
-    if !cells.is_empty() {
-        let found = choose(cells)?;
-        if let Value::Cells { shape, cells } = found.value {
-            return found.trains(shape, cells, options);
+    let suspects = suspects(&all, options, wanted);
+    let Some(&first) = suspects.first() else {
+        return Err(Cause::Format(
+            "it holds no list of numbers and no cells of them; save the times as one, or as CSV".into(),
+        ));
+    };
+    let is_like_first = |found: &&Found| std::ptr::eq(found.beside, first.beside) && found.length() == first.length();
+    if first.length().is_some() && suspects.iter().all(is_like_first) {
+        return of_lists(first, &all, suspects.len() == 1);
+    }
+    if suspects.len() > 1 {
+        let names = some_of(suspects.iter().map(|found| &found.path));
+        let flag = if wanted == Wanted::Events { "--sheet" } else { "--windows-sheet" };
+        return Err(Cause::Ambiguous(format!("the times could be in {names}; choose one with {flag}")));
+    }
+    let others = || all.iter().filter(|found| found.is_many() && found.path != first.path);
+    match first.value {
+        Value::Cells { shape, cells } if first.has_trains() => {
+            let mut trains = first.trains(shape, cells, options)?;
+            let is_label = |name: &str| name == trains.names[1] || trains.properties.iter().any(|(own, _)| own == name);
+            let unread: Vec<&String> =
+                others().filter(|found| !is_label(found.name)).map(|found| &found.path).collect();
+            trains.hints.notes.extend(passed_over(&unread));
+            trains.table(options)
         }
+        Value::Numbers { shape, values } if first.is_array() => {
+            within(shape[1], limit::COLUMNS, "columns")?;
+            let mut notes = vec![format!("Read the variable '{}'.", quoted(&first.path))];
+            notes.extend(passed_over(&Vec::from_iter(others().map(|found| &found.path))));
+            let column = |values: &[f64]| (String::new(), Cells::Numbers(values.to_vec()));
+            columns(values.chunks(shape[0]).map(column).collect(), Hints { notes, ..Hints::default() })
+        }
+        _ => Err(first.refusal()),
     }
-    let mut found: Vec<&Found> = all.iter().filter(|found| found.is_array()).collect();
-    let is_of_onsets = |found: &&Found| wanted == Wanted::Trials && found.name.to_lowercase().contains("onset");
-    if found.iter().any(is_of_onsets) {
-        found.retain(is_of_onsets);
-    }
-    arrays(&found)
 }
 
 pub(super) fn of_five(bytes: &[u8], options: &ReadOptions, wanted: Wanted) -> Result<Table<'static>, Cause> {
-    table(&five::variables(bytes)?, options, wanted)
+    table(five::variables(bytes)?, options, wanted)
 }
 
 #[cfg(feature = "hdf5")]
 pub(super) fn of_seven(file: &hdf5_pure::File, options: &ReadOptions, wanted: Wanted) -> Result<Table<'static>, Cause> {
-    table(&seven::variables(file)?, options, wanted)
+    table(seven::variables(file)?, options, wanted)
 }
