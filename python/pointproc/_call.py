@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from . import _native
 from ._catalogue import COMMANDS, find, in_python
-from ._columns import Table, of_array, of_frame, of_matrix
-from ._errors import ConvergenceWarning, DataWarning, Error, UsageError
+from ._columns import Table, in_seconds, of_array, of_matrix, without_units
+from ._errors import ConvergenceWarning, DataError, DataWarning, Error, UsageError
+from ._frames import columns, of_frame
 from ._progress import Progress
 from ._spelling import spelled, word
-from ._trains import intervals, is_series, is_train, of_trains
+from ._trains import Given, intervals, is_series, is_train, of_trains
 
 _T = TypeVar("_T")
 
@@ -39,7 +41,7 @@ def _of_path(data: str | os.PathLike[str]) -> Source:
     return Source(path)
 
 
-def source(data: Any, role: str, layout: str | None = None, has_windows: bool = False) -> Source:
+def source(data: Any, role: str, given: Given | None = None) -> Source:
     """Takes in what was given for the keyword ``role``."""
     name = "<data>" if role == "file" else f"<{role}>"
     if isinstance(data, Source):
@@ -51,33 +53,70 @@ def source(data: Any, role: str, layout: str | None = None, has_windows: bool = 
     if hasattr(data, "read"):
         content = data.read()
         return Source(name, content.encode() if isinstance(content, str) else content)
+    if not (is_series(data) or any(hasattr(data, mark) for mark in ("spiketrains", "segments", "collect_schema"))):
+        raise TypeError(
+            f"{name.strip('<>')} must be a path, an array, a data frame or spike trains, not {type(data).__name__}"
+        )
+    try:
+        if role in ("file", "history"):
+            return Source(name, *_of_events(data, role, given or Given()))
+        return Source(name, _of_second_table(data, role))
+    except Error:
+        raise
+    except (AttributeError, TypeError, ValueError, LookupError, OverflowError) as error:
+        # Objects are known by what they can do, so one of an unknown library can fail in any way.
+        raise DataError(
+            f"this {type(data).__name__} cannot be read as {role if role != 'file' else 'events'} ({error}); give an array "
+            "of times or a data frame"
+        ) from error
+
+
+def _of_plain(data: Any) -> Table:
+    """The table of a frame, a dict of columns, an array or a list."""
+    table = of_frame(data)
+    if table is not None:
+        return table
+    if isinstance(data, Mapping):
+        return Table(columns(data.items(), of_array))
+    return of_matrix(np.asanyarray(without_units(list(data) if isinstance(data, set | frozenset) else data)))
+
+
+def _of_events(data: Any, role: str, given: Given) -> tuple[Table, Table | None]:
+    if is_train(data) or any(hasattr(data, mark) for mark in ("spiketrains", "segments", "time_support", "t_stop")):
+        return of_trains(data, given)
+    if isinstance(data, Mapping):
+        return (_of_plain(data), None) if role != "file" or "time" in data else of_trains(data, given)
+    table = of_frame(data)
+    if table is not None:
+        return table, None
+    is_matrix = getattr(data, "ndim", 1) > 1 or (isinstance(data, np.ndarray) and data.dtype != object)
+    first = next(iter(data), None)
+    if not is_matrix and given.layout not in ("bins", "raster") and (is_series(first) or hasattr(first, "spiketrains")):
+        return of_trains(data, given)
+    return _of_plain(data), None
+
+
+def _of_second_table(data: Any, role: str) -> Table:
+    """Windows, onsets or a region."""
     if hasattr(data, "tot_length"):
-        rows = intervals(data)
-        return Source(name, Table([of_array("start", rows[:, 0]), of_array("end", rows[:, 1])]))
-    is_group = hasattr(data, "spiketrains") or hasattr(data, "segments") or isinstance(data, Mapping)
-    if role not in ("file", "history") and is_train(data):
-        data = data.t if hasattr(data, "time_support") else np.asarray(data.rescale("s"))
-    if not is_group and not is_train(data):
-        table = of_frame(data)
-        if table is not None:
-            return Source(name, table)
-        if not is_series(data):
-            raise TypeError(
-                f"{name.strip('<>')} must be a path, an array, a data frame or spike trains, not {type(data).__name__}"
-            )
-        is_matrix = isinstance(data, np.ndarray) and data.dtype != object
-        is_nested = not is_matrix and any(is_series(item) or hasattr(item, "spiketrains") for item in data[:1])
-        if not is_nested or role not in ("file", "history") or getattr(data, "ndim", 1) > 1:
-            return Source(name, of_matrix(np.asanyarray(data)))
-    if isinstance(data, Mapping) and not hasattr(data, "time_support") and (role != "file" or "time" in data):
-        return Source(name, Table([of_array(str(key), values) for key, values in data.items()]))
-    return Source(name, *of_trains(data, layout, has_windows))
+        return _of_stretches(intervals(data))
+    if hasattr(data, "durations") and hasattr(data, "rescale"):
+        starts = in_seconds(data.times)
+        return _of_stretches(np.column_stack([starts, starts + in_seconds(data.durations)]))
+    if is_train(data):
+        data = data.t if hasattr(data, "time_support") else in_seconds(data)
+    is_pair = isinstance(data, list | tuple | np.ndarray) and len(data) == 2 and not any(map(is_series, data))
+    return _of_plain([list(data)] if role == "windows" and is_pair else data)
+
+
+def _of_stretches(rows: NDArray[np.float64]) -> Table:
+    return Table([of_array("start", rows[:, 0]), of_array("end", rows[:, 1])])
 
 
 def events(command: str, data: Any, keywords: Mapping[str, Any]) -> Source:
     """Takes in a command's main data."""
     layout = keywords.get("layout") or ("channel-rows" if command in _OF_CHANNELS else None)
-    return source(data, "file", layout, keywords.get("windows") is not None)
+    return source(data, "file", Given(layout, keywords.get("windows") is not None, keywords.get("where") is not None))
 
 
 @dataclass

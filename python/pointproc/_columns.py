@@ -1,8 +1,9 @@
-"""Arrays and data frames as typed columns. No library is imported: each is known by what its objects can do."""
+"""Arrays as typed columns."""
 
 import datetime
 import math
 import numbers
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,6 +13,9 @@ from numpy.typing import NDArray
 from ._errors import DataError
 
 _TICKS = {"D": 86_400 * 10**9, "s": 10**9, "ms": 10**6, "us": 1000, "ns": 1}
+
+# From here on, a float does not hold every whole number.
+_EXACT_WHOLES = 2**53
 
 
 @dataclass
@@ -33,6 +37,10 @@ class Table:
     stated: list[tuple[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     are_trains: bool = False
+    # The stretches of time outside which nothing could be seen.
+    support: list[list[float]] | None = None
+    # What else is known of each event's train, for `where` to select on.
+    properties: list[Column] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         if any(column.is_duration for column in self.columns):
@@ -43,7 +51,7 @@ def labelled(name: str, codes: Any, labels: Any) -> Column:
     return Column(name, "labels", np.array(codes, dtype=np.int64), labels=[str(label) for label in labels])
 
 
-def _moments(name: str, utc: NDArray[Any], wall: NDArray[Any] | None = None) -> Column:
+def moments(name: str, utc: NDArray[Any], wall: NDArray[Any] | None = None) -> Column:
     unit, step = np.datetime_data(utc.dtype)
     if unit not in _TICKS or step != 1:
         unit = "ns" if unit in ("ns", "ps", "fs", "as") else "us"
@@ -60,24 +68,53 @@ def _is_missing(item: Any) -> bool:
     )
 
 
+def in_seconds(quantity: Any) -> NDArray[np.float64]:
+    """The numbers of something that knows its unit, as Neo's objects do."""
+    try:
+        return np.array(quantity.rescale("s"), dtype=np.float64)
+    except ValueError:
+        raise DataError(f"a quantity in {quantity.dimensionality} is no time") from None
+
+
+def without_units(values: Any) -> Any:
+    """Lists of quantities as lists of seconds, since NumPy would drop their units. Anything else stays as it is."""
+    if not isinstance(values, list | tuple):
+        return values
+    kinds = set(map(type, values))
+    if any(hasattr(kind, "rescale") for kind in kinds):
+        if not all(hasattr(kind, "rescale") or kind is type(None) for kind in kinds):
+            raise DataError("some of its times have a unit and others have none; give them all one")
+        return [item if item is None else in_seconds(item).tolist() for item in values]
+    return [without_units(item) for item in values] if kinds & {list, tuple} else values
+
+
 def _of_objects(name: str, values: NDArray[Any]) -> Column:
     items = [None if _is_missing(item) else item for item in values.tolist()]
     present = [item for item in items if item is not None]
+    if present and all(hasattr(item, "rescale") and item.ndim == 0 for item in present):
+        return Column(name, "numbers", np.array(without_units(items), dtype=np.float64), is_duration=True)
     if any(isinstance(item, list | tuple | np.ndarray) for item in present):
         raise DataError(f"the column '{name}' holds lists; give a row for each event, or a list of arrays")
+    if any(not isinstance(item, Hashable) for item in present):
+        raise DataError(f"the column '{name}' holds neither times nor labels; give a plain value in each row")
     if present and all(isinstance(item, numbers.Real) for item in present):
-        is_whole = len(present) == len(items) and all(isinstance(item, int) and abs(item) < 2**63 for item in items)
-        return of_array(name, np.array(items, dtype=np.int64 if is_whole else np.float64))
+        are_whole = all(isinstance(item, numbers.Integral) for item in present)
+        largest = max(abs(int(item)) for item in present) if are_whole else 0
+        if are_whole and len(present) == len(items) and largest < 2**63:
+            return of_array(name, np.array(items, dtype=np.int64))
+        # Larger ones go on to become text, which keeps their digits.
+        if largest < _EXACT_WHOLES:
+            return of_array(name, np.array(items, dtype=np.float64))
     if present and all(isinstance(item, datetime.timedelta) for item in present):
         return of_array(name, np.array(items, dtype="m8[us]"))
     if present and all(isinstance(item, datetime.date) for item in present):
         offsets = [item.utcoffset() if isinstance(item, datetime.datetime) else None for item in items]
         zoned = sum(offset is not None for offset in offsets)
         if zoned == 0:
-            return _moments(name, np.array(items, dtype="M8[us]"))
+            return moments(name, np.array(items, dtype="M8[us]"))
         if zoned == len(present):
             wall = np.array([item and item.replace(tzinfo=None) for item in items], dtype="M8[us]")
-            return _moments(name, wall - np.array(offsets, dtype="m8[us]"), wall)
+            return moments(name, wall - np.array(offsets, dtype="m8[us]"), wall)
     places: dict[Any, int] = {}
     codes = [-1 if item is None else places.setdefault(item, len(places)) for item in items]
     return labelled(
@@ -88,10 +125,12 @@ def _of_objects(name: str, values: NDArray[Any]) -> Column:
 def of_array(name: str, values: Any) -> Column:
     """A copy of an array of one dimension, so that later changes to it do not reach the result."""
     if hasattr(values, "rescale"):
-        return Column(name, "numbers", np.array(values.rescale("s"), dtype=np.float64), is_duration=True)
+        return Column(name, "numbers", in_seconds(values), is_duration=True)
     if np.ma.isMaskedArray(values):
         values = np.array(values.tolist(), dtype=object) if np.ma.is_masked(values) else values.data
-    values = np.asarray(values)
+    values = np.asarray(without_units(values))
+    if values.ndim != 1:
+        raise DataError(f"the column '{name}' must be one run of values; give a row for each event")
     kind = values.dtype.kind
     if kind == "f":
         is_single = values.dtype.itemsize <= 4
@@ -99,80 +138,12 @@ def of_array(name: str, values: Any) -> Column:
     if kind in "ib" or (kind == "u" and values.max(initial=0) < 2**63):
         return Column(name, "integers", values.astype(np.int64))
     if kind == "M":
-        return _moments(name, values)
+        return moments(name, values)
     if kind == "m":
         return Column(name, "numbers", values / np.timedelta64(1, "s"), is_duration=True)
     if kind in "OSTUu":
         return _of_objects(name, values.astype(object))
     raise DataError(f"an array of {values.dtype} holds no times or labels; convert it with astype")
-
-
-def _of_pandas(name: str, series: Any) -> Column:
-    dtype = series.dtype
-    if getattr(dtype, "name", "") == "category":
-        if dtype.categories.dtype.kind in "OU":
-            return labelled(name, series.cat.codes, dtype.categories)
-        return _of_pandas(name, series.astype(object))
-    if hasattr(dtype, "freq"):
-        return _of_pandas(name, series.dt.start_time)
-    if dtype.kind == "M" and getattr(dtype, "tz", None) is not None:
-        return _moments(name, series.dt.tz_convert(None).to_numpy(), series.dt.tz_localize(None).to_numpy())
-    if isinstance(dtype, np.dtype):
-        return of_array(name, series.to_numpy())
-    if dtype.kind in "iufb":
-        is_whole = dtype.kind != "f" and not series.hasnans
-        real = "f4" if dtype.kind == "f" and dtype.itemsize == 4 else "f8"
-        return of_array(name, series.to_numpy(dtype="i8") if is_whole else series.to_numpy(dtype=real, na_value=np.nan))
-    return of_array(name, series.to_numpy(dtype=object))
-
-
-def _of_polars(name: str, series: Any) -> Column:
-    if getattr(series.dtype, "time_zone", None):
-        return _moments(name, series.to_numpy(), series.dt.replace_time_zone(None).to_numpy())
-    if str(series.dtype).startswith(("String", "Categorical", "Enum")):
-        text = series.cast(str)
-        return labelled(
-            name, text.rank("dense").fill_null(0).cast(int).to_numpy() - 1, text.drop_nulls().unique().sort()
-        )
-    values = series.to_numpy()
-    if values.ndim > 1:
-        raise DataError(f"the column '{name}' holds lists; give a row for each event, or a list of arrays")
-    return of_array(name, values)
-
-
-def _index_columns(data: Any, taken: list[str]) -> list[Column]:
-    """The levels of a pandas index that say something: those with a name, and those of dates or durations."""
-    columns = []
-    for level, name in enumerate(data.index.names):
-        values = data.index.get_level_values(level).to_series()
-        is_time = values.dtype.kind in "Mm" or hasattr(values.dtype, "freq")
-        if name is None and is_time:
-            name = "index" if "time" in taken else "time"
-        if name is not None and str(name) not in taken:
-            columns.append(_of_pandas(str(name), values))
-    return columns
-
-
-def of_frame(data: Any) -> Table | None:
-    """The table of a pandas or polars frame, series or index; None for anything else."""
-    if hasattr(data, "collect_schema") and hasattr(data, "collect"):
-        data = data.collect()
-    if hasattr(data, "get_columns"):
-        return Table([_of_polars(series.name, series) for series in data.get_columns()])
-    if hasattr(data, "null_count") and hasattr(data, "dtype"):
-        return Table([_of_polars(data.name, data)])
-    if hasattr(data, "get_level_values"):
-        data = data.to_frame(index=False) if data.nlevels > 1 else data.to_series().reset_index(drop=True)
-    if not hasattr(data, "iloc"):
-        return None
-    if data.ndim == 2:
-        columns = [_of_pandas(str(name), series) for name, series in data.items()]
-    else:
-        columns = [_of_pandas("" if data.name is None else str(data.name), data)]
-    index = _index_columns(data, [column.name for column in columns])
-    if index and columns and not columns[0].name:
-        columns[0].name = "value"
-    return Table(index + columns)
 
 
 def of_matrix(values: Any) -> Table:

@@ -13,8 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _call, _native
 from ._catalogue import COMMANDS, find
-from ._columns import of_frame, of_matrix
+from ._columns import of_matrix, without_units
 from ._errors import UsageError
+from ._frames import of_frame
 from ._keywords import CheckKeywords, Data, ForecastKeywords, ResidualsKeywords, SimulateKeywords
 from ._record import Record
 from ._result import Rendered, by_columns
@@ -166,10 +167,17 @@ class Fit(OfData):
 
     def _on_axis(self, t: Any) -> NDArray[np.float64]:
         """Times as the model counts them."""
-        column = (of_frame(t) or of_matrix(np.asanyarray(t).reshape(-1))).columns[-1]
+        column = (of_frame(t) or of_matrix(np.asanyarray(without_units(t)).reshape(-1))).columns[-1]
         if column.kind == "labels":
-            column = of_matrix(np.asarray(t, dtype="M8[us]").reshape(-1)).columns[0]
-        if column.kind != "moments":
+            try:
+                column = of_matrix(np.asarray(t, dtype="M8[us]").reshape(-1)).columns[0]
+            except (TypeError, ValueError):
+                raise UsageError("`t` must hold numbers, or dates such as '2024-03-01'") from None
+        is_dated = column.kind == "moments"
+        missing = np.flatnonzero(np.isnat(column.values.view("M8[ns]")) if is_dated else np.isnan(column.values))
+        if len(missing):
+            raise UsageError(f"`t` has no value at position {missing[0]}; leave out its NaN or NaT")
+        if not is_dated:
             return column.values.astype(np.float64)
         unit = self._summary.get("data", {}).get("unit")
         if unit is None:

@@ -38,6 +38,7 @@ class _WhichEventsAndWhenTheyWereObserved(TypedDict, total=False):
     windows: Data
     onsets: Data
     onset_column: Value | None
+    windows_sheet: Value | None
     before: Value | None
     after: Value | None
     trials: Value | None
@@ -57,7 +58,7 @@ class _HowTheFileIsWritten(TypedDict, total=False):
     sheet: Value | None
     date_order: Literal["dmy", "mdy", "ymd", "day-first", "month-first"] | None
     decimal: Literal["point", "comma"] | None
-    layout: Literal["long", "wide", "trial-rows", "channel-rows", "matrix", "bins"] | None
+    layout: Literal["long", "wide", "trial-rows", "channel-rows", "matrix", "bins", "raster"] | None
     skip_bad_rows: bool
 
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._catalogue import Keyword
+from ._columns import in_seconds
 
 
 def _is_list(value: Any) -> bool:
@@ -17,7 +18,7 @@ def _is_list(value: Any) -> bool:
 def word(value: Any) -> str:
     """One value. Lengths of time that know their unit are given in seconds."""
     if hasattr(value, "rescale"):
-        return repr(float(value.rescale("s")))
+        return repr(float(in_seconds(value)))
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
     if isinstance(value, datetime.timedelta):

@@ -1,19 +1,29 @@
 """Several series of times: lists of arrays, Neo's spike trains, and pynapple's groups."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._columns import Column, Table, labelled, of_array, of_frame
+from ._columns import Column, Table, in_seconds, labelled, of_array
 from ._errors import DataError
+from ._frames import of_frame
 
 _DOUBT = (
     "Warning: each array was read as one trial. Give layout='trial-rows' if they are, or layout='channel-rows' if "
     "they are channels that were recorded together."
 )
+
+
+@dataclass(frozen=True)
+class Given:
+    """What the keywords say that bears on how trains are read."""
+
+    layout: str | None = None
+    has_windows: bool = False
+    has_conditions: bool = False
 
 
 @dataclass
@@ -22,11 +32,17 @@ class _Train:
     name: str | None = None
     # When it was observed, as rows of start and end.
     windows: NDArray[np.float64] | None = None
+    properties: dict[str, Any] = field(default_factory=dict)
+
+
+def _is_neo_train(item: Any) -> bool:
+    # A segment and a list of trains have a t_stop too.
+    return hasattr(item, "rescale") and hasattr(item, "t_stop")
 
 
 def is_train(item: Any) -> bool:
     """Whether it is a series of times that knows when it was observed."""
-    return hasattr(item, "t_stop") or (hasattr(item, "time_support") and hasattr(item, "t"))
+    return _is_neo_train(item) or (hasattr(item, "time_support") and hasattr(item, "t"))
 
 
 def is_series(item: Any) -> bool:
@@ -38,12 +54,37 @@ def intervals(support: Any) -> NDArray[np.float64]:
     return np.column_stack([np.asarray(support.start), np.asarray(support.end)]).astype(np.float64)
 
 
+def _is_sampled(times: NDArray[np.float64]) -> bool:
+    """Whether nearly all steps are one and the same. The others lie between epochs."""
+    steps = np.diff(times)
+    return bool(np.mean(np.isclose(steps, np.median(steps), rtol=1e-3, atol=0)) > 0.9 and np.median(steps) > 0)
+
+
+def _by_value(series: Any, notes: list[str]) -> list[_Train]:
+    """The trains in a pynapple series that has values. `TsGroup.to_tsd` makes those the units' labels."""
+    whole = _train(series)
+    values = np.asarray(series.d)
+    labels = np.unique(values)
+    if values.ndim == 1 and np.all(labels == np.round(labels)) and 2 * len(labels) <= len(values):
+        notes.append("Read the values of the Tsd as the labels of channels. If they are not, give pool=True.")
+        return [_Train(of_array("time", series.t[values == label]), str(int(label)), whole.windows) for label in labels]
+    notes.append(f"Warning: the values of the {type(series).__name__} are not used, only its times.")
+    return [whole]
+
+
 def _train(item: Any, name: Any = None) -> _Train:
     label = None if name is None else str(name)
-    if hasattr(item, "t_stop"):
-        ends = [[float(item.t_start.rescale("s")), float(item.t_stop.rescale("s"))]]
-        return _Train(of_array("time", np.asarray(item.rescale("s"))), label or item.name, np.array(ends))
+    if hasattr(item, "sampling_period") and hasattr(item, "time_index"):
+        raise DataError("it is a sampled signal, and holds no times of events; give spike trains")
+    if _is_neo_train(item):
+        ends = np.array([[in_seconds(item.t_start), in_seconds(item.t_stop)]])
+        return _Train(of_array("time", in_seconds(item)), label or item.name, ends, item.annotations)
     if is_train(item):
+        if hasattr(item, "d") and len(item.t) > 2 and _is_sampled(item.t):
+            raise DataError(
+                f"this {type(item).__name__} holds values at evenly spaced times, as counts and signals do, and no times "
+                "of events; give the Ts or TsGroup, or give its values with layout='bins' and sample_rate"
+            )
         return _Train(of_array("time", item.t), label, intervals(item.time_support))
     table = of_frame(item)
     if table is None and np.ndim(item) == 1:
@@ -58,7 +99,11 @@ def _channels(group: Any) -> list[_Train]:
     if hasattr(group, "spiketrains"):
         return [_train(item) for item in group.spiketrains]
     if hasattr(group, "keys"):
-        return [_train(group[name], name) for name in group]
+        trains = [_train(group[name], name) for name in group]
+        for key in getattr(group, "metadata_columns", ()):
+            for train, value in zip(trains, group.get_info(key), strict=True):
+                train.properties[key] = value
+        return trains
     return [_train(item) for item in group]
 
 
@@ -71,8 +116,9 @@ def _is_group(item: Any) -> bool:
 def _arranged(data: Any, layout: str | None, notes: list[str]) -> list[list[_Train]]:
     """The trains by trial and channel."""
     if is_train(data):
-        return [[_train(data)]]
-    if hasattr(data, "segments"):
+        return [_by_value(data, notes) if hasattr(data, "d") else [_train(data)]]
+    # A group has segments too, though it seldom holds any.
+    if len(getattr(data, "segments", ())) or (hasattr(data, "segments") and not hasattr(data, "spiketrains")):
         return [_channels(segment) for segment in data.segments]
     if hasattr(data, "spiketrains") or isinstance(data, Mapping):
         return [_channels(data)]
@@ -88,7 +134,7 @@ def _arranged(data: Any, layout: str | None, notes: list[str]) -> list[list[_Tra
         notes.append("Read each spike train as one trial. If they are channels, give layout='channel-rows'.")
     elif layout is None and len(trains) > 1:
         notes.append(_DOUBT)
-    return [trains] if layout == "channel-rows" else [[_Train(train.times, None, train.windows)] for train in trains]
+    return [trains] if layout == "channel-rows" else [[replace(train, name=None)] for train in trains]
 
 
 def _joined(columns: list[Column]) -> Column:
@@ -123,6 +169,14 @@ def _labels(trials: list[list[_Train]]) -> list[str]:
     return [str(name) for name in names]
 
 
+def _properties(trains: list[_Train], sizes: NDArray[np.int64], taken: list[str]) -> list[Column]:
+    """A column for each thing that is known of some train, with a row for each event."""
+    names = dict.fromkeys(name for train in trains for name in train.properties if name not in taken)
+    owners = np.repeat(np.arange(len(trains)), sizes)
+    values = {name: [train.properties.get(name) for train in trains] for name in names}
+    return [labelled(name, owners, [item if np.isscalar(item) else "" for item in values[name]]) for name in names]
+
+
 def _shared_windows(trains: list[_Train]) -> NDArray[np.float64] | None:
     known = [train.windows for train in trains if train.windows is not None and len(train.windows)]
     if any(not np.array_equal(windows, known[0]) for windows in known):
@@ -130,10 +184,18 @@ def _shared_windows(trains: list[_Train]) -> NDArray[np.float64] | None:
     return known[0] if known else None
 
 
-def of_trains(data: Any, layout: str | None, has_windows: bool) -> tuple[Table, Table | None]:
+def _overlap(supports: list[NDArray[np.float64]]) -> list[list[float]]:
+    """The stretches that lie in all the ``supports``."""
+    starts, ends = np.sort(np.concatenate(supports), axis=0).T
+    # Where all are open, as many more have started as have ended.
+    starts, ends = starts[len(supports) - 1 :], ends[: len(ends) - len(supports) + 1]
+    return [[float(start), float(end)] for start, end in zip(starts, ends, strict=True) if end > start]
+
+
+def of_trains(data: Any, given: Given) -> tuple[Table, Table | None]:
     """The events, and the trials' windows where one start and end will not do for all."""
     notes: list[str] = []
-    trials = _arranged(data, layout, notes)
+    trials = _arranged(data, given.layout, notes)
     if not trials or not trials[0]:
         raise DataError("there are no events in it")
     labels = _labels(trials)
@@ -150,7 +212,15 @@ def of_trains(data: Any, layout: str | None, has_windows: bool) -> tuple[Table, 
     elif silent:
         notes.append(f"{silent} unit(s) have no spikes, and are left out.")
     table = Table(columns, stated, notes, are_trains=True)
-    found = [] if has_windows else [_shared_windows(trains) for trains in trials]
+    if given.has_conditions:
+        every_train = [train for trains in trials for train in trains]
+        table.properties = _properties(every_train, sizes.ravel(), [column.name for column in columns])
+    if given.has_windows:
+        supports = [train.windows for train in trials[0] if train.windows is not None and len(train.windows)]
+        if len(trials) == 1 and supports:
+            table.support = _overlap(supports)
+        return table, None
+    found = [_shared_windows(trains) for trains in trials]
     windows = [own for own in found if own is not None]
     if len(windows) < len(trials):
         return table, None

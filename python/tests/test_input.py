@@ -6,6 +6,7 @@ import neo
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow as pa
 import pynapple
 import pytest
 import quantities as pq
@@ -126,6 +127,71 @@ def test_neo():
         block.segments.append(neo.Segment())
         block.segments[-1].spiketrains.append(neo.SpikeTrain([0.5, 1.25] * pq.s, t_stop=end * pq.s))
     assert pointproc.inspect(block).data.exposure == 5
+
+
+def test_every_container_of_neo():
+    segment = neo.Segment()
+    segment.spiketrains.extend([neo.SpikeTrain([500, 1250] * pq.ms, t_stop=2 * pq.s, name=name) for name in "ab"])
+    for form in [segment, segment.spiketrains, neo.Group(list(segment.spiketrains))]:
+        data = pointproc.inspect(form).data
+        assert (data.events, data.channel_names, data.end) == (4, ["a", "b"], 2)
+
+
+def test_quantities_keep_their_units():
+    seconds = seen([0.5, 1.25, 3.0], end=4)
+    listed = [500 * pq.ms, 1.25 * pq.s, 0.05 * pq.min]
+    assert seen(listed, end=4000 * pq.ms) == seen(pd.Series(listed, dtype=object), end=4) == seconds
+    assert pointproc.inspect(listed, windows=[[0 * pq.ms, 2000 * pq.ms]]).data.exposure == 2
+    with pytest.raises(pointproc.DataError, match="no time"):
+        pointproc.inspect([1, 2] * pq.mV)
+
+
+def test_pyarrow():
+    frame = pd.DataFrame({"time": [0.5, 1.25, 3.0], "channel": pd.Categorical(["b", "a", "b"])})
+    table = pa.Table.from_pandas(frame)
+    for form in [table, table.to_batches()[0], table.to_pandas(types_mapper=pd.ArrowDtype)]:
+        assert seen(form) == seen(frame)
+    assert seen(table["time"]) == seen(frame["time"])
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda columns: pd.DataFrame({name: pd.array(values) for name, values in columns.items()}),
+        pl.DataFrame,
+        pa.table,
+    ],
+)
+def test_large_ids_beside_a_blank_stay_apart(make):
+    frame = make({"time": [0.5, 1.25, 3.5], "channel": [2**60, 2**60 + 1, None]})
+    assert pointproc.inspect(frame, skip_bad_rows=True).data.channel_names == [str(2**60), str(2**60 + 1)]
+
+
+def test_truth_values_select_and_unused_columns_do_not_matter():
+    frame = pd.DataFrame({"time": [0.5, 1.25, 3.0], "ok": [True, False, True], "tags": [[1], {}, None]})
+    frame["rare"] = pd.arrays.SparseArray([0.0, 0.0, 1.5])
+    assert pointproc.inspect(frame, where={"ok": True}).data.events == 2
+
+
+def test_resampled_weeks_end_on_their_labels():
+    days = pd.Series(1, pd.date_range("2024-03-04", "2024-03-31"), name="count")
+    data = pointproc.inspect(days.resample("W").sum()).data
+    assert (data.events, data.start_date, data.end_date) == (28, "2024-03-04", "2024-04-01")
+
+
+def test_a_missing_time_is_named():
+    days = pd.to_datetime(["2024-03-04", "2024-03-09", "2024-03-20"])
+    with pytest.raises(pointproc.UsageError, match="position 1"):
+        pointproc.fit(days, model="poisson").intensity(pd.Series([days[1], pd.NaT]))
+
+
+def test_pynapple_s_values_and_support_are_kept():
+    spikes = pynapple.Ts([1.0, 2.5, 11.0], time_support=pynapple.IntervalSet([0, 10], [4, 12]))
+    assert pointproc.inspect(spikes, windows=[[0, 11.5]]).data.exposure == 5.5
+    group = pynapple.TsGroup({3: spikes, 8: spikes}, metadata={"area": ["CA1", "CA3"]})
+    assert pointproc.inspect(group, where={"area": "CA3"}).data.channel_names == ["8"]
+    with pytest.raises(pointproc.DataError, match="values"):
+        pointproc.inspect(spikes.count(0.5))
 
 
 def test_pynapple():

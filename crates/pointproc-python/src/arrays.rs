@@ -51,6 +51,22 @@ struct Column<'py> {
     labels: Vec<String>,
 }
 
+impl Column<'_> {
+    fn copied(&self) -> PyResult<Values> {
+        let values = &self.values;
+        Ok(match &*self.kind {
+            "numbers" => Values::Numbers(copied(values)?),
+            "singles" => Values::Singles(copied(values)?),
+            "integers" => Values::Integers(copied(values)?),
+            "labels" => Values::Labels { codes: copied(values)?, labels: self.labels.clone() },
+            _ => {
+                let ahead = self.ahead.as_ref().map_or(Ok(Vec::new()), copied)?;
+                Values::Moments { ticks: copied(values)?, tick: self.tick, ahead }
+            }
+        })
+    }
+}
+
 /// `Table` of `_columns.py`.
 #[derive(FromPyObject)]
 struct Table<'py> {
@@ -58,6 +74,8 @@ struct Table<'py> {
     stated: Vec<(String, String)>,
     notes: Vec<String>,
     are_trains: bool,
+    support: Option<Vec<[f64; 2]>>,
+    properties: Vec<Column<'py>>,
 }
 
 /// The bytes of a file, or a `Table`.
@@ -67,17 +85,14 @@ pub(crate) fn stand_in(source: &Bound<PyAny>) -> PyResult<StandIn> {
     }
     let table: Table = source.extract()?;
     let mut frame = if table.are_trains { Frame::new().of_trains() } else { Frame::new() };
-    for Column { name, kind, values, tick, ahead, labels } in table.columns {
-        let values = match &*kind {
-            "numbers" => Values::Numbers(copied(&values)?),
-            "singles" => Values::Singles(copied(&values)?),
-            "integers" => Values::Integers(copied(&values)?),
-            "labels" => Values::Labels { codes: copied(&values)?, labels },
-            _ => {
-                Values::Moments { ticks: copied(&values)?, tick, ahead: ahead.as_ref().map_or(Ok(Vec::new()), copied)? }
-            }
-        };
-        frame = frame.column(&name, values);
+    for column in table.columns {
+        frame = frame.column(&column.name, column.copied()?);
+    }
+    for column in table.properties {
+        frame = frame.property(&column.name, column.copied()?);
+    }
+    if let Some(stretches) = table.support {
+        frame = frame.observed_in(stretches);
     }
     frame = table.stated.iter().fold(frame, |frame, (key, value)| frame.stating(key, value));
     Ok(table.notes.iter().fold(frame, |frame, note| frame.note(note)).into())
