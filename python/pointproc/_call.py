@@ -1,7 +1,9 @@
 """A call of a command: keywords and data in, what the library takes out."""
 
 import errno
+import json
 import os
+import re
 import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -11,18 +13,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _native
-from ._catalogue import COMMANDS, find, in_python
+from ._catalogue import COMMANDS, Keyword, find, in_python
 from ._columns import Table, in_seconds, of_array, of_matrix, without_units
 from ._errors import ConvergenceWarning, DataError, DataWarning, Error, UsageError
 from ._frames import columns, of_frame
 from ._progress import Progress
-from ._spelling import spelled, word
+from ._spelling import has_unit, on_axis, spelled, word
 from ._trains import Given, intervals, is_series, is_train, of_trains
 
 _T = TypeVar("_T")
 
 # These compare channels, so that a list of arrays can be nothing else.
 _OF_CHANNELS = ("links", "synchrony")
+
+# The seconds in each unit in which dates are measured.
+SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0, "y": 31_557_600.0}
+
+_OF_COLUMNS = "Which column"
 
 
 @dataclass
@@ -116,7 +123,32 @@ def _of_stretches(rows: NDArray[np.float64]) -> Table:
 def events(command: str, data: Any, keywords: Mapping[str, Any]) -> Source:
     """Takes in a command's main data."""
     layout = keywords.get("layout") or ("channel-rows" if command in _OF_CHANNELS else None)
-    return source(data, "file", Given(layout, keywords.get("windows") is not None, keywords.get("where") is not None))
+    named = {name for name, value in keywords.items() if value is not None}
+    given = Given(layout, "windows" in named, not named.isdisjoint({"start", "end"}), "where" in named)
+    return source(data, "file", given)
+
+
+def _check_columns(table: Table, given: list[tuple[Keyword, Any]]) -> None:
+    """Fails if a keyword gives a role to a column that could not be read."""
+    for keyword, value in given:
+        if (keyword.group or "").startswith(_OF_COLUMNS) and keyword.name != "ignore" and value is not None:
+            names = re.split("[,=]", ",".join(spelled(keyword, value)))
+            for column in table.columns:
+                if column.fault and column.name in names:
+                    raise DataError(f"`{keyword.spelling}` names '{column.name}', but {column.fault}")
+
+
+def _unit_of_dates(data: Source | None, given: list[tuple[Keyword, Any]]) -> float | None:
+    """The seconds in a unit of time, if the events or the model have dates. Only reading them can tell."""
+    summary: Mapping[str, Any] = {}
+    if data is None:
+        model = next((value for keyword, value in given if keyword.name == "model_file"), None)
+        summary = getattr(model, "_summary", {})
+    elif not (isinstance(data.content, Table) and all(column.is_duration for column in data.content.columns)):
+        groups = (_OF_COLUMNS, "How the file")
+        reading = {keyword.name: value for keyword, value in given if (keyword.group or "").startswith(groups)}
+        summary = json.loads(run("inspect", data, reading).summary)
+    return SECONDS.get(summary.get("data", {}).get("unit"))
 
 
 @dataclass
@@ -138,18 +170,29 @@ def prepare(command: str, first: Any, keywords: Mapping[str, Any]) -> Call:
     given = [(find(command, name), value) for name, value in keywords.items()]
     call = Call()
     shown = []
+    data = None
     for keyword in COMMANDS[command]:
         if keyword.is_required and not keyword.is_positional and keywords.get(keyword.spelling) is None:
             raise TypeError(f"{command}() needs the keyword '{keyword.spelling}'")
         if keyword.is_positional and keyword.is_input:
-            call.supply(keyword.name, events(command, first, keywords))
+            data = events(command, first, keywords)
+            call.supply(keyword.name, data)
         elif keyword.is_positional and first is not None:
             call.settings.append((keyword.name, word(first)))
     shown += [text.strip("<>") if call.stand_ins else repr(text) for _, text in call.settings[:1]]
-    for keyword, value in given:
+    table = data.content if data and isinstance(data.content, Table) else Table([])
+    _check_columns(table, given)
+    is_length = [has_unit(value) and not keyword.is_input and keyword.name != "sample_rate" for keyword, value in given]
+    others = [pair for pair, own in zip(given, is_length, strict=True) if not own]
+    unit = _unit_of_dates(data, others) if any(is_length) else None
+    for (keyword, value), needs_unit in zip(given, is_length, strict=True):
         if value is None:
             continue
-        if keyword.is_input and keyword.is_many and isinstance(value, list | tuple):
+        if needs_unit:
+            call.settings += [
+                (keyword.name, text) for text in spelled(keyword, on_axis(value, unit, table.are_seconds))
+            ]
+        elif keyword.is_input and keyword.is_many and isinstance(value, list | tuple):
             for number, item in enumerate(value, 1):
                 call.supply(keyword.name, source(item, f"{keyword.name} {number}"))
         elif keyword.is_input:

@@ -29,6 +29,8 @@ class Column:
     labels: list[str] = field(default_factory=list)
     # Whether the numbers were durations, and are now seconds.
     is_duration: bool = False
+    # Why its values could not be read. Its cells are then blank.
+    fault: str | None = None
 
 
 @dataclass
@@ -41,9 +43,13 @@ class Table:
     support: list[list[float]] | None = None
     # What else is known of each event's train, for `where` to select on.
     properties: list[Column] = field(default_factory=list)
+    # Whether its numbers are known to be seconds.
+    are_seconds: bool = False
 
     def __post_init__(self) -> None:
+        self.notes += [f"Left blank: {column.fault}." for column in self.columns if column.fault]
         if any(column.is_duration for column in self.columns):
+            self.are_seconds = True
             self.notes.append("Read durations as seconds.")
 
 

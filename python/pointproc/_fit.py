@@ -21,8 +21,6 @@ from ._record import Record
 from ._result import Rendered, by_columns
 from ._results import Check, Forecast, OfData, Simulation
 
-_SECONDS = {"s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0, "y": 31_557_600.0}
-
 
 class LogLikelihood(float):
     """The log-likelihood of the fitted events. Called with other events, it gives theirs."""
@@ -182,7 +180,7 @@ class Fit(OfData):
         unit = self._summary.get("data", {}).get("unit")
         if unit is None:
             raise UsageError("the model was not fitted to dates, so `t` must be numbers")
-        times: NDArray[np.float64] = column.values * (column.tick / 1e9 / _SECONDS[unit])
+        times: NDArray[np.float64] = column.values * (column.tick / 1e9 / _call.SECONDS[unit])
         return times
 
     def intensity(

@@ -2,6 +2,7 @@
 
 import importlib
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ def _of_arrow(name: str, array: Any) -> Column:
     # Whoever has such an array has pyarrow.
     arrow, compute = importlib.import_module("pyarrow"), importlib.import_module("pyarrow.compute")
     kind = array.type
+    if getattr(kind, "extension_name", None) == "pandas.period":
+        return _of_pandas(name, arrow.table({name: array}).to_pandas()[name])
     if arrow.types.is_dictionary(kind):
         return _of_arrow(name, array.cast(kind.value_type))
     if arrow.types.is_timestamp(kind) and kind.tz is not None:
@@ -71,22 +74,19 @@ def _is_timely(name: str) -> bool:
 def columns(named: Iterable[tuple[Any, Any]], convert: Callable[[str, Any], Column]) -> list[Column]:
     """A column that holds no plain values stops the run only if it must be the times.
 
-    Otherwise its cells are blank, which any role that it is given refuses.
+    Otherwise it keeps its fault, for a keyword that names it.
     """
     made = []
-    faults = {}
     for key, values in named:
-        name = str(key)
         try:
-            made.append(convert(name, values))
+            made.append(convert(str(key), values))
         except DataError as fault:
-            faults[name] = fault
-            made.append(labelled(name, [], []))
-    plain = [column for column in made if column.name not in faults]
+            made.append(replace(labelled(str(key), [], []), fault=str(fault)))
+    plain = [column for column in made if not column.fault]
     has_times = any(_is_timely(column.name) or column.kind == "moments" for column in plain)
-    for name, error in faults.items():
-        if not plain or (_is_timely(name) and not has_times):
-            raise error
+    for column in made:
+        if column.fault and (not plain or (_is_timely(column.name) and not has_times)):
+            raise DataError(column.fault)
     return made
 
 

@@ -36,12 +36,32 @@ def word(value: Any) -> str:
     return str(value)
 
 
+def has_unit(value: Any) -> bool:
+    """Whether it is a quantity or a duration, or a plain list with one."""
+    if isinstance(value, list | tuple):
+        return any(map(has_unit, value))
+    return hasattr(value, "rescale") or isinstance(value, datetime.timedelta | np.timedelta64)
+
+
+def on_axis(value: Any, unit: float | None, are_seconds: bool) -> Any:
+    """A length of time as the events count it. `unit` is the seconds in a unit of their dates, if they have dates."""
+    if isinstance(value, list | tuple):
+        return [on_axis(item, unit, are_seconds) for item in value]
+    if hasattr(value, "rescale"):
+        return (in_seconds(value) / (unit or 1)).tolist()
+    if are_seconds and not unit and has_unit(value):
+        return value / np.timedelta64(1, "s") if isinstance(value, np.timedelta64) else value.total_seconds()
+    return value
+
+
 def _nested(value: Any) -> str:
     return f"[{','.join(_nested(item) for item in value)}]" if _is_list(value) else word(value)
 
 
 def spelled(keyword: Keyword, value: Any) -> list[str]:
     """The text of each use of the flag that a keyword's value stands for."""
+    if keyword.name == "sample_rate" and hasattr(value, "rescale"):
+        return [word(1 / float(in_seconds(1 / value)))]
     if isinstance(value, bool | np.bool_) and keyword.implied and not keyword.choices:
         return [keyword.implied] if value else []
     if isinstance(value, Mapping) and keyword.name == "where":

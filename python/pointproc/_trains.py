@@ -23,6 +23,7 @@ class Given:
 
     layout: str | None = None
     has_windows: bool = False
+    has_limits: bool = False
     has_conditions: bool = False
 
 
@@ -107,6 +108,13 @@ def _channels(group: Any) -> list[_Train]:
     return [_train(item) for item in group]
 
 
+def _of_segment(trains: Any) -> list[_Train]:
+    """Neo's trains of one trial among several. Their names or ids say which are of the same unit."""
+    return [
+        _train(train, train.name or train.annotations.get("unit_id", train.annotations.get("id"))) for train in trains
+    ]
+
+
 def _is_group(item: Any) -> bool:
     if hasattr(item, "spiketrains") or isinstance(item, Mapping):
         return True
@@ -119,7 +127,14 @@ def _arranged(data: Any, layout: str | None, notes: list[str]) -> list[list[_Tra
         return [_by_value(data, notes) if hasattr(data, "d") else [_train(data)]]
     # A group has segments too, though it seldom holds any.
     if len(getattr(data, "segments", ())) or (hasattr(data, "segments") and not hasattr(data, "spiketrains")):
-        return [_channels(segment) for segment in data.segments]
+        return [_of_segment(segment.spiketrains) for segment in data.segments]
+    # A group may hold one unit's trains from several segments.
+    by_segment: dict[int, list[Any]] = {}
+    for train in getattr(data, "spiketrains", ()):
+        by_segment.setdefault(id(train.segment), []).append(train)
+    if len(by_segment) > 1 and id(None) not in by_segment:
+        notes.append("Read the spike trains of each segment as one trial.")
+        return [_of_segment(own) for own in by_segment.values()]
     if hasattr(data, "spiketrains") or isinstance(data, Mapping):
         return [_channels(data)]
     if all(_is_group(item) for item in data):
@@ -211,20 +226,26 @@ def of_trains(data: Any, given: Given) -> tuple[Table, Table | None]:
         stated.append(("channels", str(len(labels))))
     elif silent:
         notes.append(f"{silent} unit(s) have no spikes, and are left out.")
-    table = Table(columns, stated, notes, are_trains=True)
+    every_train = [train for trains in trials for train in trains]
+    supports = [train.windows for train in every_train if train.windows is not None and len(train.windows)]
+    table = Table(columns, stated, notes, are_trains=True, are_seconds=bool(supports))
     if given.has_conditions:
-        every_train = [train for trains in trials for train in trains]
         table.properties = _properties(every_train, sizes.ravel(), [column.name for column in columns])
     if given.has_windows:
-        supports = [train.windows for train in trials[0] if train.windows is not None and len(train.windows)]
-        if len(trials) == 1 and supports:
+        if supports and (len(trials) == 1 or all(np.array_equal(own, supports[0]) for own in supports)):
             table.support = _overlap(supports)
+        elif supports:
+            notes.append(
+                "Warning: the trials were recorded at different times, and `windows` is used in place of those."
+            )
         return table, None
     found = [_shared_windows(trains) for trains in trials]
     windows = [own for own in found if own is not None]
     if len(windows) < len(trials):
         return table, None
     if all(own.shape == (1, 2) and np.array_equal(own, windows[0]) for own in windows):
+        # A start or an end may narrow the window, but not widen it.
+        table.support = windows[0].tolist() if given.has_limits else None
         table.stated += [("start", repr(float(windows[0][0, 0]))), ("end", repr(float(windows[0][0, 1])))]
         return table, None
     rows = np.concatenate(windows)

@@ -146,12 +146,37 @@ def test_quantities_keep_their_units():
         pointproc.inspect([1, 2] * pq.mV)
 
 
+def test_a_keyword_s_unit_is_converted_to_the_events_own():
+    dates = pd.to_datetime(["2024-03-04", "2024-03-09", "2024-03-20"])
+    trials = [pointproc.inspect(dates, onsets=dates[:2], after=after).data for after in (144 * pq.h, "6d", 6)]
+    assert trials[0] == trials[1] == trials[2]
+    train = neo.SpikeTrain([0.5, 1.25, 3.0] * pq.s, t_stop=4 * pq.s)
+    assert pointproc.inspect(train, end=pd.Timedelta("2s")).data.exposure == 2
+    assert pointproc.inspect([300, 900], sample_rate=0.3 * pq.kHz).data.end == pytest.approx(3)
+
+
+def test_nothing_widens_the_time_that_was_recorded():
+    block = neo.Block()
+    for units in ([1, 2], [2, 1]):
+        trains = [neo.SpikeTrain(np.arange(1, unit + 1) * pq.s, t_stop=5 * pq.s, unit_id=unit) for unit in units]
+        block.segments.append(neo.Segment())
+        block.segments[-1].spiketrains.extend(trains)
+    assert (
+        pointproc.inspect(block, end=20).data.exposure == pointproc.inspect(block, windows=[[0, 9]]).data.exposure == 10
+    )
+    assert list(pointproc.fit(block, model="poisson").parameters.rate) == pytest.approx([0.2, 0.4])
+    one_unit = neo.Group([block.segments[0].spiketrains[0], block.segments[1].spiketrains[1]])
+    assert (pointproc.inspect(one_unit).data.trials, pointproc.inspect(one_unit).data.channels) == (2, 1)
+
+
 def test_pyarrow():
     frame = pd.DataFrame({"time": [0.5, 1.25, 3.0], "channel": pd.Categorical(["b", "a", "b"])})
     table = pa.Table.from_pandas(frame)
     for form in [table, table.to_batches()[0], table.to_pandas(types_mapper=pd.ArrowDtype)]:
         assert seen(form) == seen(frame)
     assert seen(table["time"]) == seen(frame["time"])
+    months = pd.DataFrame({"date": pd.period_range("2024-01", periods=4, freq="M"), "count": [3, 0, 2, 1]})
+    assert seen(pa.Table.from_pandas(months)) == seen(months)
 
 
 @pytest.mark.parametrize(
@@ -171,6 +196,8 @@ def test_truth_values_select_and_unused_columns_do_not_matter():
     frame = pd.DataFrame({"time": [0.5, 1.25, 3.0], "ok": [True, False, True], "tags": [[1], {}, None]})
     frame["rare"] = pd.arrays.SparseArray([0.0, 0.0, 1.5])
     assert pointproc.inspect(frame, where={"ok": True}).data.events == 2
+    with pytest.raises(pointproc.DataError, match="`channel` names 'tags'"):
+        pointproc.inspect(frame, channel="tags")
 
 
 def test_resampled_weeks_end_on_their_labels():

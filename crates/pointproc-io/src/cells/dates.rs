@@ -277,11 +277,12 @@ pub(crate) fn packed(text: &str) -> Option<Stamp> {
     stamp(&full[..8], Some(&time)).filter(|stamp| (1500..2200).contains(&stamp.year))
 }
 
-/// An ISO week written as digits alone: YYYYWW.
-pub(crate) fn packed_week(text: &str) -> Option<Stamp> {
-    let value = digits(text, 6).filter(|value| (190_000..220_000).contains(value))?;
-    let monday = weeks::first_day(value / 100, value % 100, jiff::civil::Weekday::Monday)?;
-    Some(Stamp { is_week: true, ..Stamp::of_date(monday) })
+/// A week written with no W: YYYYWW or YYYY-WW.
+pub(crate) fn packed_week(text: &str, starts_on: jiff::civil::Weekday) -> Option<Stamp> {
+    let (year, week) = text.split_at_checked(4)?;
+    let week = week.strip_prefix(['-', '_', '/']).unwrap_or(week);
+    let year = digits(year, 4).filter(|year| (1900..2200).contains(year) && week.len() == 2)?;
+    Some(Stamp { is_week: true, ..Stamp::of_date(weeks::first_day(year, digits(week, 2)?, starts_on)?) })
 }
 
 /// The nanoseconds from the start of 1970 to that of the month so many later.

@@ -6,8 +6,8 @@ use super::text::digits;
 
 /// Abbreviations, each with the minutes ahead of UTC that it can mean. The first is assumed until the column is settled.
 const ABBREVIATIONS: [(&str, &[i16]); 44] = [
-    // North America, China and Cuba.
-    ("CST", &[-360, 480, -300]),
+    // North America and China. Cuba's is known by its --zone.
+    ("CST", &[-360, 480]),
     // North America and the Philippines.
     ("PST", &[-480, 480]),
     // India, Ireland and Israel.
@@ -118,13 +118,30 @@ pub(super) fn parse(text: &str) -> Option<Offset> {
     Some(Offset { ahead: abbreviation.meanings()[0], abbreviation: Some(abbreviation) })
 }
 
-/// The zone with a name of the tz database, or with a numeric offset.
+/// An offset as it follows a time: `+05:30`.
+pub(crate) fn spell(ahead: i16) -> String {
+    format!("{}{:02}:{:02}", if ahead < 0 { '-' } else { '+' }, ahead.abs() / 60, ahead.abs() % 60)
+}
+
+/// The zone that a column's title gives in brackets, as `time (UTC+2)` does: a place, an offset or an abbreviation.
+pub(crate) fn in_title(title: &str) -> Option<&str> {
+    let (_, inside) = title.trim_end().strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
+    let is_abbreviation = Abbreviation::named(inside).is_some_and(|known| known.name() == inside);
+    let is_place = inside.contains('/') && TimeZone::get(inside).is_ok();
+    (is_abbreviation || is_place || numeric(&inside.replace(' ', "")).is_some_and(|ahead| ahead != 0)).then_some(inside)
+}
+
+/// The zone with a name of the tz database, a numeric offset, or an abbreviation that has one meaning.
 pub(crate) fn time_zone(name: &str) -> Option<TimeZone> {
     // jiff would take UTC+2 for a POSIX rule, whose sign is the reverse of what people mean.
     if let Some(ahead) = numeric(&name.replace(' ', "")) {
         return Some(TimeZone::fixed(jiff::tz::Offset::from_seconds(60 * i32::from(ahead)).ok()?));
     }
-    TimeZone::get(name).or_else(|_| jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name)).ok()
+    let named = TimeZone::get(name).or_else(|_| jiff::fmt::temporal::DateTimeParser::new().parse_time_zone(name));
+    named.ok().or_else(|| match Abbreviation::named(name)?.meanings() {
+        &[ahead] => time_zone(&spell(ahead)),
+        _ => None,
+    })
 }
 
 /// The minutes by which a zone's clock is ahead at the moment so many nanoseconds after the start of 1970.

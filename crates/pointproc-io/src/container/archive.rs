@@ -9,7 +9,7 @@ use zip::result::ZipError;
 #[cfg(feature = "numpy")]
 use super::npy::Array;
 #[cfg(feature = "numpy")]
-use super::variables::{passed_over, timeliest};
+use super::variables::{Timeliness, passed_over, some_of, timeliest, timeliness};
 use crate::Cause;
 use crate::error::{limit, quoted, within};
 #[cfg(feature = "numpy")]
@@ -84,6 +84,10 @@ impl<'a> Archive<'a> {
     /// Its arrays as columns. If one has the name of times, those of another shape are passed over. Single numbers always are.
     #[cfg(feature = "numpy")]
     pub(super) fn arrays(&mut self) -> Result<Table<'static>, Cause> {
+        if ["t", "index", "keys", "start", "end"].iter().all(|name| self.has(&format!("{name}.npy"))) {
+            let fault = "it is a group that pynapple saved; load it with pynapple, and give that to the Python package";
+            return Err(Cause::Format(fault.into()));
+        }
         let members = self.names.clone();
         let mut open = |member: &str| Array::open(Box::new(Cursor::new(self.member(member)?)));
         let timely = timeliest(members.iter(), |member| member.trim_end_matches(".npy"));
@@ -93,6 +97,18 @@ impl<'a> Archive<'a> {
             }
             _ => None,
         };
+        let plainness = |member: &String| timeliness(member.trim_end_matches(".npy"));
+        if let Some((rows, times)) =
+            rows.zip(timely.first()).filter(|(_, times)| plainness(times) != Some(Timeliness::OfEvents))
+        {
+            let mut rivals = members.iter().filter(|member| plainness(member) == Some(Timeliness::Short));
+            if let Some(rival) =
+                rivals.find(|member| open(member).is_ok_and(|own| own.length > 1 && own.length != rows))
+            {
+                let names = some_of([times, rival].map(|member| member.trim_end_matches(".npy")));
+                return Err(Cause::Ambiguous(format!("the times could be in {names}; choose one with --sheet")));
+            }
+        }
         let (mut arrays, mut names, mut others) = (Vec::new(), Vec::new(), Vec::new());
         for member in &members {
             let name = member.trim_end_matches(".npy");

@@ -104,7 +104,8 @@ fn of_hdf5(
     wanted: Wanted,
 ) -> Result<Table<'static>, Cause> {
     let file = hdf5::open(input)?;
-    if head.starts_with(matlab::SEVEN) {
+    // Writers differ in the version that the text before the HDF5 gives.
+    if head.starts_with(matlab::ANY) {
         matlab::of_seven(&file, options, wanted)
     } else {
         nwb::table(&file, options, wanted)

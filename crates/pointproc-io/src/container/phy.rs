@@ -34,12 +34,14 @@ fn names(folder: &Path) -> Vec<String> {
 impl Files {
     fn of(folder: &Path) -> Option<Self> {
         let names = names(folder);
-        // ALF lets a label or an id stand before the extension.
-        let find = |stems: &[&str]| {
-            let named =
-                |stem: &&str| names.iter().find(|name| name.starts_with(&format!("{stem}.")) && name.ends_with(".npy"));
-            stems.iter().find_map(named).cloned()
+        // ALF, whose names have a dot of their own, lets a label or an id stand before the extension.
+        let named = |stem: &&str| {
+            let mut labelled =
+                names.iter().filter(|name| name.starts_with(&format!("{stem}.")) && name.ends_with(".npy"));
+            let only = labelled.next().filter(|_| stem.contains('.') && labelled.next().is_none());
+            names.iter().find(|name| name.strip_suffix(".npy") == Some(stem)).or(only)
         };
+        let find = |stems: &[&str]| stems.iter().find_map(named).cloned();
         let samples = find(&["spike_times"]);
         Some(Self {
             are_seconds: samples.is_none(),

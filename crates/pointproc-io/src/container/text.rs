@@ -26,6 +26,8 @@ struct Text<'a> {
     /// The number of fields in the last row that was no comment.
     width: usize,
     comments: u64,
+    /// The first row that opens a quote which runs over lines that look like rows themselves.
+    swallowing: Option<u64>,
     /// If the first column holds words: those seen in it. A row such as `# 3,1.5` then starts with one more.
     words: Option<HashSet<Vec<u8>>>,
 }
@@ -59,6 +61,8 @@ impl Rows for Text<'_> {
             }
             if !split(line, self.separator, row)? {
                 let (mut joined, first) = (line.to_vec(), row.number);
+                let cells = |line: &[u8]| memchr::memchr_iter(self.separator, line).count() + 1;
+                let width = if self.width == 0 { cells(line) } else { self.width };
                 let unclosed = || {
                     Cause::Format(format!(
                         "the quote opened in row {first} is not closed within 100 lines; close it or remove it"
@@ -66,6 +70,9 @@ impl Rows for Text<'_> {
                 };
                 loop {
                     let more = self.lines.next()?.ok_or_else(unclosed)?;
+                    if width > 1 && cells(more) == width && fields(more, self.separator).values() > 0 {
+                        self.swallowing.get_or_insert(first);
+                    }
                     joined.extend([b" ", more].concat());
                     row.reset(first);
                     if split(&joined, self.separator, row)? {
@@ -90,7 +97,14 @@ impl Rows for Text<'_> {
     }
 
     fn notes(&self) -> Vec<String> {
-        (self.comments > 0).then(|| format!("Skipped {} comment line(s).", self.comments)).into_iter().collect()
+        let comments = (self.comments > 0).then(|| format!("Skipped {} comment line(s).", self.comments));
+        let swallowed = self.swallowing.map(|row| {
+            format!(
+                "Warning: the quote opened in row {row} runs on over lines that look like rows, and they are read as one cell. \
+                 If they are rows, remove that quote."
+            )
+        });
+        comments.into_iter().chain(swallowed).collect()
     }
 }
 
@@ -128,5 +142,8 @@ pub(super) fn table<'a>(head: &[u8], input: Input<'a>, options: &ReadOptions) ->
         matches!(options.layout, Some(Layout::TrialRows | Layout::ChannelRows))
             && lines.first().is_some_and(|line| fields(line, separator).values() > 0),
     );
-    Table::new(Box::new(Text { lines: Lines::new(input), separator, width: 0, comments: 0, words }), hints)
+    Table::new(
+        Box::new(Text { lines: Lines::new(input), separator, width: 0, comments: 0, swallowing: None, words }),
+        hints,
+    )
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use crate::error::{limit, within};
 use crate::table::{Hints, Row, Table};
 use crate::{Cause, ReadOptions};
 
@@ -37,6 +38,20 @@ impl Trains {
                 format!("Warning: {count} unit(s) are labelled as noise or as several neurons. --where {name}{advice} leaves them out.")
             })
         })
+    }
+
+    /// Parts each train by the `numbers` of its times' trials, which count from 1.
+    pub(super) fn part_by_trial(&mut self, numbers: &[&[f64]]) -> Result<(), Cause> {
+        self.trials = numbers.iter().copied().flatten().map(|&number| number as usize).max().unwrap_or(0);
+        within(self.trials, limit::TRIALS, "trials")?;
+        for (Train { unit, times, .. }, numbers) in std::mem::take(&mut self.trains).into_iter().zip(numbers) {
+            let mut rest = &times[..];
+            for run in numbers.chunk_by(|a, b| a == b) {
+                let times = rest.split_off(..run.len()).unwrap_or_default().to_vec();
+                self.trains.push(Train { unit, trial: run[0] as usize - 1, times });
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn table(mut self, options: &ReadOptions) -> Result<Table<'static>, Cause> {

@@ -3,24 +3,34 @@
 use pointproc_models::internal::listed;
 
 use crate::error::quoted;
+use crate::table::stem;
 
 /// The variables that a note or an error names.
 const NAMED: usize = 12;
 
-/// How plainly a name is that of event times: 0 is the plainest, and `None` is not at all.
-pub(super) fn timeliness(name: &str) -> Option<u8> {
-    const PLAIN: [&str; 6] = ["spiketimes", "spiketime", "eventtimes", "times", "time", "timestamps"];
-    const SHORT: [&str; 9] =
-        ["spikes", "spiketrains", "spiketrain", "events", "timestamp", "datetime", "ts", "st", "t"];
+/// How plainly a name is that of event times, the plainest first.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Timeliness {
+    /// `spike_times`
+    OfEvents,
+    /// `time`, which is as often the axis of some signal.
+    OfTimes,
+    /// `spikes` or `t`
+    Short,
+    /// `stim_times`, which may be those of something else.
+    InPart,
+}
+
+pub(super) fn timeliness(name: &str) -> Option<Timeliness> {
     let bare: String = name.chars().filter(char::is_ascii_alphanumeric).collect::<String>().to_lowercase();
-    if let Some(place) = PLAIN.iter().position(|plain| *plain == bare) {
-        // A `time` beside `spike_times` is more often the axis of some signal.
-        return Some(u8::from(place >= 3));
-    }
-    if SHORT.contains(&&*bare) {
-        Some(2)
-    } else {
-        ["time", "date", "arrival"].iter().any(|word| bare.contains(word)).then_some(3)
+    let is_word = |word: &str| ["time", "arrival"].iter().any(|part| word.contains(part)) || word.starts_with("date");
+    match &*bare {
+        "spiketimes" | "spiketime" | "eventtimes" => Some(Timeliness::OfEvents),
+        "times" | "time" | "timestamps" => Some(Timeliness::OfTimes),
+        "spikes" | "spiketrains" | "spiketrain" | "events" | "timestamp" | "datetime" | "ts" | "st" | "t" => {
+            Some(Timeliness::Short)
+        }
+        _ => stem(name).split('_').any(is_word).then_some(Timeliness::InPart),
     }
 }
 

@@ -10,7 +10,7 @@ use super::doubles::{batches, doubled};
 use super::doubts::{channels_as_groups, regular_silences};
 use super::gather::{Raw, gather};
 use super::records::Records;
-use super::ties::untie;
+use super::ties::{days_apart, untie};
 use super::unused::unused_options;
 use super::windows::{Frame, windowed};
 use super::windows_file::Stretch;
@@ -214,6 +214,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     if options.ties != Ties::Merge && !options.pool && !records.are_counts {
         records.notes.extend(batches.or_else(|| doubled(&events, &records.channels.names)));
     }
+    records.notes.extend(days_apart(&events, &records, options));
     let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&events.tie_count());
     let undithered = (has_rare_ties && !options.places && options.ties == Ties::Dither && options.onsets.is_none())
         .then(|| events.clone());

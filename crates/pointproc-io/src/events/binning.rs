@@ -4,11 +4,12 @@ use pointproc_special::internal::geometric_grid;
 use std::collections::HashMap;
 
 use jiff::ToSpan;
-use jiff::civil::{DateTime, Time};
+use jiff::civil::{DateTime, Time, Weekday};
 
 use super::records::Records;
-use crate::Axis;
 use crate::roles::Meaning;
+use crate::time::resolution::months_step;
+use crate::{Axis, Layout};
 
 pub(super) enum Binning {
     /// The times are moments.
@@ -27,19 +28,29 @@ fn distinct(times: &[f64]) -> Vec<f64> {
     distinct
 }
 
-/// The calendar's months or local days that the labels name, and a word for them, if their lengths differ.
-fn by_calendar(axis: &Axis, origin: f64, times: &[f64], labels: &[f64]) -> Option<(Vec<[f64; 2]>, String)> {
+/// The calendar's months or local days that the labels name, and a word for them, if their lengths differ. `days` is the
+/// step of the clock if the rows are single events. Counts lie as far apart as their bins are long.
+fn by_calendar(
+    axis: &Axis,
+    origin: f64,
+    times: &[f64],
+    labels: &[f64],
+    days: Option<i64>,
+) -> Option<(Vec<[f64; 2]>, String)> {
     let midnight = |time: &f64| axis.local(origin + time).filter(|moment| moment.time() == Time::midnight());
     let dates: Vec<DateTime> = labels.iter().map(midnight).collect::<Option<_>>()?;
     let month = |date: &DateTime| i64::from(date.year()) * 12 + i64::from(date.month());
-    let months = dates.windows(2).map(|pair| month(&pair[1]) - month(&pair[0])).min()?;
     let by_end = dates.iter().all(|date| date.day() == date.days_in_month());
+    let months = match days {
+        Some(_) => months_step(&Vec::from_iter(dates.iter().map(|date| month(date) - i64::from(!by_end)))),
+        None => dates.windows(2).map(|pair| month(&pair[1]) - month(&pair[0])).min()?,
+    };
     let by_start = [1, 15].iter().any(|&day| dates.iter().all(|date| date.day() == day));
     let is_monthly = (by_start || by_end) && dates.len() >= 3;
     if !is_monthly && axis.clock_changes().len() < 2 {
         return None;
     }
-    let days = dates.windows(2).map(|pair| pair[1].duration_since(pair[0]).as_hours() / 24).min()?;
+    let days = days.or(dates.windows(2).map(|pair| pair[1].duration_since(pair[0]).as_hours() / 24).min())?;
     let length =
         if is_monthly { jiff::Span::new().try_months(months) } else { jiff::Span::new().try_days(days) }.ok()?;
     let bin = |time: &f64| {
@@ -90,6 +101,22 @@ fn best_power(bins: &[[f64; 2]], records: &Records, start: f64) -> f64 {
     geometric_grid(0.2, 5.0, 161).iter().map(likelihood).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(1.0, |best| best.1)
 }
 
+/// Says what is easily missed about counts in bins of about one `width`, given their different `labels`.
+fn note_on_bins(labels: &[f64], width: f64, records: &mut Records) {
+    if !records.are_counts || records.layout != Layout::Long {
+        return;
+    }
+    let absent = labels.windows(2).map(|pair| (((pair[1] - pair[0]) / width).round() as usize).saturating_sub(1)).sum();
+    records.note_count(absent, "bin(s) have no row, and count as empty. If they were not observed, give --windows");
+    let axis = records.clock.axis;
+    let is_weekly = axis.seconds().is_some_and(|unit| (width * unit / 86_400.0).round() == 7.0);
+    let day = axis.local(records.clock.origin() + labels[0]).map(|moment| moment.weekday());
+    if is_weekly && matches!(day, Some(Weekday::Saturday | Weekday::Sunday)) && !records.clock.has_weeks {
+        let note = "Weeks that are dated at the weekend often end on that day, as pandas' do. If so, date them six days earlier.";
+        records.notes.push(note.into());
+    }
+}
+
 /// `step` is the step on which the times lie, and `start` the window's, if that was given.
 pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, records: &mut Records) -> Binning {
     let axis = records.clock.axis;
@@ -103,17 +130,22 @@ pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, reco
         let mut seen = std::collections::HashSet::new();
         !(0..times.len()).all(|at| seen.insert((records.trials.of(at), records.channels.of(at), times[at].to_bits())))
     };
-    let calendar = axis.unit.and_then(|_| by_calendar(&axis, records.clock.origin(), times, &labels));
+    let days = step.zip(axis.seconds()).map(|(step, unit)| (step * unit / 86_400.0).round() as i64);
+    let days = days.filter(|_| !records.are_counts);
+    let calendar = axis.unit.and_then(|_| by_calendar(&axis, records.clock.origin(), times, &labels, days));
     if let Some((bins, word)) = calendar.filter(|_| records.are_counts || has_ties()) {
         records
             .notes
             .push(format!("A date stands for {word}. Its events were spread over that at random (see --ties)."));
+        let mean_width = bins.iter().map(|[from, to]| to - from).sum::<f64>() / bins.len() as f64;
+        note_on_bins(&labels, mean_width, records);
         return Binning::Uneven(bins, 1.0);
     }
     let steps = || labels.windows(2).map(|pair| pair[1] - pair[0]);
     let Some(smallest) = steps().reduce(f64::min).filter(|_| records.are_counts) else { return Binning::None };
     let is_multiple = |step: f64| (step / smallest - (step / smallest).round()).abs() < 1e-6;
     if steps().all(is_multiple) && 2 * steps().filter(|&step| step < 1.5 * smallest).count() >= labels.len() {
+        note_on_bins(&labels, smallest, records);
         return Binning::Even(step.map_or(smallest, |step| step * (smallest / step).round().max(1.0)));
     }
     let several = (0..times.len()).filter(|&record| records.meaning(record) != Meaning::Events(1)).count();

@@ -39,9 +39,10 @@ pub(super) fn within(stretches: &[[f64; 2]], cover: &[[f64; 2]]) -> Vec<[f64; 2]
 /// The stretches in which all the channels were observed, if the container says. Beside `--windows` they may be none.
 fn shared_by_channels(records: &mut Records, has_windows: bool) -> Result<Option<Vec<[f64; 2]>>, Cause> {
     let coverage = &records.coverage;
-    let is_read = |(label, own): &&(String, Vec<[f64; 2]>)| !own.is_empty() && records.channels.names.contains(label);
-    let of_channels = coverage.of_channels.iter().filter(is_read).map(|(_, own)| own);
-    let all: Vec<Vec<[f64; 2]>> = of_channels.chain(&coverage.everywhere).map(|own| merged(own)).collect();
+    let (unknown, known): (Vec<_>, Vec<_>) =
+        coverage.of_units.iter().map(|(_, own)| own).partition(|own| own.is_empty());
+    let all: Vec<Vec<[f64; 2]>> = known.into_iter().chain(&coverage.everywhere).map(|own| merged(own)).collect();
+    records.note_count(unknown.len(), "unit(s) have no obs_intervals, and are taken to have been observed throughout");
     let Some(first) = all.first() else { return Ok(None) };
     let shared = all.iter().fold(first.clone(), |shared, own| within(&shared, own));
     let warning = match (shared.is_empty(), has_windows) {

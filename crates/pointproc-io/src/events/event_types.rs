@@ -67,6 +67,9 @@ impl EventTypes {
 
     pub(super) fn add(&mut self, row: &Row) {
         let kind = row.cell(self.column);
+        if kind == b"earthquake" {
+            return;
+        }
         match self.counts.get_mut(kind) {
             Some(count) => *count += 1,
             None => drop(self.counts.insert(kind.to_vec(), 1)),

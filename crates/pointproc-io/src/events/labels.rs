@@ -71,12 +71,12 @@ impl Labels {
         ))
     }
 
-    /// A warning about labels that differ only in case or spacing, as those that are typed by hand do.
+    /// A warning about labels that differ only in case, spacing or leading zeros, as those that are typed by hand do.
     pub(crate) fn look_alikes(&self) -> Option<String> {
         let mut firsts: HashMap<String, &String> = HashMap::new();
         let mut pairs = Vec::new();
-        for name in self.names.iter().filter(|name| name.contains(char::is_alphabetic)) {
-            let bare = name.split_whitespace().collect::<String>().to_lowercase();
+        for name in &self.names {
+            let bare = name.split_whitespace().collect::<String>().trim_start_matches('0').to_lowercase();
             match firsts.get(&bare) {
                 Some(first) => pairs.push(format!("'{}' and '{}'", quoted(first), quoted(name))),
                 None => drop(firsts.insert(bare, name)),
@@ -85,7 +85,7 @@ impl Labels {
         let (_, what) = self.limit;
         let more = if pairs.len() > 1 { format!(", as do {} more pair(s)", pairs.len() - 1) } else { String::new() };
         Some(format!(
-            "Warning: the labels {} differ only in case or spacing{more}. They count as different {what}; if they are one, \
+            "Warning: the labels {} differ only in case, spacing or leading zeros{more}. They count as different {what}; if they are one, \
              spell them alike.",
             pairs.first()?
         ))

@@ -1,18 +1,20 @@
 //! The long layout: a row for each event.
 
-use super::magnitudes::BLANK;
-use pointproc_core::internal::checkpoint;
 use std::borrow::Cow;
+use std::collections::BTreeSet;
+
+use pointproc_core::internal::checkpoint;
 
 use super::event_types::EventTypes;
 use super::faults::BadRows;
+use super::magnitudes::BLANK;
 use super::records::Records;
 use super::{bulk, places};
 use crate::cells::numbers;
 use crate::cells::text::{decode, is_missing, is_unknown};
 use crate::error::{limit, quoted, within};
 use crate::roles::{Meaning, Reach, Roles, choose};
-use crate::table::{Row, Table};
+use crate::table::{Coverage, Row, Table};
 use crate::time::clock::Clock;
 use crate::{Cause, Decimal, Layout, ReadOptions};
 
@@ -27,6 +29,8 @@ struct Reader<'a> {
     filtered: u64,
     entry: Row,
     types: Option<EventTypes>,
+    /// The labels of the units whose rows were kept, if each has its own times of observation and they are not the channels.
+    units: Option<BTreeSet<Vec<u8>>>,
 }
 
 impl Reader<'_> {
@@ -112,6 +116,9 @@ impl Reader<'_> {
         if let Some(types) = self.types.as_mut().filter(|_| count > 0) {
             types.add(row);
         }
+        if let Some(units) = self.units.as_mut().filter(|units| !units.contains(row.cell(Coverage::UNITS))) {
+            units.insert(row.cell(Coverage::UNITS).to_vec());
+        }
         records.marks.extend(mark);
         records.places.extend(place);
         if !roles.is_plain() {
@@ -132,7 +139,9 @@ impl Reader<'_> {
 fn clock(table: &Table, roles: &Roles, options: &ReadOptions) -> Result<Clock, Cause> {
     let texts: Vec<Cow<[u8]>> = table.sample.iter().map(|row| roles.time.text(|column| row.cell(column))).collect();
     let cells: Vec<&[u8]> = texts.iter().map(|text| &**text).filter(|cell| !is_missing(cell)).collect();
-    Clock::new(table, &cells, &table.stem(roles.time.main), options)
+    let mut clock = Clock::new(table, &cells, &table.stem(roles.time.main), options)?;
+    clock.titles = roles.time.all().into_iter().map(|column| table.title(column)).collect();
+    Ok(clock)
 }
 
 pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, Cause> {
@@ -166,6 +175,8 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
         filtered: 0,
         entry: Row::default(),
         types,
+        units: (!table.hints.coverage.of_units.is_empty() && roles.channel != Some(Coverage::UNITS))
+            .then(BTreeSet::new),
     };
     let mut bad = BadRows::new(options.skip_bad_rows);
     let mut row = Row::default();
@@ -183,6 +194,9 @@ pub(super) fn read(table: &mut Table, options: &ReadOptions) -> Result<Records, 
     }
     notes.extend((reader.filtered > 0).then(|| format!("--where left out {} row(s).", reader.filtered)));
     notes.extend(bad.note());
+    let channels = || records.channels.names.iter().map(|name| name.clone().into_bytes()).collect();
+    let units = reader.units.unwrap_or_else(channels);
+    table.hints.coverage.of_units.retain(|(label, _)| units.contains(label.as_bytes()));
     notes.extend(reader.types.and_then(|types| types.warning(table)));
     records.covariates.settle(table, &roles, options)?;
     records.notes = notes;

@@ -65,7 +65,7 @@ pub(super) fn cut(path: &Path, events: &Events, records: &mut Records, options: 
     // A recording's first and last event do not end it; only what was stated does.
     let mut watched: Vec<[f64; 2]> = recording.observed().collect();
     let has_windows =
-        options.windows.is_some() || !records.coverage.of_channels.is_empty() || records.coverage.everywhere.is_some();
+        options.windows.is_some() || !records.coverage.of_units.is_empty() || records.coverage.everywhere.is_some();
     let is_stated =
         |option: &Option<String>, key: &str| option.is_some() || has_windows || records.setting(key).is_some();
     let last = watched.len() - 1;

@@ -6,7 +6,7 @@ use pointproc_models::internal::significant;
 
 use super::records::Records;
 use crate::time::resolution::hidden_step;
-use crate::{Cause, ReadOptions};
+use crate::{Cause, ReadOptions, Unit};
 
 /// Applies the tie rule, and says what it did.
 pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Result<Events, Cause> {
@@ -17,7 +17,7 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
     // Many ties may come from a coarser clock than the digits show. That of dates is never coarser than the day.
     if options.resolution.is_none() && 10 * ties > events.count() {
         let pairs = events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2));
-        let gaps = pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0).collect();
+        let gaps = pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0);
         let is_possible = |step: &f64| axis.unit.is_none_or(|unit| step * unit.seconds() < 86_401.0);
         if let Some(step) = hidden_step(gaps, events.finest_scale()).filter(is_possible) {
             events = events.with_resolution(step)?;
@@ -25,8 +25,9 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
     }
     let step = events.finest_scale();
     let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
-    // Dithering spreads backwards, and a date names the day that follows its midnight.
-    if options.ties == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
+    // Dithering spreads backwards, but a date names the day that follows its midnight, and the bin that it begins.
+    let begins = |unit: Unit| records.are_counts || step * unit.seconds() > 86_399.0;
+    if options.ties == Ties::Dither && axis.unit.is_some_and(begins) {
         let channels = events.channels();
         let later = |trial: Trial| {
             let start = trial.window().start() + step;
@@ -45,4 +46,19 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
         _ => format!("{ties} tied event(s) were kept as they are, at a resolution of {shown}."),
     });
     Ok(events.resolve_ties(options.ties, options.seed)?)
+}
+
+/// A warning if the dates of single events all lie some days apart. They may have been rounded, or follow a timetable.
+pub(super) fn days_apart(events: &Events, records: &Records, options: &ReadOptions) -> Option<String> {
+    let days = records.clock.days_apart.filter(|_| options.resolution.is_none() && !records.are_counts)?;
+    let day = 86_400.0 / records.clock.axis.seconds()?;
+    let (taken, other, step) = match events.finest_scale() > 1.5 * day {
+        true => ("the whole of such a stretch", "the events happen only on those days", day),
+        false if events.has_ties() => ("its day alone", "they were rounded", days as f64 * day),
+        false => return None,
+    };
+    Some(format!(
+        "Warning: all dates lie a multiple of {days} days apart, and each is taken to stand for {taken}. If {other}, give \
+         --resolution {step}."
+    ))
 }

@@ -1,12 +1,16 @@
 //! The column that says how many events a row stands for.
 
-use super::evidence::{Evidence, Groups, are_evenly_spaced};
+use super::evidence::{Evidence, Groups, NAMED_BINS, UNNAMED_BINS, are_evenly_spaced};
+use super::joined::{TimeColumns, holds_bare_dates};
 use super::names::{Free, Hint};
 use super::status::{Meaning, Status};
 use crate::Cause;
 use crate::cells::content::Content;
 use crate::cells::numbers;
 use crate::table::Table;
+
+/// The most columns that are tried as the strata of a long table.
+const MOST_STRATA: usize = 10;
 
 fn could_count(table: &Table, column: usize) -> bool {
     let values = table.numbers(column);
@@ -20,13 +24,23 @@ pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Gro
         Vec::from_iter(free.suspects(table, hints).into_iter().filter(|&column| could_count(table, column)))
     };
     let named = counting(&[Hint::Count]);
-    let mut seen = std::collections::HashSet::new();
-    let are_bins = are_evenly_spaced(&evidence.times, if named.is_empty() { 4 } else { 3 })
-        && (!named.is_empty()
-            || series.of_row.iter().zip(&evidence.times).all(|(group, time)| seen.insert((group, time.to_bits()))));
+    let amounts = counting(&[Hint::Amount]);
+    let has_one_row_each = |strata: &Groups| {
+        let mut seen = std::collections::HashSet::new();
+        (0..table.len()).all(|row| seen.insert((series.of_row[row], strata.of_row[row], evidence.times[row].to_bits())))
+    };
+    // A long table has a row for each bin and region, say, and leaves few of those out.
+    let is_long = || {
+        let labels: std::collections::HashSet<u64> = evidence.times.iter().map(|time| time.to_bits()).collect();
+        let is_full = |strata: &Groups| 10 * table.len() >= 9 * labels.len() * strata.count;
+        let others = free.iter().filter(|column| !amounts.contains(column)).take(MOST_STRATA);
+        others.map(|column| Groups::by(table, &[column])).any(|strata| is_full(&strata) && has_one_row_each(&strata))
+    };
+    let are_bins = are_evenly_spaced(&evidence.times, if named.is_empty() { UNNAMED_BINS } else { NAMED_BINS })
+        && (!named.is_empty() || has_one_row_each(&Groups::by(table, &[])) || (!amounts.is_empty() && is_long()));
     let unnamed =
         || Vec::from_iter(free.iter().filter(|&column| could_count(table, column) && !table.is_index(column)));
-    let (suspects, trouble) = match (&named[..], &counting(&[Hint::Amount])[..]) {
+    let (suspects, trouble) = match (&named[..], &amounts[..]) {
         (&[only], _) | (&[], &[only]) if are_bins => return Ok(Some(only)),
         ([], _) if are_bins && table.len() >= 10 => (unnamed(), "the times are evenly spaced, like the labels of bins"),
         ([_], _) if are_evenly_spaced(&evidence.times, 1) => {
@@ -68,4 +82,18 @@ pub(super) fn beside_status(table: &Table, free: &Free, status: &Status) -> Resu
         all[0],
         all.join(",")
     )))
+}
+
+/// A warning if a column such as `deaths` was left beside coarse times. It may count the events, or give the size of each.
+pub(super) fn unused_amount(table: &Table, free: &Free, time: &TimeColumns) -> Option<String> {
+    let column = free.suspects(table, &[Hint::Amount]).into_iter().find(|&column| could_count(table, column))?;
+    let are_whole = || table.column(time.main).all(|cell| numbers::rough(cell).is_some_and(|time| time.fract() == 0.0));
+    let name = table.typed(column);
+    (!time.has_time_of_day() && (holds_bare_dates(table, time.main) || are_whole())).then(|| {
+        format!(
+            "Warning: each row is taken for one event. If column {} counts the events, give --count {name}, and if not, \
+             --ignore {name}.",
+            table.label(column)
+        )
+    })
 }

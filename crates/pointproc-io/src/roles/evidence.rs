@@ -91,6 +91,13 @@ impl Evidence {
         fits && !is_closed.contains(&false)
     }
 
+    /// Whether one row of each unit, picked blindly, would be the last in all of them less than one time in twenty.
+    pub(super) fn are_last_rows_telling(&self) -> bool {
+        let mut rows = vec![0.0; self.units.count];
+        self.units.of_row.iter().for_each(|&unit| rows[unit] += 1.0);
+        self.units.count > 1 && rows.iter().product::<f64>() > 20.0
+    }
+
     /// Whether the rows that `holds` picks are too neatly one at the end of each unit for that to be chance.
     pub(super) fn ends_units(&self, holds: impl Fn(usize) -> bool) -> bool {
         let mut ended = vec![false; self.units.count];
@@ -105,6 +112,10 @@ impl Evidence {
         count >= 3 && 5 * count >= 4 * self.units.count && count + others >= 12 && 3 * others >= count
     }
 }
+
+/// The fewest times that show a grid of bins: beside a column with the name of counts, and without one.
+pub(super) const NAMED_BINS: usize = 3;
+pub(super) const UNNAMED_BINS: usize = 4;
 
 /// Whether at least the `fewest` different times lie one after another on a grid, as the labels of bins do. Months count as even.
 pub(super) fn are_evenly_spaced(times: &[f64], fewest: usize) -> bool {

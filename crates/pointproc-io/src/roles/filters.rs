@@ -6,7 +6,7 @@ use super::evidence::rough_times;
 use crate::cells::numbers;
 use crate::cells::text::decode;
 use crate::error::quoted;
-use crate::table::{Row, Table};
+use crate::table::{BETWEEN_ITEMS, Row, Table};
 use crate::{Cause, Decimal, ReadOptions};
 
 const COMPARISONS: [(&str, &[Ordering]); 4] =
@@ -23,14 +23,26 @@ pub(crate) enum Reach {
     Unit,
 }
 
-/// What a cell says if it is a truth value, which each format spells in its own way.
+/// What a cell says if it is a truth value, which each format spells in its own way. NO is a country.
 fn truth(cell: &[u8]) -> Option<bool> {
-    let is_among = |words: [&str; 2]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell));
     match numbers::number(cell, Decimal::Point) {
         Some(number) => (number == 0.0 || number == 1.0).then_some(number == 1.0),
-        None if is_among(["true", "yes"]) => Some(true),
-        None => is_among(["false", "no"]).then_some(false),
+        None if cell == b"yes" || cell.eq_ignore_ascii_case(b"true") => Some(true),
+        None => (cell == b"no" || cell.eq_ignore_ascii_case(b"false")).then_some(false),
     }
+}
+
+/// Whether a cell is a `value`: as text, as a number or as a truth value.
+fn is_same(cell: &[u8], value: &str) -> bool {
+    let text = decode(cell);
+    // A float would not tell large ids apart.
+    if let (Ok(own), Ok(given)) = (text.parse::<i128>(), value.parse::<i128>()) {
+        return own == given;
+    }
+    let number = |cell: &[u8]| numbers::number(cell, Decimal::Point);
+    text == value
+        || number(value.as_bytes()).is_some_and(|value| Some(value) == number(cell))
+        || truth(value.as_bytes()).is_some_and(|value| Some(value) == truth(cell))
 }
 
 /// All conditions on one column.
@@ -38,6 +50,8 @@ fn truth(cell: &[u8]) -> Option<bool> {
 pub(crate) struct Filter {
     pub(crate) column: usize,
     pub(crate) reach: Reach,
+    /// Whether a cell may hold several values, any of which can match.
+    has_lists: bool,
     any_of: Vec<String>,
     none_of: Vec<String>,
     bounds: Vec<(&'static [Ordering], f64)>,
@@ -50,12 +64,8 @@ impl Filter {
 
     pub(crate) fn passes(&self, row: &Row) -> bool {
         let cell = row.cell(self.column);
-        let number = |cell: &[u8]| numbers::number(cell, Decimal::Point);
-        let equals = |value: &String| {
-            decode(cell) == value.trim()
-                || number(value.as_bytes()).is_some_and(|value| Some(value) == number(cell))
-                || truth(value.trim().as_bytes()).is_some_and(|value| Some(value) == truth(cell))
-        };
+        let is_among = |value: &str| decode(cell).split(BETWEEN_ITEMS).any(|item| is_same(item.as_bytes(), value));
+        let equals = |value: &String| is_same(cell, value.trim()) || (self.has_lists && is_among(value.trim()));
         let is_within = |(allowed, bound): &(&[Ordering], f64)| {
             let value = numbers::rough(cell).unwrap_or_else(|| rough_times([cell].into_iter())[0]);
             value.partial_cmp(bound).is_some_and(|found| allowed.contains(&found))
@@ -90,6 +100,7 @@ pub(super) fn parse(table: &Table, options: &ReadOptions) -> Result<Vec<Filter>,
             filters.push(Filter {
                 column,
                 reach: Reach::Unit,
+                has_lists: table.hints.has_lists,
                 any_of: Vec::new(),
                 none_of: Vec::new(),
                 bounds: Vec::new(),

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
+use jiff::ToSpan;
 use jiff::civil::Weekday;
 
 use super::evidence::rough_times;
 use crate::cells::content::Content;
 use crate::cells::text::{decode, is_missing};
-use crate::cells::{dates, durations, numbers, weeks};
+use crate::cells::{dates, durations, numbers, offsets, weeks};
 use crate::table::Table;
 use crate::time::spelling::{Spelling, packing};
 
@@ -55,9 +56,9 @@ impl Face {
 pub(crate) struct TimeColumns {
     /// The whole time, the date, or the year.
     pub(crate) main: usize,
-    /// The month and the day, if `main` is the year.
+    /// The month and the day, if `main` is the year; or the day of the week, from 1.
     pub(super) calendar: Vec<usize>,
-    /// Whether the years have two digits, so that 98 is 1998.
+    /// Whether years of two digits are recent ones, so that 98 is 1998.
     pub(super) has_short_years: bool,
     /// The number of the week, if `main` is the year, and the day on which weeks start.
     pub(super) week: Option<(usize, Weekday)>,
@@ -75,15 +76,13 @@ impl TimeColumns {
 
     /// A year with its month and perhaps its day.
     pub(super) fn of_year(table: &Table, year: usize, calendar: Vec<usize>) -> Self {
-        let has_short_years = table.numbers(year).iter().all(|year| !(*year < 0.0 || *year >= 100.0));
+        let has_short_years = table.numbers(year).iter().all(|year| !(*year < 0.0 || (100.0..1900.0).contains(year)));
         Self { calendar, has_short_years, ..Self::lone(year) }
     }
 
-    /// A year with its week. Epidemiologists' weeks start on Sunday.
+    /// A year with its week.
     pub(super) fn of_week(table: &Table, year: usize, week: usize) -> Self {
-        let is_epidemiological = ["epi", "mmwr"].iter().any(|word| table.stem(week).contains(word));
-        let starts_on = if is_epidemiological { Weekday::Sunday } else { Weekday::Monday };
-        Self { week: Some((week, starts_on)), ..Self::of_year(table, year, Vec::new()) }
+        Self { week: Some((week, weeks::start_by_name(&table.stem(week)))), ..Self::of_year(table, year, Vec::new()) }
     }
 
     pub(crate) fn all(&self) -> Vec<usize> {
@@ -98,13 +97,11 @@ impl TimeColumns {
 
     #[inline]
     pub(crate) fn is_joined(&self) -> bool {
-        !self.calendar.is_empty() || self.week.is_some() || self.clock.is_some() || !self.hours.is_empty()
+        !self.calendar.is_empty() || self.week.is_some() || self.has_time_of_day()
     }
 
-    /// How the weeks were counted, unless they are ISO's, of which the clock speaks.
-    pub(super) fn note(&self) -> Option<String> {
-        let (_, Weekday::Sunday) = self.week? else { return None };
-        Some("Read the weeks as epidemiological ones: they start on Sunday, and week 1 holds 4 January.".into())
+    pub(super) fn has_time_of_day(&self) -> bool {
+        self.clock.is_some() || !self.hours.is_empty()
     }
 
     fn join<'a>(&self, cell: &impl Fn(usize) -> &'a [u8]) -> Option<String> {
@@ -115,10 +112,26 @@ impl TimeColumns {
         let year = || {
             whole(self.main).map(|year| if self.has_short_years && year < 100 { dates::full_year(year) } else { year })
         };
+        let week_in =
+            |column: usize| whole(column).or_else(|| decode(cell(column)).strip_prefix(['W', 'w'])?.parse().ok());
+        let mut zone = String::new();
         let date = match (self.week, &self.calendar[..]) {
-            (Some((week, Weekday::Monday)), _) => format!("{:04}-W{:02}", year()?, whole(week)?),
-            (Some((week, starts_on)), _) => weeks::first_day(year()?, whole(week)?, starts_on)?.to_string(),
-            (None, []) => dates::split(&decode(cell(self.main))).0.trim_end().to_owned(),
+            (Some((week, Weekday::Monday)), []) => format!("{:04}-W{:02}", year()?, week_in(week)?),
+            (Some((week, starts_on)), []) => {
+                format!("{}{}", weeks::first_day(year()?, week_in(week)?, starts_on)?, weeks::WHOLE)
+            }
+            (Some((week, starts_on)), &[day, ..]) => {
+                let day = whole(day).filter(|day| (1..=7).contains(day))?;
+                weeks::first_day(year()?, week_in(week)?, starts_on)?.checked_add((day - 1).days()).ok()?.to_string()
+            }
+            (None, []) => {
+                let text = decode(cell(self.main));
+                let (date, midnight) = dates::split(&text);
+                // A local midnight says on which clock the time of day is.
+                let ahead = midnight.and_then(|_| dates::parse(&text)?.ahead).filter(|&ahead| ahead != 0);
+                zone.extend(ahead.map(offsets::spell));
+                date.trim_end().to_owned()
+            }
             (None, &[month, ref day @ ..]) => {
                 dates::spell(year()?, whole(month)?, day.first().map_or(Some(1), |&day| whole(day))?)
             }
@@ -137,7 +150,8 @@ impl TimeColumns {
                 spell_clock(3600.0 * part(0)? + 60.0 * part(1)? + part(2)?)?
             }
         };
-        Some(format!("{date} {time}"))
+        let has_own_zone = time.contains(['+', '-', 'Z']);
+        Some(format!("{date} {time}{}", if has_own_zone { "" } else { &zone }))
     }
 
     /// A row's time as one cell. Parts that make no time give a cell that is none.

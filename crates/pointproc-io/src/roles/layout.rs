@@ -41,14 +41,20 @@ fn names_a_role(table: &Table) -> bool {
 
 /// Refuses numbers that can only be a count for each step of time.
 fn refuse_bins(table: &Table) -> Result<(), Cause> {
+    // No bin of a spike train holds this many, and a narrower table is more likely one of columns.
+    const MOST_SPIKES: f64 = 100.0;
+    const FEWEST_BINS: usize = 10;
     let cells = || table.sample.iter().flat_map(Row::cells);
     let is_bit = |cell: &[u8]| numbers::rough(cell).is_some_and(|value| value == 0.0 || value == 1.0);
-    let is_count =
-        |cell: &[u8]| numbers::rough(cell).is_some_and(|value| (0.0..100.0).contains(&value) && value.fract() == 0.0);
+    let is_count = |cell: &[u8]| {
+        numbers::rough(cell).is_some_and(|value| (0.0..MOST_SPIKES).contains(&value) && value.fract() == 0.0)
+    };
     // Times that are padded with zeros rise until the padding begins.
     let are_sparse_counts = || {
         let zeros = cells().filter(|cell| numbers::rough(cell) == Some(0.0)).count();
-        table.width() >= 10 && 2 * zeros > cells().count() && table.sample.iter().any(|row| rising(row, 1).is_none())
+        table.width() >= FEWEST_BINS
+            && 2 * zeros > cells().count()
+            && table.sample.iter().any(|row| rising(row, 1).is_none())
     };
     if cells().count() >= 20 && cells().all(is_count) && (cells().all(is_bit) || are_sparse_counts()) {
         let message = "it holds only small counts, like a spike train in bins and unlike times; give --layout bins if each row \

@@ -78,11 +78,11 @@ const RULES: [(Hint, &str); 23] = [
     ),
     (Hint::Censored, "censored is_censored right_censored suspended suspension"),
     (Hint::EitherStatus, "censor cens censoring censor_* censoring_* c"),
-    (Hint::Count, "count counts n freq frequency events failures n_events num_events event_count occurrences"),
     (
-        Hint::Amount,
-        "number num total cases deaths accidents incidents qty quantity *_count *_counts n_* num_* number_*",
+        Hint::Count,
+        "count counts n freq frequency events failures n_events num_events event_count occurrences cases accidents incidents",
     ),
+    (Hint::Amount, "number num total deaths fail failed qty quantity *_count *_counts n_* num_* number_*"),
     (Hint::Index, " unnamed_0 index idx id no nr row rownames x 1 index_level_0"),
 ];
 

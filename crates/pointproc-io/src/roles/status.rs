@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use pointproc_models::internal::listed;
+
 use super::evidence::Evidence;
 use super::names::{Free, Hint};
 use crate::Cause;
@@ -21,8 +23,11 @@ const STARTS: &str = "start|started|begin|install|installed|installation|entry|c
 const EVENTS: &str = "1|event|failure|fail|failed|fault|f|breakdown|broken|repair|repaired|replacement|replaced|replace|action|\
                       corrective|cm|outage|incident|recurrence|relapse|infection|admission|readmission|claim|observed";
 /// Parts of words for what happens to a unit and is seldom the event that is studied.
-const OTHER_THINGS: [&str; 16] = [
+const OTHER_THINGS: [&str; 19] = [
     "inspect",
+    "calibrat",
+    "maint",
+    "withdr",
     "prevent",
     "scheduled",
     "planned",
@@ -99,8 +104,9 @@ impl Status {
         let meaning =
             |value: &str| if wanted.iter().any(|own| own == value) { Meaning::Events(1) } else { Meaning::Exit };
         let mut status = Self::new(table, column, meaning);
-        // Where events have kinds, a closing row has none.
-        if wanted.iter().any(|value| value.parse::<f64>().is_err()) {
+        // Where events have kinds, a closing row has none. Nor has it a code if no other row is without an event.
+        let has_no_other_code = status.meanings.iter().all(|(_, meaning)| *meaning != Meaning::Exit);
+        if has_no_other_code || wanted.iter().any(|value| value.parse::<f64>().is_err()) {
             status.meanings.push((Vec::new(), Meaning::Exit));
         }
         match status.meanings.iter().any(|known| known.1 != Meaning::Exit) {
@@ -113,24 +119,33 @@ impl Status {
         }
     }
 
-    /// Its words for events, for a note. It is empty unless there are several.
-    pub(super) fn kinds_of_event(&self) -> Vec<String> {
+    /// Which of its words were taken for events, unless that is one whose meaning is plain.
+    pub(super) fn note_on_events(&self) -> Option<String> {
         let events = self.meanings.iter().filter(|(_, meaning)| *meaning == Meaning::Events(1));
-        let words: BTreeSet<String> = events.map(|(cell, _)| quoted(&canonical(cell))).collect();
-        if words.len() > 1 { words.into_iter().take(MOST_VALUES).collect() } else { Vec::new() }
+        let words: BTreeSet<String> = events.map(|(cell, _)| canonical(cell)).collect();
+        let is_plain = |word: &String| is_among(word, EVENTS) || word.parse::<f64>().is_ok();
+        let shown = listed(words.iter().take(MOST_VALUES).map(|word| format!("'{}'", quoted(word))));
+        match words.len() {
+            2.. => Some(format!("Warning: {shown} are all taken for events. --observed lists the ones that are.")),
+            _ => (!words.iter().all(is_plain)).then(|| format!("Took the rows of {shown} as the events.")),
+        }
     }
 
     /// Its values that are no events, for a note.
     pub(super) fn endings(&self) -> String {
         let ends = self.meanings.iter().filter(|known| matches!(known.1, Meaning::Closing | Meaning::Exit));
-        ends.map(|known| quoted(&decode(&known.0))).collect::<Vec<_>>().join(" or ")
+        ends.map(|(cell, _)| if cell.is_empty() { "blank".into() } else { quoted(&decode(cell)) })
+            .collect::<Vec<_>>()
+            .join(" or ")
     }
 }
 
 /// A column's distinct values, if they are few.
 fn values(table: &Table, column: usize, most: usize) -> Option<BTreeSet<String>> {
     let mut cells = BTreeSet::new();
-    for cell in table.cells(column).filter(|cell| !is_missing(cell)) {
+    // Most rows repeat the one above.
+    let mut above = None;
+    for cell in table.cells(column).filter(|&cell| above.replace(cell) != Some(cell) && !is_missing(cell)) {
         if cells.insert(cell) && cells.len() > 2 * most {
             return None;
         }
@@ -180,12 +195,26 @@ pub(super) fn has_ending_word(table: &Table, column: usize) -> bool {
     values(table, column, 200).is_some_and(|all| all.iter().any(|value| is_ending(value, &all)))
 }
 
+/// Whether a `cell` of a column plainly ends observation: a word that says so, or the 0 of a column of two values.
+pub(super) fn is_plain_ending(table: &Table, column: usize, cell: &[u8]) -> bool {
+    let value = canonical(cell);
+    is_among(&value, ENDS) || (value == "0" && values(table, column, 2).is_some())
+}
+
+/// Whether a column's name can hardly be that of anything but a status.
+pub(super) fn is_plainly_named(table: &Table, column: usize) -> bool {
+    ["status", "event", "censored", "observed", "failure", "failed"].contains(&&*table.stem(column))
+}
+
 /// The column with the name of a status and nothing in it. Its values were lost, perhaps as a formula's are in an export.
 pub(super) fn blank(table: &Table, free: &Free) -> Option<usize> {
-    let is_plain = |column: usize| {
-        ["status", "event", "censored", "observed", "failure", "failed"].contains(&&*table.stem(column))
-    };
-    named(table, free).into_iter().find(|&column| is_plain(column) && table.cells(column).all(is_missing))
+    named(table, free)
+        .into_iter()
+        .find(|&column| is_plainly_named(table, column) && table.cells(column).all(is_missing))
+}
+
+fn is_other_thing(word: &str) -> bool {
+    OTHER_THINGS.iter().any(|part| word.starts_with(part))
 }
 
 /// The columns with the name of a status.
@@ -194,13 +223,14 @@ pub(super) fn named(table: &Table, free: &Free) -> Vec<usize> {
 }
 
 /// The one that has the values of a status too. A column of kinds, as `type` often is, needs a word that ends observation.
-/// Beside units, so does one with a word for an event and some other word.
+/// So does one with a word for an event and another word: any beside units, or else one such as `inspection`.
 pub(super) fn suspect(table: &Table, free: &Free, has_units: bool) -> Option<usize> {
     let has_other_words = |values: &BTreeSet<String>| {
-        values.iter().any(|value| is_among(value, EVENTS)) && !values.iter().all(|value| is_among(value, EVENTS))
+        let is_other = |value: &String| !is_among(value, EVENTS) && (has_units || is_other_thing(value));
+        values.iter().any(|value| is_among(value, EVENTS)) && values.iter().any(is_other)
     };
     let is_plausible = |&column: &usize| {
-        let fits = |values: BTreeSet<String>| are_codes(&values) || (has_units && has_other_words(&values));
+        let fits = |values: BTreeSet<String>| are_codes(&values) || has_other_words(&values);
         has_ending_word(table, column) || (!may_be_kinds(table, column) && values(table, column, 200).is_some_and(fits))
     };
     let suspects: Vec<usize> = named(table, free).into_iter().filter(is_plausible).collect();
@@ -242,10 +272,15 @@ impl Case<'_, '_> {
         let name = self.table.typed(column);
         let known = values.iter().find(|value| is_among(value, EVENTS));
         let event = known.or(values.iter().find(|value| *value != "0" && !is_among(value, ENDS)));
-        let event = event.map_or("1".into(), |value| quoted(value));
         let count = if are_codes(values) { format!(" --count {name} if it counts them,") } else { String::new() };
+        self.question(column, trouble, &event.map_or("1".into(), |value| quoted(value)), &count)
+    }
+
+    /// Asks for `--observed`, with the `events` as an example. `count` is one more way out.
+    fn question(&self, column: usize, trouble: &str, events: &str, count: &str) -> Cause {
+        let name = self.table.typed(column);
         Cause::Ambiguous(format!(
-            "column {} looks like a status, but {trouble}. Give --observed {name}={event} with the value or values that \
+            "column {} looks like a status, but {trouble}. Give --observed {name}={events} with the value or values that \
              are events,{count} or --ignore {name} if every row is one",
             self.table.label(column)
         ))
@@ -256,18 +291,26 @@ impl Case<'_, '_> {
     fn unknown_word<'v>(&self, column: usize, values: &'v BTreeSet<String>) -> Option<&'v String> {
         let words: Vec<&String> =
             values.iter().filter(|value| !is_among(value, ENDS) && !is_among(value, STARTS)).collect();
-        let is_other_thing =
-            |word: &str| OTHER_THINGS.iter().any(|part| word.starts_with(part)) || is_among(word, "0|ok|pm");
-        let only_ends_units = |word: &str| {
-            let status = self.ended_by(column, |value| value == word, false);
-            let is_word = |row: usize| {
-                matches!(status.meaning(self.table.cell(row, column)), Some(Meaning::Closing | Meaning::Exit))
-            };
-            let rows: Vec<usize> = (0..self.table.len()).filter(|&row| is_word(row)).collect();
-            rows.len() > 1 && rows.iter().all(|&row| self.evidence.is_last(row))
+        let is_doubtful = |word: &str| {
+            let is_other = is_other_thing(word) || is_among(word, "0|ok|pm");
+            let ends_units = || self.rows_of(column, word).nth(1).is_some() && self.is_always_last(column, word);
+            is_other || !may_be_kinds(self.table, column) || ends_units()
         };
-        let is_doubtful = |word: &str| words.len() > 1 && (!may_be_kinds(self.table, column) || only_ends_units(word));
-        words.iter().copied().find(|word| !is_among(word, EVENTS) && (is_other_thing(word) || is_doubtful(word)))
+        words.iter().copied().find(|word| words.len() > 1 && !is_among(word, EVENTS) && is_doubtful(word))
+    }
+
+    /// The rows in which a column holds a `value`. The empty one stands for a missing value.
+    fn rows_of(&self, column: usize, value: &str) -> impl Iterator<Item = usize> {
+        let status = self.ended_by(column, |own| own == value, false);
+        let is_blank = value.is_empty();
+        let holds = move |cell: &[u8]| {
+            status.meaning(cell).map_or(is_blank, |meaning| matches!(meaning, Meaning::Closing | Meaning::Exit))
+        };
+        (0..self.table.len()).filter(move |&row| holds(self.table.cell(row, column)))
+    }
+
+    fn is_always_last(&self, column: usize, value: &str) -> bool {
+        self.rows_of(column, value).all(|row| self.evidence.is_last(row))
     }
 
     /// The status in a column that has the name of one, or that `--observed` gave.
@@ -313,40 +356,49 @@ impl Case<'_, '_> {
             if self.has_units || closings < 2 {
                 return Ok(status);
             }
-            let trouble =
-                format!("{closings} rows end the observation, and no column names units. Name theirs with --trial");
-            return Err(self.doubt(column, &values, &trouble));
+            let name = table.typed(column);
+            return Err(Cause::Ambiguous(format!(
+                "by column {}, {closings} rows end the observation, and no column names units. Name theirs with --trial, \
+                 give --gaps if each row is the life of a unit of its own, or --ignore {name} if every row is an event",
+                table.label(column)
+            )));
         };
-        let units = if !self.has_units { "name the units' column with --trial" } else { "check --trial" };
+        let units = if self.has_units { "check --trial" } else { "name the units' column with --trial" };
         let trouble = format!(
             "the '{}' in row {} would end the observation of a unit that has a later row. Correct it, or {units}; if \
-             the times are gaps, give --gaps",
+             the times are gaps, or each row is the life of a unit of its own, give --gaps",
             quoted(&decode(table.cell(row, column))),
             table.number(row)
         );
         Err(self.doubt(column, &values, &trouble))
     }
 
-    /// The status in a column whose name says nothing, if one of its values ends every unit.
+    /// The status in a column whose name says nothing, if some of its values end every unit.
     pub(super) fn discover(&self, column: usize) -> Result<Option<Status>, Cause> {
         let Some(values) = values(self.table, column, MOST_VALUES) else { return Ok(None) };
-        let ends_units = |ending: &str| {
-            let status = self.ended_by(column, |value| value == ending, false);
-            let is_ending =
-                |cell: &[u8]| status.meaning(cell).map_or(ending.is_empty(), |meaning| meaning != Meaning::Events(1));
-            self.evidence.ends_units(|row| is_ending(self.table.cell(row, column)))
+        let present = values.iter().map(String::as_str).chain([""]);
+        let (endings, events): (Vec<&str>, Vec<&str>) = present
+            .filter(|value| self.rows_of(column, value).next().is_some())
+            .partition(|value| self.is_always_last(column, value));
+        let is_known = |value: &&str| *value == "0" || is_among(value, ENDS);
+        let ends_units = |endings: &[&str]| {
+            let mut is_ending = vec![false; self.table.len()];
+            endings.iter().flat_map(|value| self.rows_of(column, value)).for_each(|row| is_ending[row] = true);
+            // A value whose meaning is known needs less evidence.
+            let is_likely = endings.iter().all(is_known) && self.evidence.are_last_rows_telling();
+            self.evidence.ends_units(|row| is_ending[row])
+                || (is_likely && self.evidence.closes_each_unit(|row| is_ending[row]))
         };
-        match values.iter().map(String::as_str).chain([""]).find(|ending| ends_units(ending)) {
-            None => Ok(None),
-            Some(ending) if ending == "0" || is_among(ending, ENDS) => self.judge(column).map(Some),
-            Some(ending) => {
-                let events = values.iter().filter(|value| *value != ending).cloned().collect();
-                Err(self.doubt(
-                    column,
-                    &events,
-                    &format!("what '{}' means on the last row of each unit is not known", quoted(ending)),
-                ))
-            }
+        let known: Vec<&str> = endings.iter().copied().filter(is_known).collect();
+        if !known.is_empty() && ends_units(&known) {
+            return self.judge(column).map(Some);
         }
+        if events.is_empty() || !ends_units(&endings) {
+            return Ok(None);
+        }
+        let unknown =
+            listed(endings.iter().filter(|value| !is_known(value)).map(|value| format!("'{}'", quoted(value))));
+        let trouble = format!("what {unknown} means on the last row of a unit is not known");
+        Err(self.question(column, &trouble, &quoted(&events.join(",")), ""))
     }
 }

@@ -234,7 +234,13 @@ impl Search<'_, '_> {
         let week = self.free.suspects(table, &[Hint::Week]).into_iter().find(is_week).filter(|_| stated.is_none());
         match (&named_parts(table, self.free, 0..3, &[])[..], week) {
             (&[year, month, day], _) => return self.with_clock(TimeColumns::of_year(table, year, vec![month, day])),
-            (&[year, ..], Some(week)) => return Ok(TimeColumns::of_week(table, year, week)),
+            (&[year, ..], Some(week)) => {
+                let weeks = TimeColumns::of_week(table, year, week);
+                return match self.free.suspects(table, &[Hint::Day]).first() {
+                    Some(&day) => self.with_clock(TimeColumns { calendar: vec![day], ..weeks }),
+                    None => Ok(weeks),
+                };
+            }
             (&[year, month], None) if stated.is_none() => return Ok(TimeColumns::of_year(table, year, vec![month])),
             _ => {}
         }

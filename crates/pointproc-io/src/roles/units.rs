@@ -5,6 +5,8 @@ use super::joined::TimeColumns;
 use super::names::{Free, Hint};
 use super::status;
 use crate::Cause;
+use crate::cells::text::decode;
+use crate::error::quoted;
 use crate::table::Table;
 
 /// The events for each unit, on average, from which a list of units and times is no record of failures.
@@ -96,6 +98,32 @@ pub(super) fn trial(
 /// The most columns that are tried as units, and as their status.
 const MOST_TRIED: usize = 30;
 
+/// With so many endings, a few units that lack one are no evidence against them.
+const MANY_ENDINGS: usize = 20;
+
+/// A column whose values each end on one value of another.
+pub(super) struct Ended {
+    pub(super) units: usize,
+    status: usize,
+    ending: String,
+    /// Whether that value says so itself, as `End` does.
+    pub(super) is_plain: bool,
+}
+
+impl Ended {
+    /// What to say if it is not taken for units.
+    pub(super) fn warning(&self, table: &Table) -> String {
+        let [units, status] = [self.units, self.status].map(|column| table.typed(column));
+        format!(
+            "Warning: each value of column {} ends on a row where {} is '{}'. All rows are read as one series of events. If \
+             those rows end the observation of units, give --trial {units}, and if not, --ignore {status}.",
+            table.label(self.units),
+            table.label(self.status),
+            self.ending
+        )
+    }
+}
+
 /// The column of units whose name says nothing, if one value of another column ends each of them. `named_status` is a column
 /// that is known to be a status, which is evidence enough on two units.
 pub(super) fn by_their_endings(
@@ -103,7 +131,7 @@ pub(super) fn by_their_endings(
     free: &Free,
     time: &TimeColumns,
     named_status: Option<usize>,
-) -> Option<usize> {
+) -> Option<Ended> {
     let others = || free.iter().take(MOST_TRIED);
     let statuses = named_status.map_or_else(|| others().collect(), |column| vec![column]);
     let endings: Vec<_> =
@@ -121,10 +149,19 @@ pub(super) fn by_their_endings(
         let ends = |ending: &&status::Tally| {
             let holds = |row: usize| table.cell(row, ending.column) == ending.cell;
             let [is_exact, is_beyond_chance] = [evidence.closes_each_unit(holds), evidence.ends_units(holds)];
-            if named_status.is_some() { is_exact || is_beyond_chance } else { is_exact && is_beyond_chance }
+            match named_status {
+                Some(_) => is_exact || is_beyond_chance,
+                None => is_beyond_chance && (is_exact || ending.rows >= MANY_ENDINGS),
+            }
         };
-        if fitting.iter().any(ends) {
-            return Some(column);
+        if let Some(ending) = fitting.into_iter().find(ends) {
+            let is_plain = status::is_plain_ending(table, ending.column, ending.cell);
+            return Some(Ended {
+                units: column,
+                status: ending.column,
+                ending: quoted(&decode(ending.cell)),
+                is_plain,
+            });
         }
     }
     None

@@ -1,5 +1,8 @@
 use crate::{Layout, ReadOptions};
 
+/// What stands between the items of a list that is given as one cell.
+pub(crate) const BETWEEN_ITEMS: &str = "; ";
+
 /// The columns that give each interval.
 #[derive(Clone, Copy)]
 pub(crate) struct IntervalColumns {
@@ -11,12 +14,17 @@ pub(crate) struct IntervalColumns {
 /// What a container says of when its events could be seen, on its own clock.
 #[derive(Default)]
 pub(crate) struct Coverage {
-    /// When each channel was observed, by its label.
-    pub(crate) of_channels: Vec<(String, Vec<[f64; 2]>)>,
+    /// When each unit was observed, by its label in the [`UNITS`](Self::UNITS) column.
+    pub(crate) of_units: Vec<(String, Vec<[f64; 2]>)>,
     /// When all of them were.
     pub(crate) everywhere: Option<Vec<[f64; 2]>>,
     /// When none was.
     pub(crate) invalid: Vec<[f64; 2]>,
+}
+
+impl Coverage {
+    /// In a table of trains, the units' labels follow the times.
+    pub(crate) const UNITS: usize = 1;
 }
 
 /// What a container knows besides its rows.
@@ -43,6 +51,8 @@ pub(crate) struct Hints {
     /// The columns of a table of intervals, if the container's format fixes them.
     pub(crate) intervals: Option<IntervalColumns>,
     pub(crate) coverage: Coverage,
+    /// Whether some cells are lists, with [`BETWEEN_ITEMS`] in them.
+    pub(crate) has_lists: bool,
     pub(crate) notes: Vec<String>,
 }
 

@@ -10,7 +10,7 @@ use crate::error::quoted;
 use crate::{Cause, Decimal, ReadOptions};
 
 /// A name with its words in lower case and joined by underscores, however they were parted.
-fn stem(name: &str) -> String {
+pub(crate) fn stem(name: &str) -> String {
     let mut spaced = String::new();
     let mut before = ' ';
     for letter in name.split(['(', '[']).next().unwrap_or(name).chars() {

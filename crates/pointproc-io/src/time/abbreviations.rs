@@ -1,13 +1,13 @@
 //! What the abbreviations of zones in a column mean.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use jiff::Timestamp;
 use jiff::tz::TimeZone;
 
 use crate::Cause;
 use crate::cells::dates::{ORDERS, Stamp};
-use crate::cells::offsets::Abbreviation;
+use crate::cells::offsets::{Abbreviation, spell};
 
 /// The minutes ahead of UTC of each abbreviation that was met.
 #[derive(Default)]
@@ -29,19 +29,34 @@ fn in_zone(abbreviation: Abbreviation, zone: &TimeZone, stamp: &Stamp) -> Option
         let ahead = (clock.offset().seconds() / 60) as i16;
         // A fixed offset has no abbreviation but its number, and nor have many zones.
         let is_nameless = !clock.abbreviation().starts_with(char::is_alphabetic);
-        (clock.abbreviation() == abbreviation.name() || (is_nameless && abbreviation.meanings().contains(&ahead)))
-            .then_some(ahead)
+        // Australians leave out the A of AEST and ACST.
+        let at_home = clock.abbreviation().strip_prefix('A').filter(|rest| rest.starts_with(['E', 'C']));
+        let is_named = clock.abbreviation() == abbreviation.name() || at_home == Some(abbreviation.name());
+        (is_named || (is_nameless && abbreviation.meanings().contains(&ahead))).then_some(ahead)
     })
+}
+
+/// The meaning that is of one continent with a clock that is so many minutes `ahead`, if every other one is far from it.
+fn beside(abbreviation: Abbreviation, ahead: i16) -> Option<i16> {
+    const NEAR: i16 = 3 * 60;
+    const FAR: i16 = 6 * 60;
+    only(abbreviation, |own| (own - ahead).abs() < FAR).filter(|own| (own - ahead).abs() <= NEAR)
 }
 
 impl Meanings {
     /// An abbreviation follows the `zone` that was given. Failing that it needs one meaning, or the summer time that goes
-    /// with it in the same column, as PDT does with PST.
+    /// with it in the same column, as PDT does with PST, or neighbours that agree, as EST is of CST.
     pub(super) fn settle(stamps: &[Stamp], zone: Option<&TimeZone>) -> Result<Self, Cause> {
         let mut met: BTreeMap<Abbreviation, &Stamp> = BTreeMap::new();
         for (abbreviation, stamp) in stamps.iter().filter_map(|stamp| Some((stamp.abbreviation?, stamp))) {
             met.entry(abbreviation).or_insert(stamp);
         }
+        if met.is_empty() {
+            return Ok(Self::default());
+        }
+        let is_sure = |stamp: &&Stamp| stamp.abbreviation.is_none_or(|own| own.meanings().len() == 1);
+        let mut neighbours: BTreeSet<i16> = stamps.iter().filter(is_sure).filter_map(|stamp| stamp.ahead).collect();
+        neighbours.extend(met.iter().filter_map(|(&abbreviation, stamp)| in_zone(abbreviation, zone?, stamp)));
         let mut meanings = BTreeMap::new();
         for (&abbreviation, stamp) in &met {
             let has_summer_time = |ahead: i16| {
@@ -51,7 +66,10 @@ impl Meanings {
             let ahead = zone
                 .and_then(|zone| in_zone(abbreviation, zone, stamp))
                 .or_else(|| only(abbreviation, |_| true))
-                .or_else(|| only(abbreviation, has_summer_time));
+                .or_else(|| only(abbreviation, has_summer_time))
+                .or_else(|| {
+                    only(abbreviation, |own| neighbours.iter().any(|&other| beside(abbreviation, other) == Some(own)))
+                });
             meanings.insert(abbreviation, ahead.ok_or_else(|| doubt(abbreviation, zone.is_some()))?);
         }
         Ok(Self(meanings))
@@ -66,9 +84,7 @@ impl Meanings {
 }
 
 fn doubt(abbreviation: Abbreviation, has_zone: bool) -> Cause {
-    let spell =
-        |ahead: &i16| format!("UTC{}{}:{:02}", if *ahead < 0 { '-' } else { '+' }, ahead.abs() / 60, ahead.abs() % 60);
-    let meanings: Vec<String> = abbreviation.meanings().iter().map(spell).collect();
+    let meanings: Vec<String> = abbreviation.meanings().iter().map(|&ahead| format!("UTC{}", spell(ahead))).collect();
     let but = if has_zone { ", and --zone is none of them" } else { "" };
     Cause::Ambiguous(format!(
         "its times are in {}, which can be {}{but}; give the place or the offset with --zone, such as --zone {}",

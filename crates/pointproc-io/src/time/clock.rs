@@ -2,13 +2,13 @@
 
 use super::abbreviations::Meanings;
 use super::order::OrderEvidence;
-use super::resolution::{calendar_step, extent};
+use super::resolution::{Step, calendar_step, extent};
 use super::spelling::{Spelling, epoch_tick};
 use super::zone::Zone;
 use crate::cells::dates::{self, Form, ORDERS, Stamp};
-use crate::cells::offsets::time_zone;
+use crate::cells::offsets::{in_title, time_zone};
 use crate::cells::text::{Moment, decode};
-use crate::cells::{durations, numbers};
+use crate::cells::{durations, numbers, weeks};
 use crate::error::quoted;
 use crate::table::Table;
 use crate::{Axis, Cause, DateOrder, Decimal, ReadOptions, Unit};
@@ -27,6 +27,12 @@ pub(crate) struct Clock {
     stamps: Vec<Stamp>,
     evidence: OrderEvidence,
     abbreviations: Meanings,
+    /// The titles of its columns, which may name a zone.
+    pub(crate) titles: Vec<String>,
+    /// The days that part all its dates from each other, if that is more than one and no chance.
+    pub(crate) days_apart: Option<u128>,
+    /// Whether its dates were given as numbered weeks.
+    pub(crate) has_weeks: bool,
     /// Its zone is that of times which name none.
     pub(crate) axis: Axis,
 }
@@ -53,6 +59,9 @@ impl Clock {
             stamps: Vec::new(),
             evidence: OrderEvidence::default(),
             abbreviations: Meanings::default(),
+            titles: Vec::new(),
+            days_apart: None,
+            has_weeks: false,
             axis: Axis { unit, order: options.date_order, ..Axis::default() },
         })
     }
@@ -93,7 +102,7 @@ impl Clock {
 
     fn stamp(&self, cell: &[u8]) -> Option<Stamp> {
         match self.spelling {
-            Spelling::Packed | Spelling::PackedWeeks => self.spelling.unpack(cell),
+            Spelling::Packed | Spelling::PackedWeeks(_) => self.spelling.unpack(cell),
             Spelling::Epoch => {
                 let value = numbers::number(cell, self.decimal)?;
                 let tick = epoch_tick(value)?;
@@ -122,7 +131,10 @@ impl Clock {
             self.numbers.push(Some(time).filter(|time| time.is_finite()).ok_or("is not a finite number")?);
             return Ok(());
         }
-        let stamp = self.stamp(cell).ok_or("is not a date like the others in its column")?;
+        let stamp = self.stamp(cell).ok_or(match cell.ends_with(b"W53") {
+            true => "is no week of that year in ISO 8601 (for weeks that start on Sunday, name their column epiweek)",
+            false => "is not a date like the others in its column",
+        })?;
         if self.axis.order.is_some_and(|order| stamp.date(order).is_none()) {
             return Err("is not a date in the order that --date-order gives");
         }
@@ -156,16 +168,24 @@ impl Clock {
     /// Settles the clock that the calendar's cycles follow.
     fn settle_zone(&mut self, order: DateOrder, options: &ReadOptions, notes: &mut Vec<String>) -> Result<(), Cause> {
         let second = |stamp: &Stamp| Some(stamp.resolve(order)?.div_euclid(SECOND) as i64);
-        if let Some(name) = options.zone.as_deref() {
+        let titled = self.titles.iter().find_map(|title| in_title(title)).filter(|_| options.zone.is_none());
+        let titled = titled.filter(|_| self.stamps.iter().all(|stamp| stamp.ahead.is_none()));
+        if let Some(name) = titled.filter(|name| time_zone(name).is_none()) {
+            notes.push(format!(
+                "The header's {name} has several meanings, so the times are taken as they stand (see --zone)."
+            ));
+        }
+        let given = options.zone.as_deref().or(titled.filter(|name| time_zone(name).is_some()));
+        if let Some(name) = given {
             let seconds = || self.stamps.iter().filter_map(second);
             self.axis.zone = Some(Zone::named(name, seconds().min().unwrap_or(0), seconds().max().unwrap_or(0))?);
         }
-        self.abbreviations = Meanings::settle(&self.stamps, options.zone.as_deref().and_then(time_zone).as_ref())?;
+        self.abbreviations = Meanings::settle(&self.stamps, given.and_then(time_zone).as_ref())?;
         for stamp in self.stamps.iter_mut().filter(|stamp| stamp.abbreviation.is_some()) {
             *stamp = self.abbreviations.apply(*stamp).unwrap_or(*stamp);
         }
         let zoned = self.stamps.iter().filter(|stamp| stamp.ahead.is_some()).count();
-        if let Some(name) = options.zone.as_deref() {
+        if let Some(name) = given {
             notes.push(format!("Times are shown in UTC. Days, weeks and months follow the clock of {}.", quoted(name)));
         } else if zoned > 0 && zoned < self.stamps.len() {
             notes.push(format!("Only {zoned} of the times name a zone; the others are taken as UTC (see --zone)."));
@@ -210,10 +230,12 @@ impl Clock {
         let instants = instants
             .ok_or(Cause::Ambiguous("its dates are not all in one order; correct them, or give --date-order".into()))?;
         self.origin = instants.iter().copied().min().unwrap_or(0);
-        let step = calendar_step(&stamps, &instants, order);
-        if stamps.iter().any(|stamp| stamp.is_week) {
-            notes.push("Read weeks as ISO 8601 numbers them: they start on Monday, and week 1 holds 4 January.".into());
-        }
+        let Step { nanos: step, days_apart } = calendar_step(&stamps, &instants, order);
+        self.days_apart = days_apart;
+        self.has_weeks = stamps.iter().any(|stamp| stamp.is_week);
+        notes.extend(
+            stamps.iter().find(|stamp| stamp.is_week).and_then(|week| weeks::note(week.date(order)?.weekday())),
+        );
         let times = instants.iter().map(|time| (time - self.origin) as f64 / self.scale()).collect();
         Ok((times, step.map(|step| step as f64 / self.scale())))
     }

@@ -1,8 +1,10 @@
 //! How a column spells its times.
 
+use jiff::civil::Weekday;
+
 use crate::cells::content::{Content, content};
 use crate::cells::text::decode;
-use crate::cells::{dates, durations, numbers};
+use crate::cells::{dates, durations, numbers, weeks};
 use crate::error::quoted;
 use crate::{Cause, ClockFace, ReadOptions};
 
@@ -15,8 +17,8 @@ pub(crate) enum Spelling {
     Dates,
     /// Dates as digits alone.
     Packed,
-    /// A year and a week as digits alone.
-    PackedWeeks,
+    /// A year and a week with no W, and the day on which weeks start.
+    PackedWeeks(Weekday),
     /// Unix time that is to be read as dates. Each value's size tells its unit.
     Epoch,
 }
@@ -34,18 +36,22 @@ pub(crate) fn packing(cells: &[&[u8]], name: &str) -> Option<Spelling> {
     let fits = |spelling: &Spelling| cells.iter().all(|cell| length(cell) == digits && spelling.unpack(cell).is_some());
     let is_named = ["date", "month", "ymd", "yyyy"].iter().any(|word| name.contains(word));
     let is_likely = digits >= 12 || is_named || (digits >= 8 && cells.len() >= 8);
-    let of_weeks = (name.contains("week") || name.ends_with("ww")).then_some(Spelling::PackedWeeks);
+    let of_weeks =
+        (name.contains("week") || name.ends_with("ww")).then(|| Spelling::PackedWeeks(weeks::start_by_name(name)));
     of_weeks.filter(fits).or(is_likely.then_some(Spelling::Packed).filter(fits))
 }
 
 impl Spelling {
     pub(crate) fn is_dated(self) -> bool {
-        matches!(self, Self::Dates | Self::Packed | Self::PackedWeeks | Self::Epoch)
+        matches!(self, Self::Dates | Self::Packed | Self::PackedWeeks(_) | Self::Epoch)
     }
 
     /// The date in a cell of digits alone.
     pub(crate) fn unpack(self, cell: &[u8]) -> Option<dates::Stamp> {
-        if self == Self::PackedWeeks { dates::packed_week(&decode(cell)) } else { dates::packed(&decode(cell)) }
+        match self {
+            Self::PackedWeeks(starts_on) => dates::packed_week(&decode(cell), starts_on),
+            _ => dates::packed(&decode(cell)),
+        }
     }
 
     /// The spelling of the cells of a column with that name.
@@ -53,10 +59,13 @@ impl Spelling {
         let looks_like_epoch =
             || cells.iter().all(|cell| numbers::rough(cell).is_none_or(|value| epoch_tick(value).is_some()));
         let is_raw = options.gaps || options.sample_rate.is_some();
+        let packed = packing(cells, name).filter(|_| !is_raw);
         Ok(match content(cells.iter()) {
+            // Under the name of weeks, 2020-11 is no month.
+            _ if let Some(weeks @ Self::PackedWeeks(_)) = packed => weeks,
             Content::Dates => Self::Dates,
             Content::Durations => Self::Durations { in_minutes: has_minutes_first(cells, options)? },
-            Content::Numbers if !is_raw && let Some(packed) = packing(cells, name) => packed,
+            Content::Numbers if let Some(packed) = packed => packed,
             Content::Numbers if !is_raw && options.unit.is_some() && looks_like_epoch() => Self::Epoch,
             _ => Self::Numbers,
         })

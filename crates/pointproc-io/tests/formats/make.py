@@ -38,6 +38,9 @@ def write_parquet():
     for name, frequency in {"months": "M", "weeks": "W"}.items():
         periods = pd.period_range("2024-01-03", periods=4, freq=frequency)
         pd.DataFrame({"date": periods, "count": [3, 0, 2, 1]}).to_parquet(HERE / f"{name}.parquet")
+    pd.DataFrame({"count": [3, 0, 2, 1]}, pd.RangeIndex(2, 10, 2, name="time")).to_parquet(HERE / "index.parquet")
+    midnights = pd.to_datetime(["2024-01-10", "2024-07-10"]).tz_localize("Europe/Berlin")
+    parquet("zoned_date", {"date": midnights, "time": [datetime.time(12)] * 2})
     spikes = pa.table({"time": np.concatenate(TRAINS), "channel": [3, 3, 3, 3, 12, 12]})
     pq.write_to_dataset(spikes, HERE / "parts", partition_cols=["channel"], basename_template="part-{i}.parquet")
     (HERE / "parts/_SUCCESS").touch()
@@ -62,6 +65,8 @@ def write_nwb():
         units = file["processing/ecephys/units"]
         units["snr"] = np.array([5.1, 2.0], "f4")
         units["is_good"] = [True, False]
+        units["tags"], units["tags_index"] = ["fast", "deep", "slow"], [2, 3]
+        units["kind"], units["kind_elements"] = [1, 0], ["interneuron", "pyramidal"]
         groups = [file.create_group(f"general/extracellular_ephys/{name}") for name in ("CA1", "CA3")]
         for number, group in enumerate(groups):
             group.attrs["object_id"] = str(number)
@@ -71,6 +76,7 @@ def write_nwb():
         add_intervals(file, "epochs", [0.0], [0.875])
     with h5py.File(HERE / "coverage.nwb", "w", libver="v108") as file:
         add_units(file, "units")
+        file["units/area"] = ["CA1", "CA1"]
         file["units/obs_intervals"] = [[0, 8.0], [0, 4.0]]
         file["units/obs_intervals_index"] = [1, 2]
         add_intervals(file, "trials", [0.0, 2.0, 5.0], [1.5, 4.0, 7.0])
@@ -93,6 +99,9 @@ def write_matlab():
         HERE / "cell_of_structs.mat", {"units": cells({"times": TRAINS[0], "id": 3}, {"times": TRAINS[1], "id": 12})}
     )
     savemat(HERE / "nested.mat", {"spikes": cells(cells([0.1, 0.2], [], [0.3]), cells([0.4], [0.5], []))})
+    signal = {"time": np.arange(0, 4, 0.25), "lfp": np.sin(np.arange(16)), "stim_times": [1.0, 2.0]}
+    savemat(HERE / "signal.mat", {"units": cells(*TRAINS), "id": [3, 12], **signal})
+    savemat(HERE / "fieldtrip.mat", {"spike": {"time": cells(*TRAINS), "trial": cells([1, 1, 3, 3], [1, 3])}})
     savemat(HERE / "single.mat", {"times": np.array([0.1, 0.7, 1.3], "f4")})
 
 
@@ -107,6 +116,7 @@ def write_numpy():
         (HERE / folder).mkdir(exist_ok=True)
     np.save(HERE / "uncurated/spike_times.npy", (times * 1000).astype("i8"))
     np.save(HERE / "uncurated/spike_clusters.npy", clusters)
+    np.save(HERE / "uncurated/spike_clusters.bak.npy", 0 * clusters)
     (HERE / "uncurated/params.py").write_text("sample_rate = 1000.0\n")
     (HERE / "uncurated/cluster_group.tsv").write_text("cluster_id\tKSLabel\n3\tgood\n12\tmua\n")
     (HERE / "uncurated/cluster_ContamPct.tsv").write_text("cluster_id\tContamPct\n3\t1.5\n12\t40.0\n")

@@ -4,7 +4,7 @@ use crate::{SPIKES, TIMES, assert_notes, assert_stops, dated, offsets, open, pla
 
 #[test]
 fn spikes_keep_their_clusters() {
-    for name in ["waveforms.mat", "cell_of_structs.mat", "uncurated", "alf"] {
+    for name in ["waveforms.mat", "signal.mat", "cell_of_structs.mat", "uncurated", "alf"] {
         let data = open(&format!("formats/{name}"), "").unwrap();
         assert_eq!((offsets(&data), data.events.channel_counts()), (SPIKES.into(), vec![4, 2]), "{name}");
         assert_eq!(data.channel_names, ["3", "12"], "{name}");
@@ -13,9 +13,24 @@ fn spikes_keep_their_clusters() {
 }
 
 #[test]
-fn nested_cells_are_units_and_their_trials() {
-    let events = open("formats/nested.mat", "").unwrap().events;
-    assert_eq!((events.channel_counts(), events.trials().len()), (vec![3, 2], 3));
+fn cells_keep_their_trials() {
+    for (name, counts) in [("formats/nested.mat", [3, 2]), ("formats/fieldtrip.mat", [4, 2])] {
+        let events = open(name, "").unwrap().events;
+        assert_eq!((events.channel_counts(), events.trials().len()), (counts.into(), 3), "{name}");
+    }
+}
+
+#[test]
+fn a_file_is_matlab_7_whatever_version_its_text_gives() {
+    let mut bytes = std::fs::read(stored("spikes/struct_v73.mat")).unwrap();
+    bytes[..10].copy_from_slice(b"MATLAB 5.0");
+    assert_eq!(offsets(&plain(bytes).unwrap()), SPIKES);
+}
+
+#[test]
+fn brackets_deep_in_a_numpy_header_are_refused() {
+    let header = format!("{:<117}\n", format!("{{'descr': {}", "[(".repeat(40)));
+    assert_stops(plain([&b"\x93NUMPY\x01\x00\x76\x00"[..], header.as_bytes()].concat()), "brackets");
 }
 
 #[test]

@@ -1,6 +1,9 @@
 //! Zones, weeks and years as their standards have them, and the resolution of a clock.
 
-use crate::{assert_stops, dated, flagged, plain, shape};
+use jiff::ToSpan;
+use jiff::civil::date;
+
+use crate::{assert_notes, assert_stops, dated, flagged, offsets, plain, shape};
 
 /// The moment in UTC at which a file of two times starts.
 fn start(first: &str, flags: &str) -> String {
@@ -52,6 +55,8 @@ fn iso_weeks_begin_on_their_mondays() {
     for (header, spell) in [
         ("week", (|year, week| format!("{year}-W{week:02}")) as fn(i32, i32) -> String),
         ("week", |year, week| format!("{year}W{week:02}")),
+        ("year_week", |year, week| format!("{year}-{week:02}")),
+        ("Year,Week", |year, week| format!("{year},W{week:02}")),
         ("year,week", |year, week| format!("{year},{week}")),
     ] {
         let rows: String = weeks.iter().map(|&(year, week)| format!("{},{week}\n", spell(year, week))).collect();
@@ -66,7 +71,7 @@ fn iso_weeks_begin_on_their_mondays() {
 fn hours_with_minutes_and_seconds_join_their_date() {
     let file = "YEAR MO DA HRMN SEC MAG\n1990 1 2 5 7.5 2.1\n1990 1 2 2359 30 2.4\n";
     let data = flagged(file, "unit=s start=1990-01-02").unwrap();
-    assert_eq!(crate::offsets(&data), [307.5, 86_370.0]);
+    assert_eq!(offsets(&data), [307.5, 86_370.0]);
 }
 
 #[test]
@@ -75,10 +80,70 @@ fn the_resolution_is_the_clock_s_and_not_the_spacing_of_the_events() {
         ("2021-01-01|2021-01-12|2021-01-12|2021-02-03", 1.0),
         ("2021-01-01|2021-01-04|2021-01-04|2021-01-10", 1.0),
         ("11|22|22|55", 1.0),
+        ("1990|2000|2000|2010", 1.0),
         ("0.3|0.6|0.6|1.5", 0.1),
     ];
     for (cells, resolution) in cases {
         let data = plain(format!("time\n{}\n", cells.replace('|', "\n"))).unwrap();
         assert_eq!(data.events.resolution(), Some(resolution), "{cells}");
     }
+}
+
+#[test]
+fn nor_does_the_calendar_take_its_step_from_the_events() {
+    let days = "date\n2021-03-10\n2021-03-21\n2021-03-21\n2021-04-12\n";
+    assert_notes(flagged(days, "zone=Europe/Berlin"), "the 1 local day");
+    assert_notes(plain("date\n2000-01\n2000-01\n2000-06\n2001-05\n"), "the 1 calendar month");
+    assert_notes(plain("date\n2000-01-01\n2000-01-01\n2003-01-01\n2007-01-01\n"), "the 12 calendar month");
+}
+
+#[test]
+fn cases_that_are_dated_by_their_week_are_spread_over_it() {
+    let mondays = |weeks: &[i32]| {
+        let dates = weeks.iter().map(|week| format!("{}\n", date(2021, 1, 4) + week.weeks()));
+        plain(format!("date\n{}", dates.collect::<String>()))
+    };
+    let cases = [0, 1, 1, 1, 3, 4, 4, 8];
+    assert_eq!(mondays(&cases).unwrap().events.resolution(), Some(7.0));
+    assert_notes(mondays(&cases), "--resolution 1");
+    assert_eq!(mondays(&[0, 1, 2, 3, 4, 5]).unwrap().events.resolution(), Some(1.0), "a timetable");
+}
+
+#[test]
+fn months_in_decimal_years_show_their_step() {
+    let rows: String = (0..90).map(|case| format!("{:.3}\n", 2000.0 + f64::from(case / 3) / 12.0)).collect();
+    assert!((12.0 * plain(rows).unwrap().events.resolution().unwrap() - 1.0).abs() < 0.01);
+}
+
+#[test]
+fn epidemiological_weeks_begin_on_sundays() {
+    for file in
+        ["epiweek,cases\n201452,1\n201453,2\n201501,3\n", "year,epiweek,cases\n2014,52,1\n2014,53,2\n2015,1,3\n"]
+    {
+        assert_eq!(dated(plain(file)), ["2014-12-21", "2015-01-11"], "{file}");
+    }
+    assert_eq!(dated(plain("year,week,day\n2020,53,5\n2021,1,7\n")), ["2021-01-01", "2021-01-10"]);
+}
+
+#[test]
+fn an_hour_s_count_follows_its_label() {
+    let data = flagged("time,count\n2021-01-01 00:00,0\n2021-01-01 01:00,5\n2021-01-01 02:00,0\n", "unit=h").unwrap();
+    assert!(offsets(&data).iter().all(|hour| (1.0..=2.0).contains(hour)));
+    assert_eq!(dated(Ok(data)), ["2021-01-01", "2021-01-01T03:00:00"]);
+}
+
+#[test]
+fn a_zone_is_taken_from_the_header_or_from_its_neighbours() {
+    for header in ["time (UTC+9)", "time (JST)", "time [Asia/Tokyo]"] {
+        assert_eq!(dated(plain(format!("{header}\n2023-01-10 12:00\n2023-01-11 12:00\n")))[0], "2023-01-10T03:00:00");
+    }
+    let american = "time\n2023-01-10 12:00 CST\n2023-01-11 12:00 EST\n2023-01-12 12:00 PST\n";
+    assert_eq!(dated(plain(american)), ["2023-01-10T18:00:00", "2023-01-12T20:00:00"]);
+    assert_stops(plain("time\n2023-01-10 12:00 GMT\n2023-01-11 12:00 IST\n"), "--zone");
+    assert_eq!(start("2023-07-10 12:00:00 EST", "zone=Australia/Sydney"), "2023-07-10T02:00:00");
+}
+
+#[test]
+fn short_years_beside_recent_ones_are_recent() {
+    assert_eq!(dated(plain("year,month,day\n99,1,2\n2000,1,2\n")), ["1999-01-02", "2000-01-02"]);
 }

@@ -29,7 +29,7 @@ fn a_trial_without_its_onset_can_be_skipped() {
 
 #[test]
 fn every_kind_of_column_selects_units() {
-    for condition in ["snr>=5.1", "is_good=True", "is_good=1", "electrode_group=CA1"] {
+    for condition in ["snr>=5.1", "is_good=True", "is_good=1", "electrode_group=CA1", "tags=deep", "kind=pyramidal"] {
         assert_eq!(open(TABLES, &format!("where={condition}")).unwrap().channel_names, ["3"], "{condition}");
     }
 }
@@ -37,6 +37,7 @@ fn every_kind_of_column_selects_units() {
 #[test]
 fn time_that_was_invalid_or_unobserved_is_no_exposure() {
     assert_eq!(shape(open(COVERAGE, "")), (5, 1, 4.0 - 0.25));
+    assert_eq!(shape(open(COVERAGE, "channel=area")), (5, 1, 4.0 - 0.25));
     assert_eq!(shape(open(COVERAGE, "windows=@")), (5, 2, 1.5 - 0.25 + 2.0));
     assert_eq!(shape(open(COVERAGE, "windows=@ where=id=3")), (3, 3, 1.5 - 0.25 + 2.0 + 2.0));
 }

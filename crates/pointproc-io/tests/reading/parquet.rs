@@ -2,7 +2,7 @@
 
 use pointproc_io::{Cycle, Dataset};
 
-use crate::{SPIKES, TIMES, assert_stops, dated, offsets, open, plain, shape, stored};
+use crate::{SPIKES, TIMES, assert_notes, assert_stops, dated, offsets, open, plain, shape, stored};
 
 fn parquet(name: &str, flags: &str) -> Result<Dataset, String> {
     open(&format!("formats/{name}.parquet"), flags)
@@ -32,6 +32,28 @@ fn days_follow_the_column_s_zone() {
     let edges = data.axis.cycle_edges(Cycle::Day, span, 24).unwrap();
     assert_eq!((edges.partition_point(|&edge| edge <= span.start()) - 1) % 24, 9);
     assert!(dated(Ok(data))[0].starts_with("2024-03-01T00:30"));
+}
+
+#[test]
+fn a_time_of_day_is_on_its_date_s_clock() {
+    assert_eq!(dated(parquet("zoned_date", "")), ["2024-01-10T11:00:00", "2024-07-10T10:00:00"]);
+}
+
+#[test]
+fn an_index_that_pandas_only_describes_is_a_column() {
+    assert_eq!(shape(parquet("index", "")), (6, 1, 8.0));
+}
+
+#[test]
+fn a_folder_that_is_no_plain_table_is_called_that() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, copy) in [("brotli", "1"), ("unused", "2")] {
+        std::fs::copy(stored(&format!("formats/{name}.parquet")), folder.path().join(copy)).unwrap();
+    }
+    let path = folder.path().to_str().unwrap();
+    assert_notes(open(path, ""), "the first part lacks the column(s) 'tags");
+    std::fs::create_dir(folder.path().join("_delta_log")).unwrap();
+    assert_stops(open(path, ""), "Delta");
 }
 
 #[test]

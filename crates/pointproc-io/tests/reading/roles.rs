@@ -6,6 +6,7 @@ use crate::{assert_notes, assert_stops, flagged, plain, shape};
 fn counts_beside_a_status_are_used() {
     let file = "unit,time,status,count\na,3,1,2\na,7,1,1\na,9,0,0\nb,4,1,3\nb,8,0,0\n";
     assert_eq!(shape(plain(file)), (6, 2, 17.0));
+    assert_eq!(shape(flagged(file.replace(",0,0", ",0,1"), "count=count")), (6, 2, 17.0));
     assert_notes(plain(file), "2 row(s) count several events at one time");
     assert_stops(plain(file.replace("b,8,0,0", "b,8,0,5")), "--count count");
 }
@@ -22,12 +23,58 @@ fn several_closing_rows_need_units() {
 
 #[test]
 fn any_column_whose_values_each_end_once_names_units() {
-    let rows: String = (1..=8)
-        .map(|car| format!("X{car},{},BRK\nX{car},{},ENG\nX{car},{},END\n", car + 2, 2 * car + 20, 100 + car))
-        .collect();
-    for name in ["vin", "chassis"] {
-        assert_eq!(shape(plain(format!("{name},time,code\n{rows}"))), (16, 8, 836.0), "{name}");
+    for (name, cars) in [("vin", 8), ("chassis", 8), ("chassis", 3000)] {
+        let rows: String =
+            (1..=cars).map(|car| format!("X{car},3,BRK\nX{car},{},ENG\nX{car},100,END\n", 4 + car % 90)).collect();
+        assert_eq!(shape(plain(format!("{name},time,code\n{rows}"))), (2 * cars, cars, 100.0 * cars as f64), "{name}");
     }
+    assert_eq!(
+        shape(plain("serial,hours,code\na,1,1\na,2,1\na,5,0\nb,2,1\nb,3,1\nb,6,0\nc,1,1\nc,4,1\nc,7,0\n")),
+        (6, 3, 18.0)
+    );
+}
+
+#[test]
+fn endings_of_unknown_meaning_are_asked_about() {
+    let rows = |last: fn(usize) -> &'static str, time: fn(usize) -> String| -> String {
+        (1..=8)
+            .map(|car| format!("X{car},{},a\nX{car},{},b\nX{car},{},{}\n", time(1), time(1 + car), time(20), last(car)))
+            .collect()
+    };
+    let in_two_ways = rows(|car| ["END", "SOLD"][car % 2], |age| age.to_string());
+    assert_stops(plain(format!("vin,hours,code\n{in_two_ways}")), "--observed code=a,b");
+    let tickets = rows(|_| "closed", |day| format!("2021-01-{day:02}"));
+    assert_notes(plain(format!("ticket,date,step\n{tickets}")), "--trial ticket");
+}
+
+#[test]
+fn a_long_table_of_counts_is_summed_and_an_amount_is_warned_of() {
+    let rows: String = (1..=9).map(|day| format!("2021-01-0{day},north,{day}\n2021-01-0{day},south,2\n")).collect();
+    for name in ["cases", "deaths"] {
+        assert_eq!(shape(plain(format!("date,region,{name}\n{rows}"))), (63, 1, 9.0), "{name}");
+    }
+    let sparse = "2021-01-01,3\n2021-01-02,1\n2021-01-09,4\n2021-02-01,2\n";
+    assert_stops(plain(format!("date,cases\n{sparse}")), "--count cases");
+    assert_notes(plain(format!("date,deaths\n{sparse}")), "Warning: each row is taken for one event");
+    assert_notes(plain(format!("date,region,cases\n{rows}2021-01-12,north,1\n")), "2 bin(s) have no row");
+}
+
+#[test]
+fn rows_that_overlap_need_units() {
+    assert_stops(plain("start,stop,status\n0,5,1\n5,9,0\n2,7,1\n"), "overlap");
+}
+
+#[test]
+fn conditions_are_exact() {
+    let file = "time,neuron,country\n1,864691135000000001,NO\n2,864691135000000002,0\n";
+    for condition in ["neuron=864691135000000001", "country=NO"] {
+        assert_eq!(shape(flagged(file, &format!("where={condition} start=0 end=3"))).0, 1, "{condition}");
+    }
+}
+
+#[test]
+fn a_stray_quote_that_swallows_rows_is_warned_of() {
+    assert_notes(plain("time,place\n1,a\n2,\"b\n3,c\n4,\"d\n5,e\n"), "quote opened in row 3");
 }
 
 #[test]
@@ -36,6 +83,8 @@ fn a_blank_status_or_an_unknown_word_is_no_event() {
     let file = "unit,time,status\na,3,failure\na,5,inspection\na,9,end\nb,4,failure\nb,8,end\n";
     assert_stops(plain(file), "'inspection'");
     assert_eq!(shape(flagged(file, "observed=status=failure")).0, 2);
+    assert_stops(plain("time,status\n3,failure\n5,inspection\n9,failure\n"), "--observed status=failure");
+    assert_eq!(shape(flagged("unit,time,event\na,3,1\na,9,\nb,8,\n", "observed=event=1")), (1, 2, 17.0));
 }
 
 #[test]

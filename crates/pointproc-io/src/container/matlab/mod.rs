@@ -7,12 +7,14 @@ mod value;
 
 use self::value::Value;
 use super::trains::{Cells, Train, Trains, columns};
-use super::variables::{passed_over, some_of, timeliest};
+use super::variables::{Timeliness, passed_over, some_of, timeliest, timeliness};
 use crate::error::{limit, quoted, within};
 use crate::options::Wanted;
 use crate::table::{Hints, Table};
 use crate::{Cause, Layout, ReadOptions};
 
+#[cfg(feature = "hdf5")]
+pub(super) const ANY: &[u8] = b"MATLAB";
 pub(super) const FIVE: &[u8] = b"MATLAB 5";
 pub(super) const SEVEN: &[u8] = b"MATLAB 7.3";
 
@@ -31,6 +33,9 @@ const LABELS: [&str; 12] = [
     "uid",
     "name",
 ];
+
+/// Fewer evenly spaced numbers may well be events.
+const SHORTEST_AXIS: usize = 10;
 
 /// A variable or a field, at any depth.
 struct Found<'a> {
@@ -63,6 +68,13 @@ impl Found<'_> {
 
     fn is_array(&self) -> bool {
         matches!(self.value, Value::Numbers { shape, values } if shape.len() == 2 && values.len() > 1)
+    }
+
+    /// Whether it is a long list of evenly spaced numbers, as the time of a sampled signal is.
+    fn is_axis(&self) -> bool {
+        let Some(values) = self.value.vector().filter(|values| values.len() >= SHORTEST_AXIS) else { return false };
+        let step = values[1] - values[0];
+        step > 0.0 && values.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() < 0.01 * step)
     }
 
     /// Whether it holds more than one value, and so could be meant as the times even if it cannot be read.
@@ -113,10 +125,25 @@ impl Found<'_> {
         ))
     }
 
+    /// The trial of each time in its `cells`, if cells beside it give that, as FieldTrip's do.
+    fn trials_beside(&self, cells: &[Value]) -> Option<Vec<&[f64]>> {
+        let (_, Value::Cells { cells: trials, .. }) = self.beside.iter().find(|(name, _)| name == "trial")? else {
+            return None;
+        };
+        let trials: Vec<&[f64]> = trials.iter().map(Value::vector).collect::<Option<_>>()?;
+        let are_alike =
+            trials.iter().map(|own| Some(own.len())).eq(cells.iter().map(|cell| cell.vector().map(<[f64]>::len)));
+        let are_numbers = trials.iter().copied().flatten().all(|trial| *trial >= 1.0 && trial.fract() == 0.0);
+        (are_alike && are_numbers && self.name != "trial").then_some(trials)
+    }
+
     fn trains(&self, shape: &[usize], cells: &[Value], options: &ReadOptions) -> Result<Trains, Cause> {
         let is_grid = shape[0] > 1 && shape[1] > 1;
-        let are_trials =
-            options.layout == Some(Layout::TrialRows) || (!is_grid && self.path.to_lowercase().contains("trial"));
+        // The rows of a grid are the elements of the outermost struct.
+        let path = self.path.to_lowercase();
+        let is_named =
+            if is_grid { path.starts_with("trial.") || path.starts_with("trials.") } else { path.contains("trial") };
+        let are_trials = options.layout.map_or(is_named, |layout| layout == Layout::TrialRows);
         let [rows, across] = if is_grid { [shape[0], shape[1]] } else { [cells.len(), 1] };
         let [units, trials] = if are_trials { [across, rows] } else { [rows, across] };
         within(units, limit::CHANNELS, "channels")?;
@@ -142,6 +169,14 @@ impl Found<'_> {
             (trains.names[1], trains.labels) = trains.properties.remove(place);
         }
         let path = quoted(&self.path);
+        if let Some(numbers) = self.trials_beside(cells).filter(|_| !is_grid && !are_trials) {
+            trains.part_by_trial(&numbers)?;
+            trains
+                .hints
+                .notes
+                .push(format!("Took each cell of '{path}' as a unit, and 'trial' as each spike's trial."));
+            return Ok(trains);
+        }
         trains.hints.notes.push(match (is_grid, are_trials) {
             (true, false) => format!("Took the {rows} rows of '{path}' as units and its {across} columns as trials. --layout trial-rows swaps them."),
             (true, true) => format!("Took the rows of '{path}' as trials and its columns as units."),
@@ -149,6 +184,21 @@ impl Found<'_> {
             (false, true) => format!("Took each cell of '{path}' as a trial."),
         });
         Ok(trains)
+    }
+}
+
+/// Those of some variables whose names are those of times. Only the plainest name counts for more than being cells of trains.
+fn by_name<'a, 'b>(variables: &[&'a Found<'b>]) -> Vec<&'a Found<'b>> {
+    let named = timeliest(variables.iter().copied(), |found| found.name);
+    let are_trains = |found: &&Found| found.has_trains() && !found.name.to_lowercase().contains("wave");
+    let trains: Vec<&Found> = variables.iter().copied().filter(are_trains).collect();
+    let named_trains = timeliest(trains.iter().copied(), |found| found.name);
+    match named.first().and_then(|found| timeliness(found.name)) {
+        _ if trains.is_empty() => named,
+        Some(Timeliness::OfEvents) => named,
+        _ if !named_trains.is_empty() => named_trains,
+        None | Some(Timeliness::InPart) => trains,
+        Some(_) => [named, trains].concat(),
     }
 }
 
@@ -160,7 +210,7 @@ fn suspects<'a, 'b>(all: &'a [Found<'b>], options: &ReadOptions, wanted: Wanted)
     let choices = match wanted {
         Wanted::Events => [
             given,
-            timeliest(many(), |found| found.name),
+            by_name(&holding(&|found| !found.is_axis())),
             holding(&|found| found.has_trains()),
             holding(&|found| found.is_array()),
         ],
@@ -221,7 +271,11 @@ fn table(variables: Vec<(String, Value)>, options: &ReadOptions, wanted: Wanted)
     match first.value {
         Value::Cells { shape, cells } if first.has_trains() => {
             let mut trains = first.trains(shape, cells, options)?;
-            let is_label = |name: &str| name == trains.names[1] || trains.properties.iter().any(|(own, _)| own == name);
+            let is_label = |name: &str| {
+                name == trains.names[1]
+                    || (name == "trial" && trains.trials > 0)
+                    || trains.properties.iter().any(|(own, _)| own == name)
+            };
             let unread: Vec<&String> =
                 others().filter(|found| !is_label(found.name)).map(|found| &found.path).collect();
             trains.hints.notes.extend(passed_over(&unread));

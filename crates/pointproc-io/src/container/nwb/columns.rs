@@ -6,6 +6,7 @@ use hdf5_pure::{DType, Dataset, File, Group, Object};
 
 use crate::Cause;
 use crate::container::hdf5::{broken, numbers, size, texts};
+use crate::table::BETWEEN_ITEMS;
 
 const ELECTRODES: &str = "general/extracellular_ephys/electrodes";
 const ELECTRODE_GROUPS: &str = "general/extracellular_ephys";
@@ -51,7 +52,7 @@ fn group_names(file: &File, column: &Dataset) -> Option<Vec<String>> {
 
 /// The distinct values of a list, as one label.
 fn joined<'a>(values: impl Iterator<Item = &'a String>) -> String {
-    Vec::from_iter(values.map(String::as_str).collect::<BTreeSet<_>>()).join("+")
+    Vec::from_iter(values.map(String::as_str).collect::<BTreeSet<_>>()).join(BETWEEN_ITEMS)
 }
 
 /// The columns of one table that can serve as labels, and the names of the others.
@@ -68,8 +69,10 @@ impl Columns {
         names.sort();
         // A user's column may itself be named like an index.
         let is_index = |name: &str| name.strip_suffix("_index").is_some_and(|stem| is_ragged(table, stem));
+        let is_elements = |name: &str| name.strip_suffix("_elements").is_some_and(|stem| table.dataset(stem).is_ok());
         let mut columns = Self::default();
-        for name in names.into_iter().filter(|name| !is_index(name) && !except.contains(&&**name)) {
+        for name in names.into_iter().filter(|name| !is_index(name) && !is_elements(name) && !except.contains(&&**name))
+        {
             // A column that cannot be read is named, and stops only a run that asks for it.
             match labels(file, table, &name, rows) {
                 Some(values) => columns.read.push((name, values)),
@@ -85,7 +88,7 @@ impl Columns {
         let count = size(&table.dataset("id").ok()?).ok()?;
         let (_, own) = self.read.iter().find(|(name, _)| name == "electrodes")?;
         let places: Vec<Vec<usize>> =
-            own.iter().map(|list| list.split('+').filter_map(|place| place.parse().ok()).collect()).collect();
+            own.iter().map(|list| list.split(BETWEEN_ITEMS).filter_map(|place| place.parse().ok()).collect()).collect();
         for (name, values) in Self::of(file, &table, count, &[]).ok()?.read {
             let is_taken = self.read.iter().any(|(own, _)| *own == name);
             let of_row = |own: &Vec<usize>| joined(own.iter().filter_map(|&place| values.get(place)));
@@ -113,6 +116,14 @@ fn labels(file: &File, table: &Group, name: &str, rows: usize) -> Option<Vec<Str
     let values = match column.dtype().ok().filter(|_| fits)? {
         DType::ObjectReference => group_names(file, &column)?,
         _ => texts(&column).ok()??,
+    };
+    // An enumeration holds the places of its values in another list.
+    let values = match table.dataset(&format!("{name}_elements")) {
+        Ok(elements) => {
+            let elements = texts(&elements).ok()??;
+            values.iter().map(|place| elements.get(place.parse::<usize>().ok()?).cloned()).collect::<Option<_>>()?
+        }
+        Err(_) => values,
     };
     if !is_ragged {
         return Some(values);

@@ -96,12 +96,13 @@ fn units(file: &File, path: &str, tables: &Tables, options: &ReadOptions) -> Res
     }
     if table.dataset("obs_intervals").is_ok() {
         let observed = ragged(&table, "obs_intervals", 2)?.into_iter().map(|ends| ends.as_chunks().0.to_vec());
-        trains.hints.coverage.of_channels = trains.labels.iter().cloned().zip(observed).collect();
+        trains.hints.coverage.of_units = trains.labels.iter().cloned().zip(observed).collect();
     }
     if tables.intervals.iter().any(|path| path == INVALID_TIMES) {
         trains.hints.coverage.invalid = bounds(&file.group(INVALID_TIMES).map_err(broken)?)?;
     }
     trains.properties = columns.read;
+    trains.hints.has_lists = true;
     trains.trains = spikes.into_iter().enumerate().map(|(unit, times)| Train { unit, trial: 0, times }).collect();
     Ok(trains)
 }

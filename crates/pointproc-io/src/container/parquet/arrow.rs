@@ -136,3 +136,21 @@ pub(super) fn pandas_zones(json: &str) -> HashMap<String, Extra> {
     };
     whole["columns"].as_array().into_iter().flatten().filter_map(zone).collect()
 }
+
+/// An index of evenly spaced whole numbers. pandas stores no column for it.
+pub(super) struct RangeIndex {
+    pub(super) name: String,
+    pub(super) start: i64,
+    pub(super) step: i64,
+}
+
+/// The one in the value of the key `pandas`, if it has a name.
+pub(super) fn range_index(json: &str) -> Option<RangeIndex> {
+    let whole: Value = serde_json::from_str(json).ok()?;
+    let index = whole["index_columns"].as_array()?.iter().find(|index| index["kind"] == "range")?;
+    Some(RangeIndex {
+        name: index["name"].as_str()?.into(),
+        start: index["start"].as_i64()?,
+        step: index["step"].as_i64()?,
+    })
+}

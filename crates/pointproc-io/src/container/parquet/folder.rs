@@ -55,8 +55,10 @@ pub(super) struct Folder {
 
 impl Folder {
     pub(super) fn read(path: &Path) -> Result<Self, Cause> {
-        if path.join("_delta_log").is_dir() || path.join("metadata").join("version-hint.text").is_file() {
-            let fault = "it is a Delta or Iceberg table, whose files may hold rows that were deleted; export it as plain Parquet";
+        let records = std::fs::read_dir(path.join("metadata")).into_iter().flatten().flatten();
+        let is_iceberg = records.into_iter().any(|file| file.file_name().to_string_lossy().ends_with(".metadata.json"));
+        if is_iceberg || ["_delta_log", ".hoodie"].iter().any(|name| path.join(name).is_dir()) {
+            let fault = "it is a Delta, Hudi or Iceberg table, whose files may hold rows that were deleted; export it as plain Parquet";
             return Err(Cause::Format(fault.into()));
         }
         let mut folder = Self::default();

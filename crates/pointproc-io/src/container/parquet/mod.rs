@@ -19,6 +19,9 @@ use crate::error::quoted;
 use crate::table::{Hints, Table};
 use crate::{Cause, ReadOptions};
 
+/// The name of the column that numbers the lists, if nothing else labels them.
+const ROW_NUMBERS: &str = "trial";
+
 /// The column of lists that holds the times, if the times are not in a plain column.
 fn list_of_times(leaves: &[Leaf], options: &ReadOptions) -> Result<Option<usize>, Cause> {
     if let Some(given) = options.time.as_deref().and_then(|given| leaves.iter().position(|leaf| leaf.name == given)) {
@@ -63,14 +66,17 @@ fn table(
     options: &ReadOptions,
 ) -> Result<Table<'static>, Cause> {
     let mut names: Vec<String> = first.leaves.iter().map(|leaf| leaf.name.clone()).collect();
-    for (key, _) in file.iter().flat_map(|file| &file.keys) {
+    let keys = file.iter().flat_map(|file| &file.keys).map(|(key, _)| key);
+    for key in keys.chain(first.index.as_ref().map(|index| &index.name)) {
         if !names.contains(key) {
             names.push(key.clone());
         }
     }
     let unrolled = list_of_times(&first.leaves, options)?;
     let has_labels = names.iter().any(|name| is_label(name))
-        || [&options.trial, &options.channel].iter().any(|given| given.as_deref().is_some_and(|name| name != "trial"));
+        || [&options.trial, &options.channel]
+            .iter()
+            .any(|given| given.as_deref().is_some_and(|name| name != ROW_NUMBERS));
     let mut rows: usize = (0..first.groups()).fold(0, |rows, group| rows.saturating_add(first.rows(group)));
     let numbers_rows = unrolled.is_some() && !has_labels && (rows > 1 || !later.is_empty());
     if let Some(column) = unrolled {
@@ -83,7 +89,7 @@ fn table(
             let part = part.open()?;
             rows = (0..part.groups()).fold(rows, |rows, group| rows.saturating_add(part.rows(group)));
         }
-        names.push("trial".into());
+        names.push(ROW_NUMBERS.into());
         let counted = if options.channel.is_some() { "channels" } else { "trials" };
         hints.settings.push((counted.into(), rows.to_string()));
     }

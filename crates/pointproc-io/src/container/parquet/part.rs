@@ -4,7 +4,7 @@ use parquet::basic::{ConvertedType, Type};
 use parquet::file::reader::{ChunkReader, FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
 
-use super::arrow;
+use super::arrow::{self, RangeIndex};
 use super::column::Column;
 use super::guard::guarded;
 use super::meaning::Meaning;
@@ -50,6 +50,7 @@ fn name(description: &ColumnDescPtr) -> String {
 pub(super) struct Part {
     reader: Box<dyn FileReader>,
     pub(super) leaves: Vec<Leaf>,
+    pub(super) index: Option<RangeIndex>,
 }
 
 impl Part {
@@ -79,7 +80,8 @@ impl Part {
             Leaf { name, meaning, is_list: description.max_rep_level() > 0, description: description.clone() }
         };
         let leaves = schema.columns().iter().enumerate().map(leaf).collect();
-        Ok(Self { reader: Box::new(reader), leaves })
+        let index = entry("pandas").and_then(arrow::range_index);
+        Ok(Self { reader: Box::new(reader), leaves, index })
     }
 
     pub(super) fn groups(&self) -> usize {

@@ -1,7 +1,7 @@
 //! The rows of a table in one or more parts. Only the columns that are wanted are decoded, and a fault in one matters only
 //! once it is known to be used.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use pointproc_models::internal::listed;
 
@@ -11,6 +11,7 @@ use super::guard::guarded;
 use super::meaning::Meaning;
 use super::part::Part;
 use crate::Cause;
+use crate::container::variables::some_of;
 use crate::error::quoted;
 use crate::table::{Row, Rows};
 
@@ -21,6 +22,13 @@ const BATCH: usize = 4096;
 enum Source {
     /// The column is not needed.
     Nothing,
+    /// It is needed, and has yet to be looked for.
+    Sought,
+    /// A number that grows by a step with each stored row: pandas' index, or the label of each list.
+    Range {
+        first: i128,
+        step: i128,
+    },
     /// The name of a folder.
     Key(String),
     Leaf {
@@ -29,8 +37,6 @@ enum Source {
         is_list: bool,
         decoder: Option<Column>,
     },
-    /// The number of the stored row, which labels each of its lists as a trial.
-    RowNumber,
     /// It holds something that cannot be read.
     Unsupported(String),
     Failed(String),
@@ -77,13 +83,19 @@ pub(super) struct Reader {
     item: usize,
     stored_rows: u64,
     empty_lists: usize,
+    /// The columns that the first part lacks.
+    late_columns: BTreeSet<String>,
     notes: Vec<String>,
 }
 
 impl Reader {
     /// `ignored` are the columns that are never to be decoded.
     pub(super) fn new(plan: Plan, part: Part, file: Option<PartFile>, later: Vec<PartFile>, ignored: &[usize]) -> Self {
-        let placeholder = |column: usize| if ignored.contains(&column) { Source::Nothing } else { Source::RowNumber };
+        let placeholder = |column: usize| match column {
+            _ if ignored.contains(&column) => Source::Nothing,
+            _ if plan.numbers_rows && column + 1 == plan.names.len() => Source::Range { first: 1, step: 1 },
+            _ => Source::Sought,
+        };
         let mut reader = Self {
             sources: (0..plan.names.len()).map(placeholder).collect(),
             plan,
@@ -98,6 +110,7 @@ impl Reader {
             item: 0,
             stored_rows: 0,
             empty_lists: 0,
+            late_columns: BTreeSet::new(),
             notes: Vec::new(),
         };
         reader.connect(file);
@@ -129,8 +142,19 @@ impl Reader {
                     Err(content) => Source::Unsupported(content.clone()),
                 },
                 (None, Some((_, value))) => Source::Key(value.clone()),
-                (None, None) => Source::failed("it is missing", self.part_name.as_deref()),
+                (None, None) => match self.part.index.as_ref().filter(|index| index.name == *name) {
+                    Some(index) => {
+                        let step = i128::from(index.step);
+                        Source::Range { first: i128::from(index.start) - step * i128::from(self.stored_rows), step }
+                    }
+                    None => Source::failed("it is missing", self.part_name.as_deref()),
+                },
             };
+        }
+        let names = self.part.leaves.iter().map(|leaf| &leaf.name).chain(keys.iter().map(|(key, _)| key));
+        if self.part_name.is_some() {
+            let known: HashSet<&String> = self.plan.names.iter().collect();
+            self.late_columns.extend(names.filter(|name| !known.contains(name)).cloned());
         }
         self.next_group = 0;
     }
@@ -230,7 +254,7 @@ impl Rows for Reader {
                     }
                 }
                 Source::Key(value) => row.push(value.as_bytes())?,
-                Source::RowNumber => row.push_whole(i128::from(self.stored_rows) + 1)?,
+                Source::Range { first, step } => row.push_whole(first + step * i128::from(self.stored_rows))?,
                 _ => row.push(b"")?,
             }
         }
@@ -260,6 +284,10 @@ impl Rows for Reader {
 
     fn notes(&self) -> Vec<String> {
         let mut notes = self.notes.clone();
+        if !self.late_columns.is_empty() {
+            let names = some_of(&self.late_columns);
+            notes.push(format!("Warning: the first part lacks the column(s) {names}, which are therefore not read."));
+        }
         if self.empty_lists > 0 && !self.plan.numbers_rows {
             notes.push(format!(
                 "Warning: {} row(s) hold an empty list, so their labels were not seen. --trials or --channels counts silent ones.",
