@@ -148,7 +148,7 @@ def test_quantities_keep_their_units():
 
 def test_a_keyword_s_unit_is_converted_to_the_events_own():
     dates = pd.to_datetime(["2024-03-04", "2024-03-09", "2024-03-20"])
-    trials = [pointproc.inspect(dates, onsets=dates[:2], after=after).data for after in (144 * pq.h, "6d", 6)]
+    trials = [pointproc.inspect(dates, onsets=dates[:2], after=after).data for after in (96 * pq.h, "4d", 4)]
     assert trials[0] == trials[1] == trials[2]
     train = neo.SpikeTrain([0.5, 1.25, 3.0] * pq.s, t_stop=4 * pq.s)
     assert pointproc.inspect(train, end=pd.Timedelta("2s")).data.exposure == 2
