@@ -7,6 +7,7 @@ use super::status::{Meaning, Status};
 use crate::Cause;
 use crate::cells::content::Content;
 use crate::cells::numbers;
+use crate::cells::text::is_missing;
 use crate::table::Table;
 
 /// The most columns that are tried as the strata of a long table.
@@ -18,12 +19,23 @@ fn could_count(table: &Table, column: usize) -> bool {
     table.content(column) == Content::Numbers && are_whole && values.iter().any(|&value| value != 1.0)
 }
 
+/// Whether a column would count but for a few cells, such as a negative correction, or is blank throughout.
+fn is_spoilt(table: &Table, column: usize) -> bool {
+    let is_count = |value: f64| value >= 0.0 && value.fract() == 0.0;
+    let counts = table.cells(column).filter(|cell| numbers::rough(cell).is_some_and(is_count)).count();
+    (counts < table.len() && 4 * counts >= 3 * table.len()) || table.cells(column).all(is_missing)
+}
+
 /// The column of counts. `series` are the groups of rows in which a bin's label can appear once.
 pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Groups) -> Result<Option<usize>, Cause> {
     let counting = |hints: &[Hint]| {
         Vec::from_iter(free.suspects(table, hints).into_iter().filter(|&column| could_count(table, column)))
     };
-    let named = counting(&[Hint::Count]);
+    let mut named = counting(&[Hint::Count]);
+    if named.is_empty() && are_evenly_spaced(&evidence.times, UNNAMED_BINS) {
+        // Its bad cells then stop the run, each with its row.
+        named.extend(free.suspects(table, &[Hint::Count]).into_iter().filter(|&column| is_spoilt(table, column)));
+    }
     let amounts = counting(&[Hint::Amount]);
     let has_one_row_each = |strata: &Groups| {
         let mut seen = std::collections::HashSet::new();

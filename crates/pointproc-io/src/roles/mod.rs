@@ -16,6 +16,7 @@ pub(crate) mod places;
 mod remarks;
 mod settled;
 mod status;
+mod status_case;
 mod time;
 mod units;
 

@@ -17,6 +17,13 @@ fn three_rows_can_be_counts() {
 }
 
 #[test]
+fn one_bad_count_does_not_hide_its_column() {
+    for odd in ["-3", "inf", "2.5"] {
+        assert_stops(plain(format!("time,cases\n1,5\n2,0\n3,{odd}\n4,2\n5,1\n")), "row 4, column 'cases'");
+    }
+}
+
+#[test]
 fn several_closing_rows_need_units() {
     assert_stops(plain("time,status\n2,Failure\n5,Failure\n10,End\n10,End\n10,End\n"), "--trial");
 }
