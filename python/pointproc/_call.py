@@ -124,7 +124,7 @@ def events(command: str, data: Any, keywords: Mapping[str, Any]) -> Source:
     """Takes in a command's main data."""
     layout = keywords.get("layout") or ("channel-rows" if command in _OF_CHANNELS else None)
     named = {name for name, value in keywords.items() if value is not None}
-    given = Given(layout, "windows" in named, not named.isdisjoint({"start", "end"}), "where" in named)
+    given = Given(layout, "windows" in named, keywords.get("start"), keywords.get("end"), "where" in named)
     return source(data, "file", given)
 
 

@@ -49,8 +49,9 @@ def on_axis(value: Any, unit: float | None, are_seconds: bool) -> Any:
         return [on_axis(item, unit, are_seconds) for item in value]
     if hasattr(value, "rescale"):
         return (in_seconds(value) / (unit or 1)).tolist()
-    if are_seconds and not unit and has_unit(value):
-        return value / np.timedelta64(1, "s") if isinstance(value, np.timedelta64) else value.total_seconds()
+    if (are_seconds or unit) and has_unit(value):
+        seconds = value / np.timedelta64(1, "s") if isinstance(value, np.timedelta64) else value.total_seconds()
+        return seconds / (unit or 1)
     return value
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ._columns import Column, Table, in_seconds, labelled, of_array
 from ._errors import DataError
 from ._frames import of_frame
+from ._spelling import on_axis
 
 _DOUBT = (
     "Warning: each array was read as one trial. Give layout='trial-rows' if they are, or layout='channel-rows' if "
@@ -23,7 +25,8 @@ class Given:
 
     layout: str | None = None
     has_windows: bool = False
-    has_limits: bool = False
+    start: Any = None
+    end: Any = None
     has_conditions: bool = False
 
 
@@ -108,11 +111,15 @@ def _channels(group: Any) -> list[_Train]:
     return [_train(item) for item in group]
 
 
-def _of_segment(trains: Any) -> list[_Train]:
-    """Neo's trains of one trial among several. Their names or ids say which are of the same unit."""
-    return [
-        _train(train, train.name or train.annotations.get("unit_id", train.annotations.get("id"))) for train in trains
-    ]
+def _of_segments(segments: list[Any]) -> list[list[_Train]]:
+    """Neo's trains by trial. Their names say which are of the same unit, or else their ids."""
+    names = [frozenset(train.name for train in trains) for trains in segments]
+    are_named = len(set(names)) == 1 and None not in names[0] and len(names[0]) == len(segments[0])
+
+    def label(train: Any) -> Any:
+        return None if are_named else train.annotations.get("unit_id", train.annotations.get("id"))
+
+    return [[_train(train, label(train)) for train in trains] for trains in segments]
 
 
 def _is_group(item: Any) -> bool:
@@ -127,14 +134,14 @@ def _arranged(data: Any, layout: str | None, notes: list[str]) -> list[list[_Tra
         return [_by_value(data, notes) if hasattr(data, "d") else [_train(data)]]
     # A group has segments too, though it seldom holds any.
     if len(getattr(data, "segments", ())) or (hasattr(data, "segments") and not hasattr(data, "spiketrains")):
-        return [_of_segment(segment.spiketrains) for segment in data.segments]
+        return _of_segments([segment.spiketrains for segment in data.segments])
     # A group may hold one unit's trains from several segments.
     by_segment: dict[int, list[Any]] = {}
     for train in getattr(data, "spiketrains", ()):
         by_segment.setdefault(id(train.segment), []).append(train)
     if len(by_segment) > 1 and id(None) not in by_segment:
         notes.append("Read the spike trains of each segment as one trial.")
-        return [_of_segment(own) for own in by_segment.values()]
+        return _of_segments(list(by_segment.values()))
     if hasattr(data, "spiketrains") or isinstance(data, Mapping):
         return [_channels(data)]
     if all(_is_group(item) for item in data):
@@ -207,6 +214,11 @@ def _overlap(supports: list[NDArray[np.float64]]) -> list[list[float]]:
     return [[float(start), float(end)] for start, end in zip(starts, ends, strict=True) if end > start]
 
 
+def _reaches_beyond(given: Given, start: float, end: float) -> bool:
+    first, last = (on_axis(limit, None, are_seconds=True) for limit in (given.start, given.end))
+    return (isinstance(first, Real) and float(first) < start) or (isinstance(last, Real) and float(last) > end)
+
+
 def of_trains(data: Any, given: Given) -> tuple[Table, Table | None]:
     """The events, and the trials' windows where one start and end will not do for all."""
     notes: list[str] = []
@@ -229,12 +241,15 @@ def of_trains(data: Any, given: Given) -> tuple[Table, Table | None]:
     every_train = [train for trains in trials for train in trains]
     supports = [train.windows for train in every_train if train.windows is not None and len(train.windows)]
     table = Table(columns, stated, notes, are_trains=True, are_seconds=bool(supports))
+    # Unless it is told otherwise, pynapple takes the support to run from the first event to the last.
+    times = columns[0].values
+    is_recorded = bool(supports) and not (len(times) and np.array_equal(supports[0], [[times.min(), times.max()]]))
     if given.has_conditions:
         table.properties = _properties(every_train, sizes.ravel(), [column.name for column in columns])
     if given.has_windows:
-        if supports and (len(trials) == 1 or all(np.array_equal(own, supports[0]) for own in supports)):
+        if is_recorded and (len(trials) == 1 or all(np.array_equal(own, supports[0]) for own in supports)):
             table.support = _overlap(supports)
-        elif supports:
+        elif is_recorded:
             notes.append(
                 "Warning: the trials were recorded at different times, and `windows` is used in place of those."
             )
@@ -244,8 +259,11 @@ def of_trains(data: Any, given: Given) -> tuple[Table, Table | None]:
     if len(windows) < len(trials):
         return table, None
     if all(own.shape == (1, 2) and np.array_equal(own, windows[0]) for own in windows):
-        # A start or an end may narrow the window, but not widen it.
-        table.support = windows[0].tolist() if given.has_limits else None
+        if is_recorded and _reaches_beyond(given, *windows[0][0]):
+            start, end = windows[0][0]
+            notes.append(
+                f"Warning: the window reaches beyond the recording, from {start:g} to {end:g}. The rest counts as silence."
+            )
         table.stated += [("start", repr(float(windows[0][0, 0]))), ("end", repr(float(windows[0][0, 1])))]
         return table, None
     rows = np.concatenate(windows)

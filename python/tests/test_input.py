@@ -155,15 +155,15 @@ def test_a_keyword_s_unit_is_converted_to_the_events_own():
     assert pointproc.inspect([300, 900], sample_rate=0.3 * pq.kHz).data.end == pytest.approx(3)
 
 
-def test_nothing_widens_the_time_that_was_recorded():
+def test_segments_keep_their_units_and_their_recorded_time():
     block = neo.Block()
     for units in ([1, 2], [2, 1]):
         trains = [neo.SpikeTrain(np.arange(1, unit + 1) * pq.s, t_stop=5 * pq.s, unit_id=unit) for unit in units]
         block.segments.append(neo.Segment())
         block.segments[-1].spiketrains.extend(trains)
-    assert (
-        pointproc.inspect(block, end=20).data.exposure == pointproc.inspect(block, windows=[[0, 9]]).data.exposure == 10
-    )
+    assert pointproc.inspect(block, windows=[[0, 9]]).data.exposure == 10
+    with pytest.warns(pointproc.DataWarning, match="beyond the recording"):
+        pointproc.inspect(block, end=20)
     assert list(pointproc.fit(block, model="poisson").parameters.rate) == pytest.approx([0.2, 0.4])
     one_unit = neo.Group([block.segments[0].spiketrains[0], block.segments[1].spiketrains[1]])
     assert (pointproc.inspect(one_unit).data.trials, pointproc.inspect(one_unit).data.channels) == (2, 1)
@@ -215,6 +215,12 @@ def test_a_missing_time_is_named():
 def test_pynapple_s_values_and_support_are_kept():
     spikes = pynapple.Ts([1.0, 2.5, 11.0], time_support=pynapple.IntervalSet([0, 10], [4, 12]))
     assert pointproc.inspect(spikes, windows=[[0, 11.5]]).data.exposure == 5.5
+    bare = pynapple.Ts([2.0, 3.1, 6.0])
+    assert (
+        pointproc.inspect(bare, start=0, end=10).data.exposure
+        == pointproc.inspect(bare, windows=(0, 10)).data.exposure
+        == 10
+    )
     group = pynapple.TsGroup({3: spikes, 8: spikes}, metadata={"area": ["CA1", "CA3"]})
     assert pointproc.inspect(group, where={"area": "CA3"}).data.channel_names == ["8"]
     with pytest.raises(pointproc.DataError, match="values"):

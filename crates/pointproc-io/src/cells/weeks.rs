@@ -7,7 +7,11 @@ use super::text::digits;
 
 /// The day on which the weeks of a column with that name start.
 pub(crate) fn start_by_name(name: &str) -> Weekday {
-    if ["epi", "mmwr"].iter().any(|word| name.contains(word)) { Weekday::Sunday } else { Weekday::Monday }
+    if ["epi_", "epiw", "epidem", "mmwr"].iter().any(|word| name.contains(word)) {
+        Weekday::Sunday
+    } else {
+        Weekday::Monday
+    }
 }
 
 /// What the user is told of how they were counted.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use pointproc_core::{Events, Ties};
 
-use super::binning::{Binning, binning};
+use super::binning::{Binning, binning, move_to_ends};
 use super::coverage::{Observation, observation};
 use super::doubles::{batches, doubled};
 use super::doubts::{channels_as_groups, regular_silences};
@@ -172,6 +172,10 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         Binning::None => {}
     }
     step = options.resolution.or(step);
+    let is_even = matches!(binning, Binning::Even(_)) || options.resolution.is_some();
+    if let Some(width) = step.filter(|_| is_even && records.are_counts && !has_own_bins) {
+        move_to_ends(&mut times, &mut frame.extent, width, &mut records);
+    }
     // The first label's count is data too.
     frame.first_edge =
         frame.first_edge.or((records.are_counts && !has_own_bins).then(|| frame.extent[0] - step.unwrap_or(1.0)));

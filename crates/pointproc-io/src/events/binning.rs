@@ -1,10 +1,11 @@
 //! The stretch of time that a count's label stands for.
 
-use pointproc_special::internal::geometric_grid;
 use std::collections::HashMap;
 
 use jiff::ToSpan;
 use jiff::civil::{DateTime, Time, Weekday};
+use pointproc_models::Units;
+use pointproc_special::internal::geometric_grid;
 
 use super::records::Records;
 use crate::roles::Meaning;
@@ -162,4 +163,14 @@ pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, reco
     let bins = from_previous(times, records, first);
     let power = best_power(&bins, records, first);
     Binning::Uneven(bins, power)
+}
+
+/// Moves the labels of bins that are shorter than a day, and their `extent`, from the bins' starts to their ends, from where
+/// events are spread backwards. A bare date is moved with its ties.
+pub(super) fn move_to_ends(times: &mut [f64], extent: &mut [f64; 2], width: f64, records: &mut Records) {
+    let axis = records.clock.axis;
+    if axis.seconds().is_some_and(|unit| width * unit <= 86_399.0) {
+        times.iter_mut().chain(extent).for_each(|time| *time += width);
+        records.notes.push(format!("Each time is taken to begin its bin of {}.", axis.duration(width)));
+    }
 }

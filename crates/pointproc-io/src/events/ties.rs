@@ -6,7 +6,7 @@ use pointproc_models::internal::significant;
 
 use super::records::Records;
 use crate::time::resolution::hidden_step;
-use crate::{Cause, ReadOptions, Unit};
+use crate::{Cause, ReadOptions};
 
 /// Applies the tie rule, and says what it did.
 pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Result<Events, Cause> {
@@ -25,9 +25,8 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
     }
     let step = events.finest_scale();
     let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
-    // Dithering spreads backwards, but a date names the day that follows its midnight, and the bin that it begins.
-    let begins = |unit: Unit| records.are_counts || step * unit.seconds() > 86_399.0;
-    if options.ties == Ties::Dither && axis.unit.is_some_and(begins) {
+    // Dithering spreads backwards, and a date names the day that follows its midnight.
+    if options.ties == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
         let channels = events.channels();
         let later = |trial: Trial| {
             let start = trial.window().start() + step;

@@ -213,7 +213,7 @@ fn check_blank_status(table: &Table, free: &mut Free, roles: &Roles, notes: &mut
     let Some(column) = status::blank(table, free) else { return Ok(()) };
     let fault = format!("column {} has the name of a status, and is blank throughout", table.label(column));
     let name = table.typed(column);
-    if !roles.trial.is_empty() {
+    if roles.is_fleet {
         return Err(Cause::Ambiguous(format!("{fault}; fill it in, or give --ignore {name} if every row is an event")));
     }
     notes.push(format!("Warning: {fault}. Every row is taken for an event; --ignore {name} says so."));

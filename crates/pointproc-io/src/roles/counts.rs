@@ -19,24 +19,44 @@ fn could_count(table: &Table, column: usize) -> bool {
     table.content(column) == Content::Numbers && are_whole && values.iter().any(|&value| value != 1.0)
 }
 
-/// Whether a column would count but for a few cells, such as a negative correction, or is blank throughout.
+/// Whether a column would count but for a few cells, such as a negative correction.
 fn is_spoilt(table: &Table, column: usize) -> bool {
     let is_count = |value: f64| value >= 0.0 && value.fract() == 0.0;
     let counts = table.cells(column).filter(|cell| numbers::rough(cell).is_some_and(is_count)).count();
-    (counts < table.len() && 4 * counts >= 3 * table.len()) || table.cells(column).all(is_missing)
+    counts < table.len() && 4 * counts >= 3 * table.len()
+}
+
+/// Whether the times are dates or whole numbers, as the labels of bins are.
+fn are_coarse(table: &Table, time: &TimeColumns) -> bool {
+    let are_whole = || table.column(time.main).all(|cell| numbers::rough(cell).is_some_and(|time| time.fract() == 0.0));
+    !time.has_time_of_day() && (holds_bare_dates(table, time.main) || are_whole())
 }
 
 /// The column of counts. `series` are the groups of rows in which a bin's label can appear once.
-pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Groups) -> Result<Option<usize>, Cause> {
+pub(super) fn find(
+    table: &Table,
+    free: &Free,
+    time: &TimeColumns,
+    evidence: &Evidence,
+    series: &Groups,
+) -> Result<Option<usize>, Cause> {
     let counting = |hints: &[Hint]| {
         Vec::from_iter(free.suspects(table, hints).into_iter().filter(|&column| could_count(table, column)))
     };
     let mut named = counting(&[Hint::Count]);
-    if named.is_empty() && are_evenly_spaced(&evidence.times, UNNAMED_BINS) {
+    let (amounts, tallies) = (counting(&[Hint::Amount]), counting(&[Hint::Tally]));
+    if named.is_empty() && tallies.is_empty() && are_evenly_spaced(&evidence.times, UNNAMED_BINS) {
+        let suspects = free.suspects(table, &[Hint::Count, Hint::Tally]);
+        if let Some(&blank) = suspects.iter().find(|&&column| table.cells(column).all(is_missing)) {
+            return Err(Cause::Ambiguous(format!(
+                "column {} has the name of counts, and is blank throughout; fill it in, or give --ignore {} if each row is one event",
+                table.label(blank),
+                table.typed(blank)
+            )));
+        }
         // Its bad cells then stop the run, each with its row.
-        named.extend(free.suspects(table, &[Hint::Count]).into_iter().filter(|&column| is_spoilt(table, column)));
+        named.extend(suspects.into_iter().filter(|&column| is_spoilt(table, column)));
     }
-    let amounts = counting(&[Hint::Amount]);
     let has_one_row_each = |strata: &Groups| {
         let mut seen = std::collections::HashSet::new();
         (0..table.len()).all(|row| seen.insert((series.of_row[row], strata.of_row[row], evidence.times[row].to_bits())))
@@ -48,13 +68,21 @@ pub(super) fn find(table: &Table, free: &Free, evidence: &Evidence, series: &Gro
         let others = free.iter().filter(|column| !amounts.contains(column)).take(MOST_STRATA);
         others.map(|column| Groups::by(table, &[column])).any(|strata| is_full(&strata) && has_one_row_each(&strata))
     };
-    let are_bins = are_evenly_spaced(&evidence.times, if named.is_empty() { UNNAMED_BINS } else { NAMED_BINS })
-        && (!named.is_empty() || has_one_row_each(&Groups::by(table, &[])) || (!amounts.is_empty() && is_long()));
+    // A `number` or a `total` beside a shift is more likely something else.
+    let is_of_events = |&column: &usize| {
+        tallies.contains(&column) || ["deaths", "count", "counts"].iter().any(|word| table.stem(column).ends_with(word))
+    };
+    let fewest = if named.is_empty() && tallies.is_empty() { UNNAMED_BINS } else { NAMED_BINS };
+    let are_bins = are_evenly_spaced(&evidence.times, fewest)
+        && (!named.is_empty()
+            || has_one_row_each(&Groups::by(table, &[]))
+            || (amounts.iter().any(is_of_events) && is_long()));
     let unnamed =
         || Vec::from_iter(free.iter().filter(|&column| could_count(table, column) && !table.is_index(column)));
     let (suspects, trouble) = match (&named[..], &amounts[..]) {
         (&[only], _) | (&[], &[only]) if are_bins => return Ok(Some(only)),
         ([], _) if are_bins && table.len() >= 10 => (unnamed(), "the times are evenly spaced, like the labels of bins"),
+        ([], _) if are_coarse(table, time) => (tallies, "the rows are no regular table of bins"),
         ([_], _) if are_evenly_spaced(&evidence.times, 1) => {
             (named.clone(), "the times are too few to show whether they label bins")
         }
@@ -99,9 +127,8 @@ pub(super) fn beside_status(table: &Table, free: &Free, status: &Status) -> Resu
 /// A warning if a column such as `deaths` was left beside coarse times. It may count the events, or give the size of each.
 pub(super) fn unused_amount(table: &Table, free: &Free, time: &TimeColumns) -> Option<String> {
     let column = free.suspects(table, &[Hint::Amount]).into_iter().find(|&column| could_count(table, column))?;
-    let are_whole = || table.column(time.main).all(|cell| numbers::rough(cell).is_some_and(|time| time.fract() == 0.0));
     let name = table.typed(column);
-    (!time.has_time_of_day() && (holds_bare_dates(table, time.main) || are_whole())).then(|| {
+    are_coarse(table, time).then(|| {
         format!(
             "Warning: each row is taken for one event. If column {} counts the events, give --count {name}, and if not, \
              --ignore {name}.",

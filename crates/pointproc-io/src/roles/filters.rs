@@ -23,16 +23,17 @@ pub(crate) enum Reach {
     Unit,
 }
 
-/// What a cell says if it is a truth value, which each format spells in its own way. NO is a country.
+/// What a cell says if it is a truth value, which each format spells in its own way.
 fn truth(cell: &[u8]) -> Option<bool> {
+    let is_among = |words: [&str; 2]| words.iter().any(|word| word.as_bytes().eq_ignore_ascii_case(cell));
     match numbers::number(cell, Decimal::Point) {
         Some(number) => (number == 0.0 || number == 1.0).then_some(number == 1.0),
-        None if cell == b"yes" || cell.eq_ignore_ascii_case(b"true") => Some(true),
-        None => (cell == b"no" || cell.eq_ignore_ascii_case(b"false")).then_some(false),
+        None if is_among(["true", "yes"]) => Some(true),
+        None => is_among(["false", "no"]).then_some(false),
     }
 }
 
-/// Whether a cell is a `value`: as text, as a number or as a truth value.
+/// Whether a cell is a `value`: as text, as a number or as a truth value. NO is Norway.
 fn is_same(cell: &[u8], value: &str) -> bool {
     let text = decode(cell);
     // A float would not tell large ids apart.
@@ -42,7 +43,7 @@ fn is_same(cell: &[u8], value: &str) -> bool {
     let number = |cell: &[u8]| numbers::number(cell, Decimal::Point);
     text == value
         || number(value.as_bytes()).is_some_and(|value| Some(value) == number(cell))
-        || truth(value.as_bytes()).is_some_and(|value| Some(value) == truth(cell))
+        || (value != "NO" && truth(value.as_bytes()).is_some_and(|value| Some(value) == truth(cell)))
 }
 
 /// All conditions on one column.

@@ -121,7 +121,7 @@ pub(super) fn judge(
         let series: Vec<usize> = roles.trial.iter().copied().chain(roles.channel).collect();
         roles.count = match &roles.status {
             Some(status) => counts::beside_status(table, free, status)?,
-            None => counts::find(table, free, &evidence, &Groups::by(table, &series))?,
+            None => counts::find(table, free, &roles.time, &evidence, &Groups::by(table, &series))?,
         };
         free.take(roles.count);
     }

@@ -37,11 +37,13 @@ pub(super) enum Hint {
     Count,
     /// A count if the times are bins, and otherwise a property of each event.
     Amount,
+    /// An amount that is more often a count.
+    Tally,
     Index,
 }
 
 /// Names are in lower case, with an underscore between words. A star stands for any further words.
-const RULES: [(Hint, &str); 23] = [
+const RULES: [(Hint, &str); 24] = [
     (Hint::Time, "t time times timestamp timestamps datetime date dates day days hours year when gap gaps"),
     (Hint::TimeOfDay, "time time_* *_time tod clock hhmm hhmmss hour hours uhrzeit zeit heure hora ora tijd"),
     (
@@ -78,11 +80,12 @@ const RULES: [(Hint, &str); 23] = [
     ),
     (Hint::Censored, "censored is_censored right_censored suspended suspension"),
     (Hint::EitherStatus, "censor cens censoring censor_* censoring_* c"),
+    (Hint::Count, "count counts n freq frequency events failures n_events num_events event_count occurrences"),
     (
-        Hint::Count,
-        "count counts n freq frequency events failures n_events num_events event_count occurrences cases accidents incidents",
+        Hint::Amount,
+        "number num total cases deaths accidents incidents fail failed qty quantity *_count *_counts n_* num_* number_*",
     ),
-    (Hint::Amount, "number num total deaths fail failed qty quantity *_count *_counts n_* num_* number_*"),
+    (Hint::Tally, "cases accidents incidents"),
     (Hint::Index, " unnamed_0 index idx id no nr row rownames x 1 index_level_0"),
 ];
 

@@ -94,11 +94,12 @@ impl Case<'_, '_> {
         let fits = |status: &Status| !self.may_lie_anywhere && self.misfit(status).is_none();
         let status = if values.iter().any(|value| is_among(value, ENDS)) {
             if let Some(word) = self.unknown_word(column, &values) {
-                return Err(self.doubt(
-                    column,
-                    &values,
-                    &format!("whether '{}' is an event is not known", quoted(word)),
-                ));
+                let is_no_event =
+                    |value: &str| is_among(value, ENDS) || is_among(value, STARTS) || is_other_thing(value);
+                let likely: Vec<&str> = values.iter().map(String::as_str).filter(|value| !is_no_event(value)).collect();
+                let events = if likely.is_empty() { word.clone() } else { likely.join(",") };
+                let trouble = format!("whether '{}' is an event is not known", quoted(word));
+                return Err(self.question(column, &trouble, &quoted(&events), ""));
             }
             self.ended_by(column, |value| is_among(value, ENDS), values.iter().any(|value| is_among(value, STARTS)))
         } else if !values.is_empty() && values.iter().all(|value| value == "0" || value == "1") {

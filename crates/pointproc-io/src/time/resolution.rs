@@ -95,13 +95,15 @@ pub(crate) fn calendar_step(stamps: &[Stamp], instants: &[i128], order: DateOrde
     Step { nanos, days_apart: None }
 }
 
-/// The months in a year, a half or a quarter, if some different dates all begin such or all end such; or else 1. `months` are
-/// counted from 0 for a January that begins them, or for a December that ends them.
+/// The whole part of a year, in months, that some rising `months` stand for. They are counted from 0 for a January that begins
+/// them, or for a December that ends them.
 pub(crate) fn months_step(months: &[i64]) -> i64 {
-    let is_step = |&step: &i64| {
-        months.iter().all(|month| month % step == 0) && odds(step as f64, months.len().min(ENOUGH)) >= USUAL_STEP
-    };
-    [12, 6, 3].into_iter().find(is_step).unwrap_or(1)
+    let step = gcd(common_step(months.iter().map(|&month| month.into())), 12) as i64;
+    // The first is evidence too if it lies where the calendar's own quarters and years do.
+    let free = months.len().min(ENOUGH) - usize::from(months[0] % step != 0);
+    // Three months can be evenly spaced by chance.
+    let are_unbroken = (months.len() > 3 || step == 12) && months.windows(2).all(|pair| pair[1] - pair[0] == step);
+    if are_unbroken || odds(step as f64, free) >= USUAL_STEP { step } else { 1 }
 }
 
 /// The step of a clock that its digits do not show, such as the twelfth of months in decimal years, given the `gaps` that are

@@ -36,8 +36,8 @@ pub(crate) fn packing(cells: &[&[u8]], name: &str) -> Option<Spelling> {
     let fits = |spelling: &Spelling| cells.iter().all(|cell| length(cell) == digits && spelling.unpack(cell).is_some());
     let is_named = ["date", "month", "ymd", "yyyy"].iter().any(|word| name.contains(word));
     let is_likely = digits >= 12 || is_named || (digits >= 8 && cells.len() >= 8);
-    let of_weeks =
-        (name.contains("week") || name.ends_with("ww")).then(|| Spelling::PackedWeeks(weeks::start_by_name(name)));
+    let of_weeks = ((name.contains("week") || name.ends_with("ww")) && !name.contains("month"))
+        .then(|| Spelling::PackedWeeks(weeks::start_by_name(name)));
     of_weeks.filter(fits).or(is_likely.then_some(Spelling::Packed).filter(fits))
 }
 

@@ -94,6 +94,7 @@ fn nor_does_the_calendar_take_its_step_from_the_events() {
     let days = "date\n2021-03-10\n2021-03-21\n2021-03-21\n2021-04-12\n";
     assert_notes(flagged(days, "zone=Europe/Berlin"), "the 1 local day");
     assert_notes(plain("date\n2000-01\n2000-01\n2000-06\n2001-05\n"), "the 1 calendar month");
+    assert_notes(plain("date\n2000-04-01\n2000-04-01\n2001-04-01\n2002-04-01\n"), "the 12 calendar month");
     assert_notes(plain("date\n2000-01-01\n2000-01-01\n2003-01-01\n2007-01-01\n"), "the 12 calendar month");
 }
 
@@ -130,6 +131,8 @@ fn an_hour_s_count_follows_its_label() {
     let data = flagged("time,count\n2021-01-01 00:00,0\n2021-01-01 01:00,5\n2021-01-01 02:00,0\n", "unit=h").unwrap();
     assert!(offsets(&data).iter().all(|hour| (1.0..=2.0).contains(hour)));
     assert_eq!(dated(Ok(data)), ["2021-01-01", "2021-01-01T03:00:00"]);
+    let file = "time,count\n2021-01-01 00:00,9\n2021-01-01 01:00,1\n2021-01-01 02:00,4\n";
+    assert_eq!(shape(flagged(file, "unit=h start=2021-01-01T00:00 end=2021-01-01T02:00")), (10, 1, 2.0));
 }
 
 #[test]

@@ -60,10 +60,11 @@ fn a_long_table_of_counts_is_summed_and_an_amount_is_warned_of() {
     for name in ["cases", "deaths"] {
         assert_eq!(shape(plain(format!("date,region,{name}\n{rows}"))), (63, 1, 9.0), "{name}");
     }
+    assert_notes(plain(format!("date,shift,number\n{rows}")), "--count number");
     let sparse = "2021-01-01,3\n2021-01-02,1\n2021-01-09,4\n2021-02-01,2\n";
     assert_stops(plain(format!("date,cases\n{sparse}")), "--count cases");
     assert_notes(plain(format!("date,deaths\n{sparse}")), "Warning: each row is taken for one event");
-    assert_notes(plain(format!("date,region,cases\n{rows}2021-01-12,north,1\n")), "2 bin(s) have no row");
+    assert_notes(plain(format!("date,region,count\n{rows}2021-01-12,north,1\n")), "2 bin(s) have no row");
 }
 
 #[test]

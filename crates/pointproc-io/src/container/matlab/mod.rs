@@ -189,11 +189,16 @@ impl Found<'_> {
 
 /// Those of some variables whose names are those of times. Only the plainest name counts for more than being cells of trains.
 fn by_name<'a, 'b>(variables: &[&'a Found<'b>]) -> Vec<&'a Found<'b>> {
-    let named = timeliest(variables.iter().copied(), |found| found.name);
+    let is_axis =
+        |found: &&Found| timeliness(found.name).is_some_and(|rank| rank > Timeliness::OfEvents) && found.is_axis();
+    let (axes, others): (Vec<&Found>, Vec<&Found>) = variables.iter().copied().partition(is_axis);
+    let named = timeliest(others.into_iter(), |found| found.name);
     let are_trains = |found: &&Found| found.has_trains() && !found.name.to_lowercase().contains("wave");
     let trains: Vec<&Found> = variables.iter().copied().filter(are_trains).collect();
     let named_trains = timeliest(trains.iter().copied(), |found| found.name);
     match named.first().and_then(|found| timeliness(found.name)) {
+        // An axis may be that of counts.
+        Some(Timeliness::InPart) if trains.is_empty() => [axes, named].concat(),
         _ if trains.is_empty() => named,
         Some(Timeliness::OfEvents) => named,
         _ if !named_trains.is_empty() => named_trains,
@@ -210,7 +215,7 @@ fn suspects<'a, 'b>(all: &'a [Found<'b>], options: &ReadOptions, wanted: Wanted)
     let choices = match wanted {
         Wanted::Events => [
             given,
-            by_name(&holding(&|found| !found.is_axis())),
+            by_name(&holding(&|_| true)),
             holding(&|found| found.has_trains()),
             holding(&|found| found.is_array()),
         ],
