@@ -152,6 +152,16 @@ pub(crate) fn spell(year: i64, month: i64, day: i64) -> String {
     format!("{}{:04}-{month:02}-{day:02}", if year < 0 { "-" } else { "" }, year.unsigned_abs())
 }
 
+/// The first day of a quarter, written like 2020Q1, 2020-Q1 or Q1 2020.
+fn quarter(text: &str) -> Option<[i64; 3]> {
+    let (year, number) = match parts(text).collect::<Vec<_>>()[..] {
+        [year, "Q" | "q", number] | ["Q" | "q", number, year] if year.len() == 4 => (year, number),
+        _ => return None,
+    };
+    let number = digits(number, 1).filter(|number| (1..=4).contains(number))?;
+    Some([digits(year, 4)?, 3 * number - 2, 1])
+}
+
 /// The year, month and day in `text`, and in what order they may be.
 fn calendar(text: &str) -> Option<([i64; 3], Form)> {
     if text.starts_with(['-', '+', '−']) {
@@ -163,6 +173,7 @@ fn calendar(text: &str) -> Option<([i64; 3], Form)> {
         match digits(word, 8) {
             Some(value) => numbers.push((value, word.len())),
             None if named(word, &WEEKDAYS).is_some() || ["at", "st", "nd", "rd", "th"].contains(&word) => {}
+            None if word.eq_ignore_ascii_case("q") => return Some((quarter(text)?, Form::Settled)),
             None => month = Some(month_named(word).filter(|_| month.is_none())?),
         }
     }

@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use jiff::ToSpan;
 use jiff::civil::{DateTime, Time, Weekday};
 use pointproc_models::Units;
-use pointproc_special::internal::geometric_grid;
+use pointproc_special::internal::{geometric_grid, sorted};
 
 use super::records::Records;
-use crate::roles::Meaning;
+use crate::roles::{Meaning, NAMED_BINS, NEARLY_EVEN, are_evenly_spaced};
 use crate::time::resolution::months_step;
 use crate::{Axis, Layout};
 
@@ -86,6 +86,18 @@ fn from_previous(times: &[f64], records: &Records, start: f64) -> Vec<[f64; 2]> 
     bins
 }
 
+/// Bins that each run from their date to the next, if the different `labels` are nearly evenly spaced. Local days and months are,
+/// once they have been written in UTC.
+fn to_next(times: &[f64], labels: &[f64]) -> Option<Vec<[f64; 2]>> {
+    let steps = sorted(labels.windows(2).map(|pair| pair[1] - pair[0]).collect());
+    let (longest, usual) = (NEARLY_EVEN * steps.first()?, steps[steps.len() / 2]);
+    let bin = |&time: &f64| {
+        let next = labels.get(labels.partition_point(|&label| label <= time));
+        [time, next.copied().filter(|next| next - time < longest).unwrap_or(time + usual)]
+    };
+    are_evenly_spaced(labels, NAMED_BINS).then(|| times.iter().map(bin).collect())
+}
+
 /// The power of time that fits the counts best. Unequal bins are mostly wide, and spreading their events evenly would
 /// flatten a trend.
 fn best_power(bins: &[[f64; 2]], records: &Records, start: f64) -> f64 {
@@ -148,6 +160,13 @@ pub(super) fn binning(times: &[f64], step: Option<f64>, start: Option<f64>, reco
     if steps().all(is_multiple) && 2 * steps().filter(|&step| step < 1.5 * smallest).count() >= labels.len() {
         note_on_bins(&labels, smallest, records);
         return Binning::Even(step.map_or(smallest, |step| step * (smallest / step).round().max(1.0)));
+    }
+    if let Some(bins) = axis.unit.and_then(|_| to_next(times, &labels)) {
+        let note = "The dates are nearly evenly spaced, so each stands for the time up to the next. Its events were spread \
+                    over that at random (see --ties). If they are midnights on another clock, give --zone.";
+        records.notes.push(note.into());
+        note_on_bins(&labels, smallest, records);
+        return Binning::Uneven(bins, 1.0);
     }
     let several = (0..times.len()).filter(|&record| records.meaning(record) != Meaning::Events(1)).count();
     let first = start.unwrap_or(0.0 - records.clock.origin());

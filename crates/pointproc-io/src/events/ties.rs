@@ -38,6 +38,14 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
         records
             .notes
             .push(format!("A date stands for the {stretch} that it begins, so the window's ends lie that much later."));
+        let lies_at_start =
+            |trial: &Trial| trial.all_offsets().iter().any(|offset| (-0.5 * step..=0.0).contains(offset));
+        if options.start.is_some() && events.trials().iter().any(lies_at_start) {
+            records.notes.push(format!(
+                "Warning: the events that are dated on --start are history, and are not scored. To include them, start \
+                 {shown} earlier."
+            ));
+        }
     }
     records.notes.push(match options.ties {
         Ties::Dither => format!("{ties} event(s) tie with an earlier one, so all times were spread at random within their resolution of {shown} (see --ties)."),

@@ -160,7 +160,7 @@ fn settle_time(
         Some(start) => free.take([start]),
         None => stop = stop.filter(|_| has_status),
     }
-    let search = Search { table, free, units: &roles.trial };
+    let search = Search { table, free, units: &roles.trial, has_counts: roles.count.is_some() };
     roles.time =
         if listed.len() > 1 { time::listed(table, listed)? } else { search.find(listed.first().copied().or(stop))? };
     free.take(roles.time.all());
@@ -191,7 +191,7 @@ fn settle_unnamed_units(
     notes: &mut Vec<String>,
 ) -> Result<bool, Cause> {
     let find = |table: &Table| units::by_their_endings(table, free, &roles.time, suspect.map(|(column, _)| column));
-    if !table.is_whole() && find(table).is_some() {
+    if !table.is_whole() && (units::may_end_later(table, free) || find(table).is_some()) {
         table.hold()?;
     }
     let Some(found) = find(table) else { return Ok(false) };

@@ -19,6 +19,31 @@ fn could_count(table: &Table, column: usize) -> bool {
     table.content(column) == Content::Numbers && are_whole && values.iter().any(|&value| value != 1.0)
 }
 
+/// The labels of the bins, if the column that was taken for the `time` has the name of counts and goes up and down as they do.
+/// Fails if another column gives each row a label that is no plain time.
+pub(super) fn labels_beside(table: &Table, free: &Free, time: usize) -> Result<Option<usize>, Cause> {
+    let is_named = [Hint::Count, Hint::Amount].into_iter().any(|hint| table.suggests(time, hint));
+    let values = table.numbers(time);
+    if !is_named || !could_count(table, time) || values.is_sorted() || values.iter().rev().is_sorted() {
+        return Ok(None);
+    }
+    let labels_rows = |&column: &usize| column != time && Groups::by(table, &[column]).count == table.len();
+    let Some(labels) = free.iter().find(labels_rows) else { return Ok(None) };
+    let [label, name] = [labels, time].map(|column| table.typed(column));
+    let way_out = match table.content(labels) {
+        Content::Text => format!("write column {} as dates like 2020-01-31, or as numbers", table.label(labels)),
+        _ if table.suggests(labels, Hint::Index) || table.suggests(labels, Hint::Identifier) => {
+            format!("give --time {label} --count {name}")
+        }
+        _ => return Ok(Some(labels)),
+    };
+    Err(Cause::Ambiguous(format!(
+        "column {} looks like counts, and no column like their times. If it counts events, {way_out}; and if it holds \
+         their times, give --time {name}",
+        table.label(time)
+    )))
+}
+
 /// Whether a column would count but for a few cells, such as a negative correction.
 fn is_spoilt(table: &Table, column: usize) -> bool {
     let is_count = |value: f64| value >= 0.0 && value.fract() == 0.0;

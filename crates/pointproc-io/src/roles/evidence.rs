@@ -114,15 +114,19 @@ impl Evidence {
 }
 
 /// The fewest times that show a grid of bins: beside a column with the name of counts, and without one.
-pub(super) const NAMED_BINS: usize = 3;
+pub(crate) const NAMED_BINS: usize = 3;
 pub(super) const UNNAMED_BINS: usize = 4;
 
+/// Steps are even if they are shorter than this times the shortest. The longest month is 1.11 times February.
+pub(crate) const NEARLY_EVEN: f64 = 1.12;
+
 /// Whether at least the `fewest` different times lie one after another on a grid, as the labels of bins do. Months count as even.
-pub(super) fn are_evenly_spaced(times: &[f64], fewest: usize) -> bool {
+pub(crate) fn are_evenly_spaced(times: &[f64], fewest: usize) -> bool {
     let mut distinct: Vec<f64> = times.iter().copied().filter(|time| time.is_finite()).collect();
     distinct.sort_by(f64::total_cmp);
     distinct.dedup();
     let steps = || distinct.windows(2).map(|pair| pair[1] - pair[0]);
     let smallest = steps().fold(f64::INFINITY, f64::min);
-    distinct.len() >= fewest && 5 * steps().filter(|&step| step < 1.12 * smallest).count() >= 4 * (distinct.len() - 1)
+    distinct.len() >= fewest
+        && 5 * steps().filter(|&step| step < NEARLY_EVEN * smallest).count() >= 4 * (distinct.len() - 1)
 }

@@ -21,6 +21,7 @@ mod time;
 mod units;
 
 pub(crate) use choose::choose;
+pub(crate) use evidence::{NAMED_BINS, NEARLY_EVEN, are_evenly_spaced};
 pub(crate) use filters::Reach;
 pub(crate) use layout::{matrix_start, recognise};
 pub(crate) use settled::Roles;

@@ -124,7 +124,10 @@ impl Table<'_> {
         // R calls a lone vector x, and its row numbers X.
         let is_lone_vector = self.stem(column) == "x" && column > 0 && !counts;
         let is_whole = values.iter().all(|value| value.fract() == 0.0) && self.content(column) != Content::Dates;
-        (is_named && is_whole && !is_lone_vector) || (counts && column == 0 && !self.suggests(column, Hint::Time))
+        let is_timely = [Hint::Time, Hint::Month, Hint::Week, Hint::Hour, Hint::Minute, Hint::Second]
+            .into_iter()
+            .any(|hint| self.suggests(column, hint));
+        (is_named && is_whole && !is_lone_vector) || (counts && column == 0 && !is_timely)
     }
 }
 

@@ -240,3 +240,9 @@ pub(super) fn suspect(table: &Table, free: &Free, has_units: bool) -> Option<usi
         .find(|&column| ["status", "event"].contains(&&*table.stem(column)) && is_binary(&column));
     exact.or(suspects.iter().copied().find(is_binary)).or(suspects.first().copied())
 }
+
+/// Whether a cell's `text` is one of those that mark an event.
+pub(super) fn is_event_word(text: &str) -> bool {
+    let word = text.trim().to_lowercase();
+    is_among(word.trim_end_matches(".0"), EVENTS) || is_among(&word, YES)
+}

@@ -1,12 +1,14 @@
 //! Finds the columns that make up an event's time.
 
+use super::counts;
 use super::evidence::{Groups, rough_times};
 use super::joined::{Face, TimeColumns, holds_bare_dates, holds_dates};
 use super::names::{Free, Hint};
 use crate::Cause;
-use crate::cells::content::Content;
-use crate::cells::text::decode;
+use crate::cells::content::{Content, is_value};
+use crate::cells::text::{decode, is_missing};
 use crate::cells::{dates, numbers};
+use crate::error::quoted;
 use crate::table::Table;
 
 const PARTS: [Hint; 6] = [Hint::Year, Hint::Month, Hint::Day, Hint::Hour, Hint::Minute, Hint::Second];
@@ -69,11 +71,26 @@ fn named_parts(table: &Table, free: &Free, parts: std::ops::Range<usize>, taken:
     found
 }
 
+/// Fails if a column has cells, and none of them is a number, a date or a length of time.
+fn refuse_text(table: &Table, column: usize) -> Result<(), Cause> {
+    let cells = || table.cells(column).filter(|cell| !is_missing(cell));
+    match cells().next().filter(|_| !cells().any(is_value)) {
+        None => Ok(()),
+        Some(first) => Err(Cause::Format(format!(
+            "column {} holds no times that can be read, but text such as '{}'; write them as dates like 2020-01-31, or as numbers",
+            table.label(column),
+            quoted(&decode(first))
+        ))),
+    }
+}
+
 /// Finds the time among the columns that have no other role.
 pub(super) struct Search<'a, 'b> {
     pub(super) table: &'a Table<'b>,
     pub(super) free: &'a Free,
     pub(super) units: &'a [usize],
+    /// Whether a column was given as the counts. A running number beside it then labels their bins.
+    pub(super) has_counts: bool,
 }
 
 impl Search<'_, '_> {
@@ -209,6 +226,7 @@ impl Search<'_, '_> {
         };
         let is_clock = |column: usize| table.content(column) == Content::Durations && Face::of(table, column).is_some();
         if let Some(column) = given.filter(|&column| !holds_dates(table, column)) {
+            refuse_text(table, column)?;
             return Ok(match dates[..] {
                 [date] if is_clock(column) && holds_bare_dates(table, date) => {
                     TimeColumns { clock: Some((column, Face::Colons)), ..TimeColumns::lone(date) }
@@ -245,7 +263,15 @@ impl Search<'_, '_> {
             _ => {}
         }
         let pools = [Content::Numbers, Content::Durations].map(|kind| usable(&|column| table.content(column) == kind));
-        let column = stated.map_or_else(|| self.single_out(&pools[usize::from(pools[0].is_empty())]), Ok)?;
+        let running = Vec::from_iter(self.free.iter().filter(|&column| self.has_counts && table.is_index(column)));
+        let pool = pools.iter().find(|pool| !pool.is_empty()).unwrap_or(&running);
+        let column = match stated {
+            Some(column) => column,
+            None => {
+                let likeliest = self.single_out(pool)?;
+                counts::labels_beside(table, self.free, likeliest)?.unwrap_or(likeliest)
+            }
+        };
         let is_part = |column: usize| (0..6).any(|part| named_parts(table, self.free, part..part + 1, &[]) == [column]);
         let partner = self.free.iter().find(|&other| {
             other != column && (is_part(other) || is_clock(other) && table.suggests(other, Hint::TimeOfDay))

@@ -124,6 +124,19 @@ impl Ended {
     }
 }
 
+/// Whether the first rows could be those of a fleet in order of time, before any unit has ended: one column marks every row as
+/// an event, and another holds labels that repeat.
+pub(super) fn may_end_later(table: &Table, free: &Free) -> bool {
+    let others = || free.iter().take(MOST_TRIED);
+    let marks_events = |column: usize| {
+        let first = table.cell(0, column);
+        table.cells(column).all(|cell| cell == first) && status::is_event_word(&decode(first))
+    };
+    table.len() > 0
+        && others().any(marks_events)
+        && others().any(|column| (2..=table.len() / 2).contains(&Groups::by(table, &[column]).count))
+}
+
 /// The column of units whose name says nothing, if one value of another column ends each of them. `named_status` is a column
 /// that is known to be a status, which is evidence enough on two units.
 pub(super) fn by_their_endings(

@@ -1,6 +1,7 @@
 //! A column of times, read as numbers or as dates, and measured from an origin so that no digit is lost.
 
 use super::abbreviations::Meanings;
+use super::fold::{Folds, folds};
 use super::order::OrderEvidence;
 use super::resolution::{Step, calendar_step, extent};
 use super::spelling::{Spelling, epoch_tick};
@@ -202,6 +203,22 @@ impl Clock {
         Ok(())
     }
 
+    /// Gives an offset to the times that their order puts in the second showing of a repeated hour.
+    fn unfold(&mut self, order: DateOrder, notes: &mut Vec<String>) {
+        let Some(zone) = self.axis.zone.filter(|zone| zone.changes.len() > 1) else { return };
+        let shown = self.stamps.iter().map(|stamp| stamp.ahead.is_none().then(|| stamp.resolve(order)).flatten());
+        let Folds { seconds, doubtful } = folds(shown, zone);
+        for (row, ahead) in seconds {
+            self.stamps[row].ahead = Some((ahead / 60) as i16);
+        }
+        if doubtful > 0 {
+            notes.push(format!(
+                "{doubtful} time(s) lie in an hour that the clock shows twice, and are taken for the first. An offset on \
+                 each would settle it."
+            ));
+        }
+    }
+
     /// All times, measured from the origin, and for dates the step on which they lie.
     pub(crate) fn finish(
         &mut self,
@@ -225,6 +242,7 @@ impl Clock {
         }
         let order = self.axis.order.unwrap_or(DateOrder::MonthFirst);
         self.settle_zone(order, options, notes)?;
+        self.unfold(order, notes);
         let stamps = std::mem::take(&mut self.stamps);
         let instants: Option<Vec<i128>> = stamps.iter().map(|stamp| self.instant(stamp, order)).collect();
         let instants = instants

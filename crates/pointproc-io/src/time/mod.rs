@@ -3,6 +3,7 @@
 mod abbreviations;
 pub(crate) mod axis;
 pub(crate) mod clock;
+mod fold;
 mod order;
 pub(crate) mod resolution;
 pub(crate) mod spelling;

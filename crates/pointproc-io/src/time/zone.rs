@@ -61,6 +61,13 @@ impl Zone {
         self.changes[self.changes.partition_point(|change| change.0 <= second).saturating_sub(1)].1
     }
 
+    /// For a time that the clock shows twice: the moment at which it is put back, and the offset after that.
+    pub(crate) fn repeat_of(&self, shown: i64) -> Option<(i64, i32)> {
+        let near = self.changes.partition_point(|change| change.0 + i64::from(change.1) <= shown).checked_sub(1)?;
+        let (before, change) = (self.changes[near.checked_sub(1)?].1, self.changes[near]);
+        (shown < change.0 + i64::from(before)).then_some(change)
+    }
+
     /// The offset when the clock shows a time. One that it shows twice, or skips, gets the offset before the change.
     pub(crate) fn ahead_when(&self, shown: i64) -> i32 {
         let near = self.changes.partition_point(|change| change.0 + i64::from(change.1) <= shown).saturating_sub(1);

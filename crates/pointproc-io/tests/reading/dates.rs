@@ -150,3 +150,41 @@ fn a_zone_is_taken_from_the_header_or_from_its_neighbours() {
 fn short_years_beside_recent_ones_are_recent() {
     assert_eq!(dated(plain("year,month,day\n99,1,2\n2000,1,2\n")), ["1999-01-02", "2000-01-02"]);
 }
+
+#[test]
+fn quarters_are_dates() {
+    for labels in [["2020Q3", "2020Q4", "2021Q1", "2021Q2"], ["Q3 2020", "Q4 2020", "Q1 2021", "Q2 2021"]] {
+        let rows: String =
+            labels.iter().zip([6, 1, 12, 3]).map(|(label, count)| format!("{label},{count}\n")).collect();
+        assert_eq!(dated(plain(format!("quarter,count\n{rows}"))), ["2020-07-01", "2021-07-01"]);
+    }
+}
+
+#[test]
+fn local_days_that_were_written_in_utc_keep_their_places() {
+    let rows: String =
+        (9..16).map(|day| format!("2023-03-{day:02}T0{}:00Z,{day}\n", if day > 12 { 4 } else { 5 })).collect();
+    assert_eq!(dated(plain(format!("date,count\n{rows}"))), ["2023-03-09T05:00:00", "2023-03-16T04:00:00"]);
+}
+
+#[test]
+fn the_order_of_the_rows_parts_an_hour_that_the_clock_shows_twice() {
+    let hours = [(0, 1), (1, 2), (2, 10), (2, 20), (3, 4), (4, 5)];
+    let rows: String = hours.iter().map(|(hour, count)| format!("2023-10-29 0{hour}:00,{count}\n")).collect();
+    let second = "zone=Europe/Berlin unit=h start=2023-10-29T01:00Z end=2023-10-29T02:00Z";
+    assert_eq!(shape(flagged(format!("time,count\n{rows}"), second)), (20, 1, 1.0));
+
+    let log = |clocks: &[&str]| {
+        let rows: String = clocks.iter().map(|clock| format!("2023-10-29 {clock}\n")).collect();
+        flagged(format!("time\n{rows}"), "zone=Europe/Berlin unit=min")
+    };
+    assert_eq!(offsets(&log(&["01:00", "02:41", "02:07", "03:02"]).unwrap()), [0.0, 101.0, 127.0, 182.0]);
+    assert_notes(log(&["01:00", "02:41", "03:02"]), "shows twice");
+}
+
+#[test]
+fn a_start_that_leaves_its_own_day_out_is_warned_of() {
+    let file = "date,count\n2023-03-01,4\n2023-03-02,2\n2023-03-03,3\n";
+    assert_notes(flagged(file, "start=2023-03-01"), "start 1 day earlier");
+    assert_eq!(shape(flagged(file, "start=2023-02-28")), (9, 1, 3.0));
+}

@@ -109,3 +109,29 @@ fn labels_that_look_alike_and_skipped_trials_are_warned_of() {
     assert_notes(flagged(skipping, "end=1"), "--trials 5");
     assert_eq!(shape(flagged(skipping, "end=1 trials=5")), (5, 5, 5.0));
 }
+
+#[test]
+fn counts_are_not_taken_for_the_times() {
+    let table = |header: &str, label: fn(usize) -> String| {
+        let rows = [7, 2, 9, 4, 4, 0].iter().enumerate().map(|(row, count)| format!("{},{count}\n", label(row + 1)));
+        format!("{header}\n{}", rows.collect::<String>())
+    };
+    for header in ["week,cases", "hour,count", "month,deaths", "period,cases"] {
+        assert_eq!(shape(plain(table(header, |row| row.to_string()))), (26, 1, 6.0), "{header}");
+    }
+    assert_eq!(shape(flagged(table("period,y", |row| row.to_string()), "count=y")), (26, 1, 6.0));
+    assert_stops(plain(table("no,count", |row| row.to_string())), "--time no --count count");
+    let fiscal = table("year,count", |row| format!("200{row}/0{}", row + 1));
+    assert_stops(plain(&fiscal), "dates like 2020-01-31");
+    assert_stops(flagged(&fiscal, "time=year count=count"), "text such as '2001/02'");
+    // Times of failure rise.
+    assert_eq!(shape(plain("obs,failures\n1,33\n2,76\n3,145\n4,347\n")), (4, 1, 347.0));
+}
+
+#[test]
+fn unnamed_units_are_found_though_their_ends_come_late() {
+    let events = (0..6000).map(|row| format!("m{},{},1\n", row % 30, 0.5 + f64::from(row)));
+    let ends = (0..30).map(|unit| format!("m{unit},{},0\n", 6001 + unit));
+    let (count, trials, _) = shape(plain(format!("label,hours,flag\n{}", events.chain(ends).collect::<String>())));
+    assert_eq!((count, trials), (6000, 30));
+}
