@@ -15,6 +15,8 @@ pub enum Ties {
     Merge,
     /// Fail.
     Error,
+    /// Take each tied group as one occurrence with a size. The times are merged, and a reader keeps the sizes.
+    Batch,
 }
 
 /// A data set: one or more independent [`Trial`]s of the same channels.

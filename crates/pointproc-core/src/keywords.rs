@@ -304,7 +304,7 @@ macro_rules! words {
     };
 }
 
-words!(Ties { "dither" => Dither, "keep" => Keep, "merge" => Merge, "error" => Error });
+words!(Ties { "dither" => Dither, "keep" => Keep, "merge" => Merge, "batch" => Batch, "error" => Error });
 
 /// Like `options!`, and implements [`Keywords`]. A field's documentation is its help. After a semicolon come the
 /// markers of its [`Keyword`]. The `unlisted` fields have builder methods only.

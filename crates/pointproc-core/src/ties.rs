@@ -28,11 +28,11 @@ impl Events {
         let Some(time) = self.repeated_times().next() else { return Ok(self) };
         let (step, channels) = (self.finest_scale(), self.channels());
         self.resolution = Some(step);
-        self.untied = Some((rule, time));
+        self.untied = Some((if rule == Ties::Batch { Ties::Merge } else { rule }, time));
         match rule {
             Ties::Keep => {}
             Ties::Error => return Err(EventsError::Ties { count: self.tie_count(), time }),
-            Ties::Merge => {
+            Ties::Merge | Ties::Batch => {
                 for trial in &mut self.trials {
                     let mut repeated = repeats(channels);
                     *trial = trial.filtered(|event| !repeated(event));

@@ -3,6 +3,7 @@
 mod bootstrap;
 mod built_in;
 mod channels;
+mod counted;
 mod dispatch;
 mod effect;
 mod error;
@@ -40,6 +41,7 @@ mod uncertainty;
 
 pub use bootstrap::fit_with;
 pub use built_in::learners;
+pub use counted::RateRatio;
 pub use dispatch::fit;
 pub use effect::Effect;
 pub use error::FitError;
@@ -58,6 +60,7 @@ pub use term::Term;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::counted::{Course, Dial, Extremes, Growth, MeanGap, Phases};
     pub use crate::dispatch::{couplings, plain_fit, unused_options};
     pub use crate::estimator::is_regular;
     pub use crate::families::jump::fit_reduced;

@@ -65,6 +65,14 @@ pub const REGULAR_LOG_SCALE: f64 = 0.6;
 /// An effect has faded after so many of its time constants, when 5% of it is left.
 pub const TIME_CONSTANTS_TO_FADE: f64 = 3.0;
 
+// Sizes.
+
+/// A trend is counted in stretches of no less than one in so many parts of the record. Its smooth curve has as many pieces,
+/// and what is quicker is told as bursts.
+pub const TREND_STRETCHES: usize = 20;
+/// The same for a response within the trials.
+pub const RESPONSE_STRETCHES: usize = 100;
+
 // Clocks.
 
 /// Windows count as equally long within this share, since their ends may have been rounded.

@@ -18,8 +18,10 @@ pub(crate) enum Pauses {
 /// A way in which a test can see events depart from its null.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Departure {
-    /// The rate rises or falls.
-    Trend,
+    /// The rate rises.
+    Rise,
+    /// The rate falls.
+    Fall,
     /// Some periods have too many events.
     Overdispersion,
     /// Successive gaps are correlated.

@@ -20,7 +20,7 @@ pub(crate) const LAPLACE: Test = Test {
     null: POISSON,
     alternative: TREND,
     findings: FINDINGS,
-    departures: [Departure::Trend; 2],
+    departures: [Departure::Rise, Departure::Fall],
     needs_rate: false,
     options: &[],
     needs_units: false,

@@ -2,7 +2,7 @@ use pointproc_core::Events;
 use pointproc_models::internal::{Region, listed};
 
 use crate::error::quoted;
-use crate::{Axis, Layout};
+use crate::{Axis, Batches, Layout};
 
 /// A column of a file, and what it was taken for.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -40,6 +40,8 @@ pub struct Dataset {
     pub trial_names: Vec<String>,
     /// The groups of [`ReadOptions::by`](crate::ReadOptions::by).
     pub groups: Option<Groups>,
+    /// If tied events were read as [batches](pointproc_core::Ties::Batch), their sizes. Each of the events is then a batch.
+    pub batches: Option<Batches>,
     /// The least mark that was kept, if smaller ones were left out or one was asked for.
     pub min_mark: Option<f64>,
     pub(crate) are_magnitudes: bool,
@@ -96,6 +98,7 @@ impl From<Events> for Dataset {
             offers_places: false,
             undithered: None,
             groups: None,
+            batches: None,
             reading: String::new(),
             columns: Vec::new(),
             events,

@@ -21,6 +21,7 @@ use crate::events::{assemble, layouts};
 pub use bins::read_bins;
 pub use dataset::{Column, Dataset, Groups};
 pub use error::{Cause, ReadError};
+pub use events::batches::Batches;
 pub use frame::{Frame, StandIn, Values};
 pub use options::{ClockFace, DateOrder, Decimal, Layout, ReadOptions};
 pub use output::model_file::{ModelFile, model_from_json, model_to_json, read_model};

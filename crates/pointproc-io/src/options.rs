@@ -124,8 +124,9 @@ pointproc_core::keywords! {
         clock: ClockFace => Option<ClockFace> = None,
         /// What parts the fields of a line: a character, tab, space or none. By default it is recognised.
         separator: &str => Name = Name(None); value("C"),
-        /// The rule for ties.
-        ties: Ties = Ties::Dither,
+        /// The rule for ties. The default is dither; but where they are beyond rounding, it is batch in analyze and in a
+        /// forecast with no model.
+        ties: Ties => Option<Ties> = None,
         /// The step to which times were rounded. By default it is inferred.
         resolution: f64 => Option<f64> = None; value("R"),
         /// The sheet of a workbook, by name or number; the file in a zip; a MATLAB variable; or an NWB table.
@@ -152,6 +153,8 @@ pointproc_core::keywords! {
         stand_ins: Vec<(String, StandIn)> = Vec::new(),
         /// Reads the places for a model in space: they must be there, and events outside the region are kept.
         places: bool = false,
+        /// Reads ties as batches if rounding does not explain them, unless a rule for ties is given.
+        batches_if_needed: bool = false,
         /// The seed for dithering.
         seed: u64 = 0,
     }

@@ -89,6 +89,15 @@ pub fn student_sf(degrees: f64, t: f64) -> f64 {
     if t > 0.0 { tail } else { 1.0 - tail }
 }
 
+/// P(F > f) for the law of a ratio of variances, with these degrees of freedom above and below.
+pub fn variance_ratio_sf(above: f64, below: f64, f: f64) -> f64 {
+    if below > 1e6 {
+        return chi_squared_sf(above, above * f);
+    }
+    let (a, b) = (below / 2.0, above / 2.0);
+    (below / (below + above * f)).inc_beta(a, b, a.ln_beta(b))
+}
+
 /// The `t` with P(T ≤ t) = `p` for Student's law.
 pub fn student_quantile(degrees: f64, p: f64) -> f64 {
     find_root(-30.0, 30.0, 1e-12, |stretched| (1.0 - p) - student_sf(degrees, stretched.sinh())).sinh()

@@ -2,8 +2,9 @@
 
 use pointproc_core::Events;
 use pointproc_estimate::intensity::Folded;
+use pointproc_estimate::internal::Dial;
 use pointproc_estimate::thresholds::{FEWEST_STEPS_IN_A_TURN, FEWEST_TURNS, MOST_SCHEDULED_MOMENTS, ON_SCHEDULE};
-use pointproc_estimate::{Effect, FitError, FitOptions};
+use pointproc_estimate::{FitError, FitOptions};
 use pointproc_io::{Axis, Cycle, Dataset};
 
 const CYCLES: [(Cycle, &str); 3] =
@@ -67,13 +68,33 @@ pub(crate) fn with_calendar(options: FitOptions, events: &Events, axis: &Axis) -
     options.calendar(calendar_periods(events, axis)).clock(axis.clock_changes())
 }
 
-/// The cycle of the calendar that an effect follows.
-pub(crate) fn calendar_cycle(effect: &Effect, axis: &Axis) -> Option<Cycle> {
-    let period = effect.period?;
+/// The cycle of the calendar that has this `period`.
+pub(crate) fn calendar_cycle(period: f64, axis: &Axis) -> Option<Cycle> {
     CYCLES
         .into_iter()
         .map(|(cycle, _)| cycle)
         .find(|&cycle| axis.period(cycle).is_some_and(|own| (own / period - 1.0).abs() < 1e-6))
+}
+
+/// The parts in which a cycle is counted: hours, weekdays or months on the file's own clock, or else as many as a day has.
+pub(crate) fn dial(period: f64, events: &Events, axis: &Axis) -> Dial {
+    const HOURS: usize = 24;
+    const WEEKDAYS: usize = 7;
+    const MONTHS: usize = 12;
+    let cycle = calendar_cycle(period, axis);
+    if cycle == Some(Cycle::Year)
+        && let Some(edges) = axis.year_edges(events.span(), MONTHS)
+    {
+        return Dial::Uneven { parts: MONTHS, edges };
+    }
+    let parts = if cycle == Some(Cycle::Week) { WEEKDAYS } else { HOURS };
+    let width = period / parts as f64;
+    let Some(start) = cycle.and_then(|cycle| axis.cycle_start(cycle)) else {
+        return Dial::Even { parts, width, origin: events.span().start(), clock: Vec::new() };
+    };
+    // Ties were spread back by up to a step of the clock, which would carry a stamp of 9:00 into the hour before.
+    let step = events.resolution().filter(|&step| 2.0 * step < width).unwrap_or(0.0);
+    Dial::Even { parts, width, origin: start - step * (1.0 - 1e-3), clock: axis.clock_changes() }
 }
 
 /// Folds dated events onto a cycle of the calendar. The cycle follows the file's own clock. Years have their true

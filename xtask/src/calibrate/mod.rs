@@ -13,6 +13,7 @@ mod quakes;
 mod rows;
 mod section;
 mod selection;
+mod sizes;
 mod spikes;
 mod study;
 mod tests_of_hypotheses;

@@ -7,7 +7,7 @@
 use super::outcome::Outcome;
 use super::rows::{from_csv, to_csv};
 use super::study::outcomes;
-use super::{estimators, findings, fleets, models, predictions, quakes, selection, spikes, tests_of_hypotheses};
+use super::{estimators, findings, fleets, models, predictions, quakes, selection, sizes, spikes, tests_of_hypotheses};
 use crate::common::Result;
 use crate::markdown::{read, write};
 
@@ -20,7 +20,7 @@ pub(super) struct Section {
     run: fn(usize) -> Result<Vec<Outcome>>,
 }
 
-pub(super) const SECTIONS: [Section; 10] = [
+pub(super) const SECTIONS: [Section; 11] = [
     Section { name: "estimators", subject: "every estimator's intervals", first_runs: 2, run: estimators::run },
     Section {
         name: "models",
@@ -43,6 +43,12 @@ pub(super) const SECTIONS: [Section; 10] = [
     },
     Section { name: "selection", subject: "the model that `analyze` picks", first_runs: 4, run: selection::run },
     Section { name: "findings", subject: "the findings of `analyze`", first_runs: 12, run: findings::run },
+    Section {
+        name: "sizes",
+        subject: "their sizes, under clustering",
+        first_runs: 3,
+        run: |most| outcomes(sizes::studies(), most),
+    },
     Section {
         name: "fleets",
         subject: "fleets and patients",

@@ -12,9 +12,17 @@ fn answers(desk: &Desk, file: &str, horizon: &str) -> String {
     text
 }
 
-/// Each shipped data set, and a horizon that its user might ask for.
-const SHIPPED: [(&str, &str); 5] =
-    [("coal", "10"), ("ridgecrest", "7"), ("grasshopper1", "100000"), ("grasshopper2", "100000"), ("pumps", "1000")];
+/// Each shipped data set, and the horizon that its user might ask for.
+///
+/// The default forecast of earthquakes rests on a Markov chain, whose path turns on the last digits of the system's exp and ln.
+/// No snapshot of it holds on every machine, so a fitted law stands in for it here.
+const SHIPPED: [(&str, &str); 5] = [
+    ("coal", "10"),
+    ("ridgecrest", "7 --model omori"),
+    ("grasshopper1", "100000"),
+    ("grasshopper2", "100000"),
+    ("pumps", "1000"),
+];
 
 #[test]
 fn on_the_shipped_data_sets() {

@@ -2,15 +2,14 @@
 
 use std::collections::HashMap;
 
-use pointproc_core::{Events, Ties};
+use pointproc_core::Events;
 
 use super::binning::{Binning, binning, move_to_ends};
 use super::coverage::{Observation, observation};
-use super::doubles::{batches, doubled};
 use super::doubts::{channels_as_groups, regular_silences};
 use super::gather::{Raw, gather};
 use super::records::Records;
-use super::ties::{days_apart, untie};
+use super::ties::{Untied, untie};
 use super::unused::unused_options;
 use super::windows::{Frame, windowed};
 use super::windows_file::Stretch;
@@ -200,7 +199,6 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     records.trials.arrange(wanted_trials)?;
     records.channels.arrange(wanted_channels)?;
     records.notes.extend(unused_options(&records, options));
-    let batches = batches(&records.meanings);
     let mut trials = gather(times, frame.is_sorted, &binning, &mut records, options)?;
     stretches.iter().for_each(|stretches| apply_windows(stretches, &mut trials, &records));
 
@@ -215,14 +213,8 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     }
     let mut axis = final_axis(&events, &mut records, options)?;
     events = step.into_iter().try_fold(events, Events::with_resolution)?;
-    if options.ties != Ties::Merge && !options.pool && !records.are_counts {
-        records.notes.extend(batches.or_else(|| doubled(&events, &records.channels.names)));
-    }
-    records.notes.extend(days_apart(&events, &records, options));
-    let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&events.tie_count());
-    let undithered = (has_rare_ties && !options.places && options.ties == Ties::Dither && options.onsets.is_none())
-        .then(|| events.clone());
-    events = untie(events, &mut records, options)?;
+    let are_bins = records.are_counts && (!is_binned || !matches!(binning, Binning::None));
+    let Untied { mut events, batches, undithered } = untie(events, are_bins, &mut records, options)?;
     if let Some(path) = &options.onsets {
         events = onsets::cut(path, &events, &mut records, options)?;
         trial_names = (1..=events.trials().len()).map(|number| number.to_string()).collect();
@@ -234,6 +226,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         min_mark,
         are_magnitudes: records.are_magnitudes,
         undithered,
+        batches,
         region,
         offers_places: records.offers_places,
         groups: records.covariates.groups()?,

@@ -25,7 +25,8 @@ impl Gaps {
     /// The gaps that are far shorter than the next ones allow. Even strong bursts thin out gradually.
     fn doubles(self) -> f64 {
         let close = self.tied + self.near;
-        let is_fine_clock = self.further < 0.05 * self.all;
+        // On a crowded clock, as that of busy dates is, all gaps are short, and none are further.
+        let is_fine_clock = self.further < 0.05 * self.all && self.near < 0.5 * (self.all - self.tied);
         let are_ties = self.tied > 3.0 * self.near + self.further;
         if is_fine_clock && close >= 3.0 && (are_ties || (close > 3.0 * (self.further + 1.0) && close < 0.2 * self.all))
         {
@@ -37,12 +38,12 @@ impl Gaps {
 }
 
 /// A warning if some rows say that several events happened at one time. Those are no duplicates.
-pub(super) fn batches(rows: &[(Meaning, u64)]) -> Option<String> {
+pub(super) fn counted_rows(rows: &[(Meaning, u64)]) -> Option<String> {
     let count = rows.iter().filter(|(meaning, _)| matches!(meaning, Meaning::Events(2..))).count();
     (count > 0).then(|| {
         format!(
             "Warning: {count} row(s) count several events at one time. A model with memory takes such a batch for events that \
-             provoke each other. To study the occasions, --ties merge counts each batch once."
+             provoke each other. To study the occasions, give --ties batch."
         )
     })
 }

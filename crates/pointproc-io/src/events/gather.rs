@@ -146,7 +146,7 @@ pub(super) fn gather(
             let start = entry(records, record, time)?;
             let own = start.filter(|_| records.are_counts).map(|start| [start, time]);
             let [from, to] = own.or(bins.get(record).copied()).unwrap_or([time; 2]);
-            let width = if options.ties == Ties::Dither { to - from } else { 0.0 };
+            let width = if options.ties.unwrap_or_default() == Ties::Dither { to - from } else { 0.0 };
             trial.last_seen = Some(trial.last_seen.map_or(to, |last| last.max(to)));
             trial.stretches.extend(start.map(|start| [start, time]));
             trial.rows.extend(records.covariates.has_any().then_some((to, record)));

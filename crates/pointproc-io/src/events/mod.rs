@@ -1,6 +1,7 @@
 //! From columns with roles to events.
 
 pub(crate) mod assemble;
+pub(crate) mod batches;
 mod binning;
 mod bulk;
 mod covariates;

@@ -4,29 +4,92 @@ use pointproc_core::{Events, Ties, Trial};
 use pointproc_models::Units;
 use pointproc_models::internal::significant;
 
+use super::batches::Batches;
+use super::doubles::{counted_rows, doubled};
 use super::records::Records;
 use crate::time::resolution::hidden_step;
-use crate::{Cause, ReadOptions};
+use crate::{Axis, Cause, ReadOptions};
 
-/// Applies the tie rule, and says what it did.
-pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOptions) -> Result<Events, Cause> {
-    let (ties, axis) = (events.tie_count(), records.clock.axis);
-    if ties == 0 {
-        return Ok(events);
+const LOOK_LIKE_BATCHES: &str = "far more than rounding would. A model with memory takes them for events that provoke each \
+                                 other. If they are batches, give --ties batch; and if they were doubled, --ties merge.";
+
+const ROUNDING_EXPLAINS: &str = "Warning: rounding may explain these ties. As batches, the events then look more regular than \
+                                 they are.";
+
+/// Events whose ties have been dealt with.
+pub(super) struct Untied {
+    pub(super) events: Events,
+    pub(super) batches: Option<Batches>,
+    /// The events before they were dithered, if that was for a few ties among marked events.
+    pub(super) undithered: Option<Events>,
+}
+
+/// The events with the step of their clock, if many `ties` come from a coarser one than the digits show.
+fn with_hidden_step(events: Events, ties: usize, axis: &Axis) -> Result<Events, Cause> {
+    let pairs = events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2));
+    let gaps = pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0);
+    // The clock of dates is never coarser than the day.
+    let is_possible = |step: &f64| axis.unit.is_none_or(|unit| step * unit.seconds() < 86_401.0);
+    match (10 * ties > events.count()).then(|| hidden_step(gaps, events.finest_scale())).flatten().filter(is_possible) {
+        Some(step) => Ok(events.with_resolution(step)?),
+        None => Ok(events),
     }
-    // Many ties may come from a coarser clock than the digits show. That of dates is never coarser than the day.
-    if options.resolution.is_none() && 10 * ties > events.count() {
-        let pairs = events.trials().iter().flat_map(|trial| trial.all_offsets().windows(2));
-        let gaps = pairs.map(|pair| pair[1] - pair[0]).filter(|&gap| gap > 0.0);
-        let is_possible = |step: &f64| axis.unit.is_none_or(|unit| step * unit.seconds() < 86_401.0);
-        if let Some(step) = hidden_step(gaps, events.finest_scale()).filter(is_possible) {
-            events = events.with_resolution(step)?;
+}
+
+/// Chooses the rule for ties, applies it, and warns of what it leaves in doubt. `are_bins` says that the times only label bins.
+pub(super) fn untie(
+    mut events: Events,
+    are_bins: bool,
+    records: &mut Records,
+    options: &ReadOptions,
+) -> Result<Untied, Cause> {
+    let ties = events.tie_count();
+    // Marks and places belong to single events, and the sizes would not follow the events into trials.
+    let can_batch = !(events.has_marks() || events.has_places() || are_bins || options.onsets.is_some());
+    if options.ties == Some(Ties::Batch) && !can_batch {
+        let fault =
+            "--ties batch does not go with marks, places, counts in bins or --onsets; --ties merge counts a stamp once";
+        return Err(Cause::Option(fault.into()));
+    }
+    if ties > 0 && options.resolution.is_none() {
+        events = with_hidden_step(events, ties, &records.clock.axis)?;
+    }
+    let batches = (ties > 0 && can_batch).then(|| Batches::of(&events, events.finest_scale()));
+    // Pooled channels share stamps because they are several.
+    let are_plain = batches.as_ref().is_some_and(|batches| batches.excess.is_some()) && !options.pool;
+    let rule = options.ties.unwrap_or(if are_plain && options.batches_if_needed { Ties::Batch } else { Ties::Dither });
+    let warning = match rule {
+        Ties::Merge => None,
+        Ties::Batch => (ties > 0 && !are_plain && !options.pool).then(|| ROUNDING_EXPLAINS.into()),
+        _ if are_plain => {
+            Some(format!("Warning: {ties} event(s) share a time stamp with an earlier one, {LOOK_LIKE_BATCHES}"))
         }
+        _ if options.pool || records.are_counts => None,
+        _ => counted_rows(&records.meanings).or_else(|| doubled(&events, &records.channels.names)),
+    };
+    records.notes.extend(warning);
+    records.notes.extend(days_apart(&events, records, options));
+    let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&ties);
+    let undithered =
+        (has_rare_ties && !options.places && rule == Ties::Dither && options.onsets.is_none()).then(|| events.clone());
+    if ties > 0 {
+        events = apply(events, ties, rule, records, options)?;
     }
-    let step = events.finest_scale();
+    Ok(Untied { events, batches: batches.filter(|_| rule == Ties::Batch), undithered })
+}
+
+/// Applies a `rule` to events with so many `ties`, and says what it did.
+fn apply(
+    mut events: Events,
+    ties: usize,
+    rule: Ties,
+    records: &mut Records,
+    options: &ReadOptions,
+) -> Result<Events, Cause> {
+    let (step, axis) = (events.finest_scale(), records.clock.axis);
     let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
     // Dithering spreads backwards, and a date names the day that follows its midnight.
-    if options.ties == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
+    if rule == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
         let channels = events.channels();
         let later = |trial: Trial| {
             let start = trial.window().start() + step;
@@ -47,16 +110,17 @@ pub(super) fn untie(mut events: Events, records: &mut Records, options: &ReadOpt
             ));
         }
     }
-    records.notes.push(match options.ties {
+    records.notes.push(match rule {
+        Ties::Batch => format!("{ties} event(s) tie with an earlier one, and each time stamp was taken as one batch (see --ties). Models and tests count batches, and a forecast counts events."),
         Ties::Dither => format!("{ties} event(s) tie with an earlier one, so all times were spread at random within their resolution of {shown} (see --ties)."),
         Ties::Merge => format!("{ties} event(s) that tie with an earlier one were merged into it. Rounding can then look like inhibition."),
         _ => format!("{ties} tied event(s) were kept as they are, at a resolution of {shown}."),
     });
-    Ok(events.resolve_ties(options.ties, options.seed)?)
+    Ok(events.resolve_ties(rule, options.seed)?)
 }
 
 /// A warning if the dates of single events all lie some days apart. They may have been rounded, or follow a timetable.
-pub(super) fn days_apart(events: &Events, records: &Records, options: &ReadOptions) -> Option<String> {
+fn days_apart(events: &Events, records: &Records, options: &ReadOptions) -> Option<String> {
     let days = records.clock.days_apart.filter(|_| options.resolution.is_none() && !records.are_counts)?;
     let day = 86_400.0 / records.clock.axis.seconds()?;
     let (taken, other, step) = match events.finest_scale() > 1.5 * day {

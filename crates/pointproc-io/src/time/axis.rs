@@ -236,6 +236,11 @@ impl Units for Axis {
     }
 
     fn rate(&self, rate: f64) -> String {
-        format!("{} per {}", significant(rate, 3), self.unit.map_or("time unit", Unit::name))
+        let Some(own) = self.unit else { return pointproc_models::PlainUnits.rate(rate) };
+        // The file's own unit is kept while its numbers are easy to read. Otherwise it is the shortest that holds an event.
+        let per = |unit: Unit| rate * unit.seconds() / own.seconds();
+        let fitting = UNITS.iter().map(|&(unit, ..)| unit).find(|&unit| per(unit) >= 1.0).unwrap_or(Unit::Year);
+        let unit = if rate == 0.0 || (0.1..10_000.0).contains(&rate) { own } else { fitting };
+        format!("{} per {}", significant(per(unit), 3), unit.name())
     }
 }

@@ -7,7 +7,8 @@ fn counts_beside_a_status_are_used() {
     let file = "unit,time,status,count\na,3,1,2\na,7,1,1\na,9,0,0\nb,4,1,3\nb,8,0,0\n";
     assert_eq!(shape(plain(file)), (6, 2, 17.0));
     assert_eq!(shape(flagged(file.replace(",0,0", ",0,1"), "count=count")), (6, 2, 17.0));
-    assert_notes(plain(file), "2 row(s) count several events at one time");
+    assert_notes(plain(file), "--ties batch");
+    assert_notes(plain(file.replace("1,3\n", "1,1\n")), "1 row(s) count several events at one time");
     assert_stops(plain(file.replace("b,8,0,0", "b,8,0,5")), "--count count");
 }
 

@@ -8,7 +8,6 @@ use super::gaps::{Gaps, first_age};
 use crate::likelihood::TASK;
 use crate::model::same_channels;
 use crate::properties::Properties;
-use crate::words::significant;
 use crate::{Model, ModelError, Spec, Units};
 
 /// An ordinary renewal process. Its clock starts at the last history event, or at the window's start if there is none.
@@ -48,16 +47,14 @@ impl Model for Renewal {
     }
 
     fn describe(&self, _: Window, units: &dyn Units) -> String {
-        let (mean, spread) = (self.law.mean(), self.law.variance().sqrt() / self.law.mean());
+        let spread = self.law.variance().sqrt() / self.law.mean();
         let manner = match spread > 1.0 {
             true => "Events come in bursts: just after one, the next is more likely",
             false => "Events are more evenly spaced than chance: just after one, the next is less likely",
         };
-        format!(
-            "{manner}. Only the latest event matters. The mean gap is {}, and gaps vary {} times as much as random ones.",
-            units.duration(mean),
-            significant(spread, 2)
-        )
+        // The mean of a heavy-tailed law lies far out among gaps that were never seen, and the median does not.
+        let median = units.duration(self.law.quantile(0.5));
+        format!("{manner}. Only the latest event matters. By this law, half of the gaps are under {median}.")
     }
 
     fn accepts(&self, events: &Events) -> Result<(), ModelError> {

@@ -2,6 +2,7 @@ use std::sync::Arc;
 
 use pointproc_core::Progress;
 use pointproc_estimate::intensity::{KernelOptions, kernel_intensity};
+use pointproc_estimate::internal::Level;
 use pointproc_estimate::thresholds::MANY_EVENTS;
 use pointproc_estimate::{FitError, FitOptions, Learner};
 use pointproc_hypothesis::TestOptions;
@@ -99,12 +100,13 @@ pub fn analyze(data: &Dataset, options: &AnalyzeOptions) -> Result<Analysis, Fit
         }
     }
 
-    let conclusion = Conclusion::new(events, &candidates, &covariates, pairs.as_ref(), seed);
+    let conclusion = Conclusion::new(data, &candidates, &covariates, pairs.as_ref(), Level::new(Some(level))?, seed);
     let evidence = Evidence::of(&conclusion, data);
     let findings = wording::findings(&conclusion, data);
     let verdict = wording::verdict(&conclusion, &findings, data);
     let found: Vec<FindingKind> = findings.iter().map(|finding| finding.kind).collect();
-    let tests = tested.iter().map(|one| wording::reworded(&one.result, one.agreement(&found, &evidence))).collect();
+    let tests =
+        tested.iter().map(|one| wording::reworded(&one.result, one.agreement(&tested, &found, &evidence))).collect();
     let skipped = wording::skipped(&omissions);
     Ok(Analysis { verdict, findings, evidence, candidates, covariates, links: pairs, tests, skipped, rate })
 }

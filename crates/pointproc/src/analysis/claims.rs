@@ -37,6 +37,14 @@ impl<'a> Claim<'a> {
         }
     }
 
+    /// The period, if it is a cycle.
+    pub(crate) fn period(&self) -> Option<f64> {
+        match self.term.size {
+            Some(Size::Period(period)) => Some(period),
+            _ => self.curve()?.period,
+        }
+    }
+
     pub(crate) fn is_by(&self, candidate: &Candidate) -> bool {
         self.candidate.name == candidate.name
     }

@@ -1,9 +1,10 @@
 //! All that the findings and the verdict rest on.
 
-use pointproc_core::Events;
 use pointproc_estimate::Covariate;
+use pointproc_estimate::internal::{Level, TermKind, TermTest};
 use pointproc_estimate::thresholds::FEW_EVENTS;
 use pointproc_hypothesis::links::Links;
+use pointproc_io::{Batches, Dataset};
 
 use super::Candidate;
 use super::claims::mistakes_rounding;
@@ -11,6 +12,7 @@ use super::covariates::is_clear;
 use super::links::{Unconfirmed, unconfirmed};
 use super::pooling::{SharedEffect, shared_effects};
 use super::ranking::{Adequacy, Certainty, adequacy, certainty};
+use super::sizes::{ChannelSize, Counted, shared_size, sizes};
 use super::weigh::{Outcome, Weighed, weigh};
 
 /// What an analysis concludes, before it is put in words.
@@ -18,7 +20,10 @@ use super::weigh::{Outcome, Weighed, weigh};
 pub(crate) struct Conclusion<'a> {
     pub(crate) best: &'a Candidate,
     pub(crate) evidence: Vec<Weighed<'a>>,
-    pub(crate) shared: Vec<SharedEffect>,
+    /// The batches, if the events were read as such and rounding does not explain them.
+    pub(crate) batches: Option<(&'a Batches, TermTest)>,
+    pub(crate) sizes: Vec<ChannelSize>,
+    pub(crate) shared: Vec<(SharedEffect, Option<Counted>)>,
     pub(crate) clear_covariates: Vec<&'a Covariate>,
     pub(crate) unclear_covariates: Vec<&'a Covariate>,
     pub(crate) links: Option<&'a Links>,
@@ -35,12 +40,14 @@ pub(crate) struct Conclusion<'a> {
 impl<'a> Conclusion<'a> {
     /// The `candidates` are ranked, and there is at least one.
     pub(super) fn new(
-        events: &Events,
+        data: &'a Dataset,
         candidates: &'a [Candidate],
         covariates: &'a [Covariate],
         links: Option<&'a Links>,
+        level: Level,
         seed: u64,
     ) -> Self {
+        let Dataset { events, axis, .. } = data;
         let best = &candidates[0];
         let adequacy = adequacy(candidates);
         let flaw = match adequacy {
@@ -51,6 +58,16 @@ impl<'a> Conclusion<'a> {
         let shared = shared_effects(&mut evidence, candidates, events, seed);
         // What is shared is no longer a mere hint in some channel.
         evidence.retain(|one| one.channel.is_some() || shared.iter().all(|effect| effect.kind != one.kind));
+        let sizes = sizes(&evidence, events, axis, level);
+        // So is what the counts show.
+        for size in sizes.iter().filter(|size| size.unexplained.is_some()) {
+            let own = evidence.iter_mut().find(|one| (one.kind, one.channel) == (size.counted.kind, size.channel));
+            if let Some(Weighed { outcome: outcome @ (Outcome::Absent | Outcome::Unclear(_)), .. }) = own {
+                *outcome = Outcome::Unclear(None);
+            }
+        }
+        let shared_sizes: Vec<_> =
+            shared.iter().map(|effect| shared_size(effect, &shared, events, axis, level)).collect();
         let mut rivals = Vec::new();
         let mut is_examined = vec![events.channels() == 1; events.channels()];
         for weighed in &evidence {
@@ -66,7 +83,12 @@ impl<'a> Conclusion<'a> {
             best,
             unexamined: (0..events.channels()).filter(|&channel| !is_examined[channel]).collect(),
             evidence,
-            shared,
+            batches: data.batches.as_ref().and_then(|batches| {
+                let excess = batches.excess?;
+                Some((batches, TermTest { p_value: excess.p_value, gain: excess.gain }))
+            }),
+            sizes,
+            shared: shared.into_iter().zip(shared_sizes).collect(),
             clear_covariates,
             unclear_covariates,
             links,
@@ -76,5 +98,12 @@ impl<'a> Conclusion<'a> {
             has_few_events: events.count() < FEW_EVENTS,
             best_mistakes_rounding: mistakes_rounding(best, candidates, events),
         }
+    }
+
+    /// The size of one kind on one channel, and for a cycle with that `period`.
+    pub(crate) fn size(&self, kind: TermKind, channel: Option<usize>, period: Option<f64>) -> Option<&ChannelSize> {
+        self.sizes
+            .iter()
+            .find(|size| (size.counted.kind, size.channel, size.counted.period()) == (kind, channel, period))
     }
 }

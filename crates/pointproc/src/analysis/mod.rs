@@ -1,7 +1,7 @@
 //! What is going on in the events, as types. [`crate::wording`] puts it in words.
 //!
-//! `compare` fits every model, `weigh` turns the fits' terms into evidence, and `ranking` says how far the best model can
-//! be trusted. Covariates, links and what channels share have tests of their own.
+//! `compare` fits every model, `weigh` turns the fits' terms into evidence, `sizes` counts how large they are, and `ranking`
+//! says how far the best model can be trusted. Covariates, links and what channels share have tests of their own.
 
 mod analyze;
 pub(crate) mod candidate;
@@ -14,6 +14,7 @@ mod outcome;
 pub(crate) mod pooling;
 pub(crate) mod ranking;
 pub(crate) mod single_tests;
+pub(crate) mod sizes;
 pub(crate) mod weigh;
 
 pub(crate) use analyze::periods_to_check;

@@ -2,13 +2,14 @@
 
 use pointproc_estimate::intensity::Curve;
 use pointproc_estimate::internal::TermKind;
-use pointproc_estimate::{Covariate, Effect};
+use pointproc_estimate::{Covariate, Effect, RateRatio};
 use pointproc_hypothesis::TestResult;
 use pointproc_hypothesis::links::Links;
 use pointproc_io::Dataset;
 
 use super::Candidate;
 use super::conclusion::Conclusion;
+use super::sizes::Unexplained;
 use super::weigh::{Outcome, Weighed};
 
 /// The kinds of thing that can be going on.
@@ -33,6 +34,8 @@ pub enum FindingKind {
     UnitsDiffer,
     /// A covariate changes the rate.
     Covariate,
+    /// Several events share one time stamp, more often than rounding explains.
+    Batches,
 }
 
 impl FindingKind {
@@ -48,6 +51,7 @@ impl FindingKind {
             Self::Link => "link",
             Self::UnitsDiffer => "units-differ",
             Self::Covariate => "covariate",
+            Self::Batches => "batches",
         }
     }
 
@@ -104,21 +108,28 @@ pub struct Evidence {
 
 impl Evidence {
     pub(super) fn of(conclusion: &Conclusion, data: &Dataset) -> Vec<Self> {
-        let mut all: Vec<Self> = conclusion.evidence.iter().map(|weighed| Self::new(weighed, data)).collect();
-        for effect in &conclusion.shared {
+        let mut all: Vec<Self> =
+            conclusion.evidence.iter().map(|weighed| Self::new(weighed, conclusion, data)).collect();
+        for (effect, _) in &conclusion.shared {
             all.push(Self { kind: FindingKind::of(effect.kind), channel: None, standing: Standing::Present });
+        }
+        if conclusion.batches.is_some() {
+            all.push(Self { kind: FindingKind::Batches, channel: None, standing: Standing::Present });
         }
         // Several cycles are one kind.
         all.dedup();
         all
     }
 
-    fn new(weighed: &Weighed, data: &Dataset) -> Self {
-        let standing = match weighed.outcome {
-            Outcome::Present(_) => Standing::Present,
-            Outcome::NotSeparable { rival, .. } => Standing::NotSeparable(FindingKind::of(rival.kind())),
-            Outcome::Unclear(_) => Standing::Unclear,
-            Outcome::Absent => Standing::Absent,
+    fn new(weighed: &Weighed, conclusion: &Conclusion, data: &Dataset) -> Self {
+        let mut own =
+            conclusion.sizes.iter().filter(|size| (size.counted.kind, size.channel) == (weighed.kind, weighed.channel));
+        let standing = match (weighed.outcome, own.find_map(|size| size.unexplained)) {
+            (Outcome::Present(_), _) | (_, Some(Unexplained { alternative: None, .. })) => Standing::Present,
+            (Outcome::NotSeparable { rival, .. }, _) => Standing::NotSeparable(FindingKind::of(rival.kind())),
+            (_, Some(Unexplained { alternative: Some(kind), .. })) => Standing::NotSeparable(FindingKind::of(kind)),
+            (Outcome::Unclear(_), None) => Standing::Unclear,
+            (Outcome::Absent, None) => Standing::Absent,
         };
         let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());
         Self { kind: FindingKind::of(weighed.kind), channel, standing }
@@ -141,6 +152,16 @@ pub struct Finding {
     pub gain: f64,
     /// What it is and how large, in the file's units.
     pub text: String,
+    /// The kinds that would explain the same thing about as well.
+    pub alternatives: Vec<FindingKind>,
+    /// For a trend, a cycle or a response, the busiest stretch.
+    pub high: Option<RateRatio>,
+    /// For those, the quietest stretch.
+    pub low: Option<RateRatio>,
+    /// For a cycle, its period.
+    pub period: Option<f64>,
+    /// For a covariate, its name.
+    pub name: Option<String>,
 }
 
 /// What [`analyze`](crate::analyze) found.
@@ -149,7 +170,7 @@ pub struct Finding {
 pub struct Analysis {
     /// The conclusion in plain words, as paragraphs.
     pub verdict: Vec<String>,
-    /// What is going on, largest first. Each stands once the others are allowed for. Of two kinds that are
+    /// What is going on: batches first, and then the largest. Each stands once the others are allowed for. Of two kinds that are
     /// [not separable](Standing::NotSeparable), it holds the likelier.
     pub findings: Vec<Finding>,
     /// The standing of every kind that some fitted model holds, on each channel. A search that found no period leaves no

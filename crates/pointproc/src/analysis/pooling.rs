@@ -14,8 +14,8 @@ use super::weigh::{Outcome, Weighed};
 #[derive(Debug)]
 pub(crate) struct SharedEffect {
     pub(crate) kind: TermKind,
-    /// How many channels were pooled.
-    pub(crate) channels: usize,
+    /// Whether each channel was pooled.
+    pub(crate) is_member: Vec<bool>,
     pub(crate) curve: Effect,
     pub(crate) test: TermTest,
 }
@@ -63,11 +63,15 @@ impl Pool {
     }
 
     fn effects(&self, kind: TermKind, level: f64) -> Vec<SharedEffect> {
-        let channels = self.is_member.iter().filter(|&&is_member| is_member).count();
         let effect = |term: &Term| {
             let test = term.test.filter(|test| test.p_value <= level && term.confounded_with.is_none())?;
             let Some(Size::Curve(place)) = term.size else { return None };
-            Some(SharedEffect { kind: term.kind, channels, curve: self.fit.effects()[place].clone(), test })
+            Some(SharedEffect {
+                kind: term.kind,
+                is_member: self.is_member.clone(),
+                curve: self.fit.effects()[place].clone(),
+                test,
+            })
         };
         self.terms.iter().filter(|term| is_same_effect(term.kind, kind)).filter_map(effect).collect()
     }

@@ -7,7 +7,7 @@ use pointproc_estimate::thresholds::SIGNIFICANCE;
 use pointproc_hypothesis::internal::Departure;
 use pointproc_hypothesis::{Test, TestOptions, TestResult, tests};
 
-use super::FindingKind::{self, Clustering, Cycle, Memory, Refractory, Response, Trend};
+use super::FindingKind::{self, Batches, Clustering, Cycle, Memory, Refractory, Response, Trend};
 use super::compare::{LeftOut, Omission};
 use super::pooling::pooled;
 use super::{Evidence, Standing};
@@ -31,11 +31,13 @@ pub(crate) enum Agreement {
     ExplainedOtherwise,
     /// It does not reject, though what it looks for was found.
     Misses,
+    /// It sees a rise and another test a fall, or the reverse. Each gives most weight to another part of the record.
+    Opposed,
 }
 
 fn kinds_behind(departure: Departure) -> &'static [FindingKind] {
     match departure {
-        Departure::Trend => &[Trend],
+        Departure::Rise | Departure::Fall => &[Trend],
         Departure::Overdispersion => &[Trend, Cycle, Response, Clustering],
         Departure::SerialCorrelation => &[Memory, Clustering],
         Departure::Clustering => &[Clustering],
@@ -44,19 +46,28 @@ fn kinds_behind(departure: Departure) -> &'static [FindingKind] {
 }
 
 impl Tested {
-    pub(super) fn agreement(&self, found: &[FindingKind], evidence: &[Evidence]) -> Agreement {
+    fn is_opposed_by(&self, other: &Self) -> bool {
+        matches!(
+            (self.departures, other.departures),
+            ([Departure::Rise], [Departure::Fall]) | ([Departure::Fall], [Departure::Rise])
+        )
+    }
+
+    /// How it stands to `all` the tests, and to the findings.
+    pub(super) fn agreement(&self, all: &[Self], found: &[FindingKind], evidence: &[Evidence]) -> Agreement {
         let sought: Vec<FindingKind> =
             self.departures.iter().flat_map(|&departure| kinds_behind(departure)).copied().collect();
         let is_found = sought.iter().any(|kind| found.contains(kind));
         let is_open = evidence.iter().any(|one| sought.contains(&one.kind) && one.standing != Standing::Absent);
         // Regular gaps make counts more even, which only hides a trend or clustering. They do correlate the gaps.
         let is_serial = self.departures.contains(&Departure::SerialCorrelation);
-        let is_explained = found.iter().any(|&kind| kind != Refractory || is_serial);
+        let is_explained = found.iter().any(|&kind| kind != Batches && (kind != Refractory || is_serial));
         match (self.result.p_value <= SIGNIFICANCE, is_found) {
             (true, false) if is_open => Agreement::LeftOpen,
             (true, false) if !is_explained => Agreement::HintOnly,
             (true, false) => Agreement::ExplainedOtherwise,
             (false, true) => Agreement::Misses,
+            (true, true) if all.iter().any(|other| self.is_opposed_by(other)) => Agreement::Opposed,
             (true, true) | (false, false) => Agreement::Agrees,
         }
     }

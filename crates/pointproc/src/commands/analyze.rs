@@ -3,6 +3,7 @@
 use crate::report::fleet::covariate_table;
 use crate::wording::labels::labelled_notes;
 use pointproc_core::Keywords;
+use pointproc_estimate::RateRatio;
 use pointproc_estimate::thresholds::{DECISIVE, TIE};
 use pointproc_io::Dataset;
 use serde_json::{Value, json};
@@ -11,7 +12,7 @@ use super::command::{Output, job};
 use super::error::require;
 use super::input::Subject;
 use super::{Command, Context, Error, Input, Render};
-use crate::report::document::span_ends;
+use crate::report::document::{Document, span_ends};
 use crate::report::json;
 use crate::report::{analysis_page, effects_figure, fit_figure, model_table, test_table};
 use crate::wording::{omissions, title};
@@ -32,6 +33,8 @@ pointproc_core::keywords! {
     pub struct Request {
         /// The settings of the analysis.
         options: AnalyzeOptions = AnalyzeOptions::new(),
+        /// Also print every model that was tried, and the single tests. The page and the JSON always hold them.
+        details: bool = false,
         /// The events.
         input: Input = Input::new(),
     }
@@ -44,6 +47,7 @@ job!(input);
 pub struct Report {
     subject: Subject,
     analysis: Analysis,
+    has_details: bool,
 }
 
 /// Reads the events and [analyses](crate::analyze()) them.
@@ -68,11 +72,12 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
     if input.reading.get("min_mark").is_none() {
         input.reading = input.reading.min_mark("if-needed");
     }
+    input.reading = input.reading.batches_if_needed(true);
     let data = input.read(context)?;
     let mut options = request.options.clone().seed(context.seed).progress(context.progress.clone());
     options.learners.extend_from_slice(&context.learners);
     let analysis = request.input.blame(analyze(&data, &options))?;
-    Ok(Report { subject: request.input.subject(data, context), analysis })
+    Ok(Report { subject: request.input.subject(data, context), analysis, has_details: request.details })
 }
 
 impl Report {
@@ -87,6 +92,31 @@ impl Report {
     }
 }
 
+fn add_details(document: &mut Document, analysis: &Analysis, data: &Dataset) {
+    document.heading(format!("Models, best first (under {TIE} behind is a tie; over {DECISIVE} is clearly worse)"));
+    document.table(model_table(analysis));
+    if !analysis.tests.is_empty() {
+        document.heading(if data.events.channels() > 1 { "Tests, on all channels pooled" } else { "Tests" });
+        document.table(test_table(&analysis.tests));
+    }
+}
+
+fn finding_json(finding: &Finding) -> Value {
+    let ratio = |one: RateRatio| json!({ "at": one.at(), "start": one.start, "end": one.end, "value": one.value, "interval": one.interval });
+    json!({
+        "kind": finding.kind.name(),
+        "channel": finding.channel,
+        "source": finding.source,
+        "p_value": finding.p_value,
+        "text": finding.text,
+        "alternatives": finding.alternatives.iter().map(|kind| kind.name()).collect::<Value>(),
+        "high": finding.high.map(ratio),
+        "low": finding.low.map(ratio),
+        "period": finding.period,
+        "name": finding.name,
+    })
+}
+
 impl Render for Report {
     fn text(&self) -> String {
         let data = self.data();
@@ -95,19 +125,20 @@ impl Render for Report {
         let mut document = self.subject.document();
         document.heading("Verdict");
         document.paragraphs(&analysis.verdict);
-        document.heading(format!("Events per {}, smoothed", data.axis.unit().map_or("time unit", |unit| unit.name())));
+        let counted = if data.batches.is_some() { "Batches" } else { "Events" };
+        document
+            .heading(format!("{counted} per {}, smoothed", data.axis.unit().map_or("time unit", |unit| unit.name())));
         document.chart(&analysis.rate, span_ends(data));
-        document.heading(format!("Models, best first (under {TIE} behind is a tie; over {DECISIVE} is clearly worse)"));
-        document.table(model_table(analysis));
         document.heading(format!("Parameters of {}", title(best)));
         document.parameters(&best.fit, data);
         if let Some(covariates) = covariate_table(&analysis.covariates, best.fit.level(), data) {
             document.heading("Covariates");
             document.table(covariates);
         }
-        if !analysis.tests.is_empty() {
-            document.heading(if data.events.channels() > 1 { "Tests, on all channels pooled" } else { "Tests" });
-            document.table(test_table(&analysis.tests));
+        if self.has_details {
+            add_details(&mut document, analysis, data);
+        } else {
+            document.notes(&["--details lists the other models and the single tests.".into()]);
         }
         document.notes(&labelled_notes(&best.fit, data));
         document.notes(&omissions(&analysis.skipped));
@@ -120,7 +151,6 @@ impl Render for Report {
             let more = json!({ "notes": one.fit.notes(), "check": json::check(one.check.as_ref()) });
             json::merged([json::fit(&one.fit, self.data()), more])
         };
-        let finding = |one: &Finding| json!({ "kind": one.kind.name(), "channel": one.channel, "source": one.source, "p_value": one.p_value, "text": one.text });
         let evidence = |one: &Evidence| {
             let rival = match one.standing {
                 Standing::NotSeparable(kind) => Some(kind.name()),
@@ -131,7 +161,7 @@ impl Render for Report {
         let body = json!({
             "best": analysis.candidates[0].name,
             "verdict": analysis.verdict.join(" "),
-            "findings": analysis.findings.iter().map(finding).collect::<Value>(),
+            "findings": analysis.findings.iter().map(finding_json).collect::<Value>(),
             "evidence": analysis.evidence.iter().map(evidence).collect::<Value>(),
             "covariates": json::covariates(&analysis.covariates, self.data()),
             "units": json::units(&analysis.candidates[0].fit, self.data()),

@@ -1,7 +1,7 @@
 //! A model's parameters, with their uncertainty.
 
 use crate::analysis::links::unconfirmed;
-use crate::wording::labels::Wording;
+
 use crate::wording::labels::{labelled, labelled_notes};
 use crate::wording::unconfirmed_links;
 use pointproc_core::Keywords;
@@ -26,7 +26,7 @@ use crate::report::document::Document;
 use crate::report::fleet::{covariate_table, mtbf_table};
 use crate::report::json;
 use crate::report::{effects_figure, fit_figure};
-use crate::wording::additions;
+use crate::wording::{additions, description};
 use crate::wording::{at_level, range};
 use crate::{Replacement, replacement_age};
 
@@ -176,7 +176,7 @@ fn describe(subject: &Subject, fit: &Fit, replacement: Option<&Replacement>) -> 
         .collect();
     let mut document = subject.document();
     document.heading(format!("{}{}{variant}, by {}", spec.name(), additions(fit.model()), fit.method()));
-    document.line(fit.model().describe(data.events.span(), &Wording(data)));
+    document.line(description(fit, data));
     document.heading(format!("Parameters (intervals: {})", fit.interval_method()));
     document.parameters(fit, data);
     if let Some(covariates) = covariate_table(fit.covariates(), fit.level(), data) {

@@ -200,7 +200,8 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         !choice.is_spatial() || request.holdout.is_none(),
         "to score etas-space, fit it with --end, and check its model file with --start",
     )?;
-    let mut data = choice.read(input)?;
+    let is_as_in_analyze = !choice.is_made() && request.holdout.is_none();
+    let mut data = choice.read(&input.clone().reading(input.reading.clone().batches_if_needed(is_as_in_analyze)))?;
     let time = |text: &str| {
         let fault = || Error::Usage(format!("--from is '{text}', but it must be a time like the file's"));
         data.axis.parse_time(text).ok_or_else(fault)
@@ -216,6 +217,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         per_trial: Some(request.per_trial),
         learners: Some(context.learners.clone()),
         also: Some(request.also.clone()),
+        batch_sizes: data.batches.as_ref().map(|batches| batches.sizes.clone()),
     );
     let horizon = request.horizon.as_deref().map(|text| length(&data, "--horizon", text)).transpose()?;
     context.usage.only_if(horizon.is_some(), &["from", "above", "max_mark", "cell", "per_trial"]);
@@ -340,7 +342,8 @@ impl Report {
                 [one.name.into(), significant(one.gain, 3), format!("{low} to {high}"), inside.into()]
             };
             document.heading(format!(
-                "Each model, fitted to the earlier events and scored on the last {}",
+                "Each model, fitted to the earlier {} and scored on the last {}",
+                if self.data().batches.is_some() { "batches" } else { "events" },
                 scores[0].observed
             ));
             let header = [

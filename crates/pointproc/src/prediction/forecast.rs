@@ -5,6 +5,7 @@ use pointproc_core::{Events, Trial, stream, subseed};
 use pointproc_models::Model;
 use pointproc_simulate::{Batch, SimulateError};
 
+use super::batches::Urn;
 use super::error::ForecastError;
 use super::options::ForecastOptions;
 use super::outcome::{Forecast, Futures, Path};
@@ -33,10 +34,12 @@ struct Journey<'a> {
     lead: f64,
     cap: usize,
     per_trial: bool,
+    batch_sizes: &'a [Vec<u32>],
 }
 
 fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, SimulateError> {
-    let Journey { legs, lead, cap, per_trial } = journey;
+    let Journey { legs, lead, cap, per_trial, batch_sizes } = journey;
+    let mut urn = Urn::new(batch_sizes, seed);
     let mut path = Path::new(if per_trial { legs.len() } else { 0 });
     for (index, Leg { past, horizon, whole }) in legs.iter().enumerate() {
         // With no end, the simulation runs on to the next event even if that lies beyond the horizon.
@@ -53,15 +56,16 @@ fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, Simul
             path.work += batch.events().len();
             let offsets = batch.offsets();
             let ends = [offsets[0], offsets[offsets.len() - 1]].map(|offset| offset - lead);
-            let is_plain =
-                whole.is_none() && !per_trial && batch.events().next().is_some_and(|event| event.mark.is_none());
+            let is_plain = whole.is_none()
+                && !per_trial
+                && urn.is_none()
+                && batch.events().next().is_some_and(|event| event.mark.is_none());
             if is_plain && path.count_together(ends.map(|end| end / horizon), offsets.len()) {
                 path.wait = path.wait.min(ends[0]);
                 return true;
             }
-            for (elapsed, mark) in
-                batch.events().map(|event| (event.offset - lead, event.mark)).filter(|event| event.0 > 0.0)
-            {
+            for event in batch.events().filter(|event| event.offset > lead) {
+                let elapsed = event.offset - lead;
                 (path.wait, passed) = (path.wait.min(elapsed), elapsed > *horizon);
                 if passed {
                     break;
@@ -69,8 +73,9 @@ fn path(predictor: Predictor, journey: Journey, seed: u64) -> Result<Path, Simul
                 if whole.as_ref().is_some_and(|trial| !trial.is_observed(past.longest() + elapsed)) {
                     continue;
                 }
-                path.count(elapsed / horizon, mark);
-                path.parts.get_mut(index).into_iter().for_each(|count| *count += 1);
+                let size = urn.as_mut().map_or(1, |urn| urn.draw(event.channel));
+                path.count(elapsed / horizon, size, event.mark);
+                path.parts.get_mut(index).into_iter().for_each(|count| *count = count.saturating_add(size));
             }
             !passed
         };
@@ -117,7 +122,7 @@ pub(crate) fn project(
     let may_explode = is_explosive || predictor.fits().len() > 1;
     let cap = options.cap.unwrap_or(if may_explode { usual.clamp(20_000, 2_000_000) } else { 2_000_000 }).max(1);
 
-    let journey = Journey { legs, lead, cap, per_trial: options.per_trial };
+    let journey = Journey { legs, lead, cap, per_trial: options.per_trial, batch_sizes: &options.batch_sizes };
 
     // A few futures show what each costs. Models without a direct simulator pay more, and replay their past.
     let is_direct = |model: &dyn Model| model.properties().is_quick_to_simulate;

@@ -79,7 +79,8 @@ pub(crate) fn holdout_with_omissions(
     for (leg, trial) in legs.iter_mut().zip(all.trials()).filter(|pair| pair.1.has_pauses()) {
         leg.whole = Some(trial.clone());
     }
-    let options = ForecastOptions { from: None, above: None, per_trial: false, ..options.clone() };
+    let options =
+        ForecastOptions { from: None, above: None, per_trial: false, batch_sizes: Vec::new(), ..options.clone() };
     let score = |(name, fit): &(&'static str, Fit)| {
         let forecast = project(Predictor::Fitted(fit), &early, &legs, BUDGET / 20, &options)?;
         let covered = (forecast.quantiles[0]..=forecast.quantiles[2]).contains(&(observed as f64));

@@ -1,6 +1,7 @@
 //! What comes next.
 
 mod aftershocks;
+mod batches;
 mod cascade;
 mod choice;
 mod error;

@@ -26,6 +26,8 @@ pointproc_core::options! {
         cap: usize => Option<usize> = None,
         /// Also forecasts each trial by itself.
         per_trial: bool = false,
+        /// If each event stands for a batch: the sizes seen in each channel, from which those to come are drawn.
+        batch_sizes: Vec<Vec<u32>> = Vec::new(),
         /// The chance that lies between the outer quantiles.
         level: f64 = 0.9,
         /// Families of your own, which [`holdout`](crate::holdout) scores beside the built-in ones.

@@ -120,9 +120,10 @@ impl Path {
         }
     }
 
-    /// Counts an event at that `share` of the horizon.
-    pub(super) fn count(&mut self, share: f64, mark: Option<f64>) {
-        self.counts[((share * STEPS as f64) as usize).min(STEPS - 1)] += 1;
+    /// Counts so many `events` at that `share` of the horizon.
+    pub(super) fn count(&mut self, share: f64, events: u32, mark: Option<f64>) {
+        let count = &mut self.counts[((share * STEPS as f64) as usize).min(STEPS - 1)];
+        *count = count.saturating_add(events);
         self.highest = self.highest.max(mark.unwrap_or(f64::NEG_INFINITY));
     }
 

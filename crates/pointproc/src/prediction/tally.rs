@@ -48,7 +48,7 @@ impl Tally {
         }
         path.wait = path.wait.min(elapsed);
         if elapsed <= self.horizon {
-            path.count(elapsed / self.horizon, Some(magnitude));
+            path.count(elapsed / self.horizon, 1, Some(magnitude));
         }
         let reached = self.rows.iter().take_while(|&&row| row <= magnitude).count();
         for (cells, _) in

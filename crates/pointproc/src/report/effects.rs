@@ -22,11 +22,12 @@ fn cycle_frame(title: &str, effect: &Effect, data: &Dataset) -> Figure {
         let tick = |index: u32| (period * f64::from(index) / f64::from(count), name(index as usize));
         Figure::new(title, label, FACTOR).x_ticks((0..count).step_by(stride).map(tick).collect())
     };
-    match calendar_cycle(effect, &data.axis) {
+    match calendar_cycle(period, &data.axis) {
         Some(Cycle::Year) => {
             ticks("month", 12, 2, &|month| ["Jan", "Mar", "May", "Jul", "Sep", "Nov"][month / 2].into())
         }
-        Some(Cycle::Week) => ticks("start of the day", 7, 1, &|day| WEEKDAYS[day][..3].into()),
+        // Every cycle's phase is 0 on 1 January 1970, which was a Thursday.
+        Some(Cycle::Week) => ticks("start of the day", 7, 1, &|day| WEEKDAYS[(day + 3) % 7][..3].into()),
         Some(_) => ticks("time of day", 24, 4, &|hour| format!("{hour}:00")),
         None => Figure::new(title, &format!("{}s into the cycle", unit(data)), FACTOR),
     }

@@ -8,6 +8,7 @@ const STYLE: &str = "
 body { font: 17px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 62rem; margin: auto; padding: 1rem; overflow-wrap: anywhere }
 h1 { font-size: 1.5rem; margin: .5rem 0 0 }
 h2 { font-size: 1.2rem; margin: 2rem 0 .4rem }
+summary { font-size: 1.2rem; font-weight: bold; margin: 1.5rem 0 .4rem; cursor: pointer }
 .verdict { background: #eef5fa; border-left: 5px solid #0072b2; padding: .2rem 1rem; margin: 1rem 0 }
 .verdict p:first-child { font-size: 1.12rem }
 .figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 24rem), 1fr)); gap: 1.5rem 2rem }
@@ -50,6 +51,13 @@ impl Page {
 
     pub(super) fn section(&mut self, heading: &str, aside: &str) {
         self.0 += &format!("<h2>{}</h2><p class=\"aside\">{}</p>\n", escape(heading), escape(aside));
+    }
+
+    /// A section with a table, which stays folded away until the reader opens it.
+    pub(super) fn folded_table(&mut self, heading: &str, aside: &str, table: &Table) {
+        self.0 += &format!("<details><summary>{}</summary><p class=\"aside\">{}</p>\n", escape(heading), escape(aside));
+        self.table(table);
+        self.0 += "</details>\n";
     }
 
     /// SVG images, each with a caption that says how to read it.

@@ -122,7 +122,7 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     if !panels.is_empty() {
         page.section(
             "The effects",
-            "Each is a factor on the rate, with the others allowed for. At 1 it changes nothing.",
+            "Each is a factor on the rate, with the others held fixed. At 1 it changes nothing. Where events cluster, the counts vary more than these factors do.",
         );
         page.figures(&panels.iter().map(|(svg, caption)| (svg.clone(), &**caption)).collect::<Vec<_>>());
     }
@@ -143,8 +143,6 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
         );
         page.table(&covariates);
     }
-    page.section("The models", "Best first. A model less than 4 behind is as good as the best; one more than 10 behind is clearly worse. The check asks whether the model could have produced these events.");
-    page.table(&model_table(analysis));
     page.section(
         &format!("The parameters of {}", title(best)),
         pointproc_models::family(best.name).map_or("", |family| family.formula()),
@@ -154,11 +152,16 @@ pub fn analysis_page(source: Source, analysis: &Analysis) -> String {
     own_table(&best.fit, data).iter().for_each(|own| page.table(own));
     unit_table(&best.fit, data).iter().for_each(|units| page.table(units));
     page.list(&labelled_notes(&best.fit, data));
-    page.section(
+    page.folded_table(
+        "The models",
+        "Best first. A model less than 4 behind is as good as the best; one more than 10 behind is clearly worse. The check asks whether the model could have produced these events.",
+        &model_table(analysis),
+    );
+    page.folded_table(
         "The tests",
         "Each asks one question, and allows for nothing else. A p below 0.05 means that chance alone would seldom give such events.",
+        &test_table(&analysis.tests),
     );
-    page.table(&test_table(&analysis.tests));
     page.list(&omissions(&analysis.skipped));
     page.finish(&data.notes, source.command)
 }

@@ -19,9 +19,12 @@ pub fn data_summary(data: &Dataset) -> String {
         false => String::new(),
     };
     let reading = if data.reading.is_empty() { String::new() } else { format!(" {}", data.reading) };
+    let counted = match &data.batches {
+        Some(batches) => format!("{} events on {} time stamps", batches.events(), events.count()),
+        None => format!("{} events", events.count()),
+    };
     format!(
-        "{} events{within}, in the window from {} to {}.{observed}{unit}{reading}",
-        events.count(),
+        "{counted}{within}, in the window from {} to {}.{observed}{unit}{reading}",
         data.axis.time(span.start()),
         data.axis.time(span.end())
     )

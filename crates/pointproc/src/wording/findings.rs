@@ -1,7 +1,7 @@
 //! A sentence for each thing that was found.
 
-use pointproc_estimate::Covariate;
-use pointproc_estimate::internal::{Size, TermKind, TermTest};
+use pointproc_estimate::internal::{Level, MeanGap, Size, TermKind, TermTest};
+use pointproc_estimate::{Covariate, Fit};
 use pointproc_hypothesis::links::Link;
 use pointproc_io::Dataset;
 use pointproc_models::internal::{listed, significant};
@@ -11,24 +11,30 @@ use super::curves::curve_sentence;
 use super::labels::{Wording, worst_units};
 use super::links::link_phrase;
 use super::numbers::range;
+use super::sizes::{batches_sentence, counted_sentence, mean_gap_sentence};
 use crate::analysis::claims::Claim;
 use crate::analysis::conclusion::Conclusion;
 use crate::analysis::pooling::SharedEffect;
-use crate::analysis::weigh::Weighed;
+use crate::analysis::sizes::{ChannelSize, Counted, Unexplained};
+use crate::analysis::weigh::{Outcome, Weighed};
 use crate::analysis::{Candidate, Finding, FindingKind};
 
 /// The worst units that a sentence names.
 const NAMED_UNITS: usize = 3;
 
-/// What a model says of the events, in its own words.
-pub(super) fn description(candidate: &Candidate, data: &Dataset) -> String {
-    candidate.fit.model().describe(data.events.span(), &Wording(data))
+/// What a fit says of the events, in its model's own words. A law of the gaps is followed by the gaps as they were counted.
+pub(crate) fn description(fit: &Fit, data: &Dataset) -> String {
+    let own = fit.model().describe(data.events.span(), &Wording(data));
+    let level = Level::new(Some(fit.level())).unwrap_or_default();
+    match fit.model().as_renewal().and_then(|_| MeanGap::of(&data.events, level)) {
+        Some(gap) => format!("{own} {}", mean_gap_sentence(&gap, data)),
+        None => own,
+    }
 }
 
 /// A term of which nothing is known but its kind.
-fn bare_sentence(claim: &Claim) -> &'static str {
-    let is_repair = claim.candidate.kind == Kind::Repair;
-    match claim.term.kind {
+fn bare_sentence(kind: TermKind, is_repair: bool) -> &'static str {
+    match kind {
         TermKind::Trend => "The rate changes over time.",
         TermKind::Response => "The rate follows one course in every trial.",
         TermKind::Cycle => "The rate follows a cycle.",
@@ -56,9 +62,11 @@ fn frailty_sentence(candidate: &Candidate, variance: f64, interval: Option<[f64;
     )
 }
 
-pub(super) fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
+/// The size that a claim's own fit gives it.
+fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
     Some(match claim.term.size? {
-        Size::Curve(_) => curve_sentence(claim.curve()?, claim.term.kind, data),
+        Size::Period(_) => return None,
+        Size::Curve(_) => curve_sentence(claim.curve()?, claim.term.kind, data)?,
         Size::Break([low, high]) => {
             let [from, to] = [low, high].map(|end| data.axis.moment(end, (high - low) / 5.0));
             format!("The break lies between {from} and {to}.")
@@ -66,6 +74,16 @@ pub(super) fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
         Size::BranchingRatio(ends) => format!("The branching ratio's interval is {}.", range(ends, 2)),
         Size::Frailty(variance, interval) => frailty_sentence(claim.candidate, variance, interval, data),
     })
+}
+
+/// What a claim that rivals a finding says, unless the counts have made that a finding too.
+pub(super) fn rival_sentence(rival: &Claim, conclusion: &Conclusion, data: &Dataset) -> Option<String> {
+    match conclusion.size(rival.kind(), rival.term.channel, rival.period()) {
+        Some(size) => size.unexplained.is_none().then(|| counted_sentence(&size.counted, &data.axis)),
+        None if rival.curve().is_some() => size_sentence(rival, data),
+        // A model of several channels would describe something else.
+        None => (data.events.channels() == 1).then(|| description(&rival.candidate.fit, data)),
+    }
 }
 
 /// The claims whose sizes say all that there is to say of a kind, whichever fit has shown it to be present.
@@ -107,62 +125,115 @@ impl Description {
     }
 }
 
-/// A simple model's description, followed by its own size or by that of a curve; or a curve alone.
+/// The size of a claim: as it was counted, or else as its own fit or a curve has it.
+fn any_size(claim: &Claim, counted: Option<&Counted>, data: &Dataset) -> Option<String> {
+    counted.map(|counted| counted_sentence(counted, &data.axis)).or_else(|| size_sentence(claim, data))
+}
+
+/// A simple model's description, followed by a size; or a size alone.
 fn claim_sentence(claim: &Claim, weighed: &Weighed, conclusion: &Conclusion, data: &Dataset) -> String {
-    let own_size = size_sentence(claim, data);
+    let bare = || bare_sentence(claim.kind(), claim.candidate.kind == Kind::Repair).to_owned();
+    let counted = counted(claim, weighed, conclusion);
     if claim.curve().is_some() {
-        return own_size.unwrap_or_default();
+        return any_size(claim, counted, data).unwrap_or_else(bare);
     }
-    let curve =
-        weighed.claims.iter().find(|other| other.curve().is_some()).and_then(|other| size_sentence(other, data));
-    let described = description(claim.candidate, data);
-    let parts = match (Description::of(claim, conclusion), curve) {
-        (Description::Whole, curve) => [Some(described), own_size.or(curve)],
-        (Description::Partial, curve) => {
+    let own_size = size_sentence(claim, data);
+    let speaker = weighed.claims.iter().find(|other| other.curve().is_some());
+    let other_size = match counted {
+        Some(counted) => Some(counted_sentence(counted, &data.axis)),
+        None => speaker.and_then(|other| size_sentence(other, data)),
+    };
+    // The rates of a curve that does not fit are not those that counting gives. The rates beside a break are.
+    let is_refuted = counted.is_some() && own_size.is_none() && claim.candidate.passes() == Some(false);
+    let described = description(&claim.candidate.fit, data);
+    let parts = match (Description::of(claim, conclusion), other_size) {
+        (_, Some(size)) if is_refuted => [None, Some(size)],
+        (Description::Whole, size) => [Some(described), own_size.or(size)],
+        (Description::Partial, size) => {
             let name = claim.candidate.name;
-            [Some(format!("By {name}, which leaves the other findings out: {described}")), own_size.or(curve)]
+            [Some(format!("By {name}, which leaves the other findings out: {described}")), own_size.or(size)]
         }
-        (Description::Misleading, Some(curve)) => [None, Some(curve)],
-        (Description::Misleading, None) => [Some(bare_sentence(claim).to_owned()), own_size],
+        (Description::Misleading, Some(size)) => [None, Some(size)],
+        (Description::Misleading, None) => [Some(bare()), own_size],
     };
     parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
-fn of_term(weighed: &Weighed, conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
-    let Some(claim) = weighed.outcome.found() else { return Vec::new() };
-    let channel = weighed.channel.map(|channel| data.channel_names[channel].clone());
-    let finding = |TermTest { p_value, gain }, text: String| Finding {
-        kind: FindingKind::of(weighed.kind),
-        channel: channel.clone(),
-        source: None,
+fn counted<'a>(claim: &Claim, weighed: &Weighed, conclusion: &'a Conclusion) -> Option<&'a Counted> {
+    conclusion.size(weighed.kind, weighed.channel, claim.period()).map(|size| &size.counted)
+}
+
+/// A finding of no channel, and with no numbers but those of its test.
+fn plain(kind: FindingKind, TermTest { p_value, gain }: TermTest, text: String) -> Finding {
+    let (channel, source, name) = (None, None, None);
+    Finding {
+        kind,
+        channel,
+        source,
         p_value,
         gain,
-        text: match &channel {
-            Some(name) => format!("Channel {name}. {text}"),
-            None => text,
-        },
+        text,
+        alternatives: Vec::new(),
+        high: None,
+        low: None,
+        period: None,
+        name,
+    }
+}
+
+fn with_size(finding: Finding, counted: Option<&Counted>) -> Finding {
+    let Some(counted) = counted else { return finding };
+    Finding { high: Some(counted.extremes.high), low: Some(counted.extremes.low), period: counted.period(), ..finding }
+}
+
+fn in_channel(finding: Finding, channel: Option<usize>, data: &Dataset) -> Finding {
+    let Some(name) = channel.map(|channel| &data.channel_names[channel]) else { return finding };
+    Finding { channel: Some(name.clone()), text: format!("Channel {name}. {}", finding.text), ..finding }
+}
+
+fn of_term(weighed: &Weighed, conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
+    let Some(found) = weighed.outcome.found() else { return Vec::new() };
+    let alternatives = match weighed.outcome {
+        Outcome::NotSeparable { rival, .. } => vec![FindingKind::of(rival.kind())],
+        _ => Vec::new(),
+    };
+    let finding = |claim: &Claim, text: String| {
+        let plain = plain(FindingKind::of(weighed.kind), claim.test, text);
+        let own = Finding { alternatives: alternatives.clone(), period: claim.period(), ..plain };
+        in_channel(with_size(own, counted(claim, weighed, conclusion)), weighed.channel, data)
     };
     match &clearest(weighed)[..] {
         [] => {
             // The best model speaks if it can, though another may have shown more surely that the kind is present.
             let speaker = weighed.claims.iter().find(|one| one.is_by(conclusion.best) && one.curve().is_none());
-            vec![finding(claim.test, claim_sentence(speaker.unwrap_or(&claim), weighed, conclusion, data))]
+            vec![finding(&found, claim_sentence(speaker.unwrap_or(&found), weighed, conclusion, data))]
         }
-        some => some.iter().filter_map(|one| Some(finding(one.test, size_sentence(one, data)?))).collect(),
+        some => {
+            let text = |one: &Claim| any_size(one, counted(one, weighed, conclusion), data);
+            some.iter().map(|one| finding(one, text(one).unwrap_or(bare_sentence(one.kind(), false).into()))).collect()
+        }
     }
 }
 
-fn of_shared(effect: &SharedEffect, data: &Dataset) -> Finding {
-    let whose = if effect.channels == data.events.channels() { "All" } else { "The other" };
-    let sentence = curve_sentence(&effect.curve, effect.kind, data);
-    Finding {
-        kind: FindingKind::of(effect.kind),
-        channel: None,
-        source: None,
-        p_value: effect.test.p_value,
-        gain: effect.test.gain,
-        text: format!("{whose} {} channels together, though none shows it clearly alone. {sentence}", effect.channels),
+/// A change in the rate that only the counts show.
+fn of_counts(size: &ChannelSize, data: &Dataset) -> Option<Finding> {
+    let Unexplained { test, alternative } = size.unexplained?;
+    let mut text = counted_sentence(&size.counted, &data.axis);
+    if alternative.is_some() {
+        text += " That is more than short bursts explain, but long runs of events that provoke each other could.";
     }
+    let alternatives = alternative.map(FindingKind::of).into_iter().collect();
+    let finding = Finding { alternatives, ..plain(FindingKind::of(size.counted.kind), test, text) };
+    Some(in_channel(with_size(finding, Some(&size.counted)), size.channel, data))
+}
+
+fn of_shared(effect: &SharedEffect, counted: Option<&Counted>, data: &Dataset) -> Finding {
+    let channels = effect.is_member.iter().filter(|&&is_member| is_member).count();
+    let whose = if channels == data.events.channels() { "All" } else { "The other" };
+    let sentence =
+        counted.map_or(bare_sentence(effect.kind, false).into(), |counted| counted_sentence(counted, &data.axis));
+    let text = format!("{whose} {channels} channels together, though none shows it clearly alone. {sentence}");
+    with_size(plain(FindingKind::of(effect.kind), effect.test, text), counted)
 }
 
 /// A rate ratio with its interval, to enough digits to tell it from 1.
@@ -178,24 +249,17 @@ fn of_covariate(covariate: &Covariate, data: &Dataset) -> Finding {
     let is_level = covariate.name.ends_with(']') && data.columns.iter().all(|column| column.name != covariate.name);
     let change = if is_level { "The level" } else { "One more unit of" };
     let error = covariate.robust_error.unwrap_or(0.0).max(covariate.standard_error);
-    Finding {
-        kind: FindingKind::Covariate,
-        channel,
-        source: None,
-        p_value: covariate.p_value,
-        gain: 0.5 * (covariate.coefficient / error).powi(2),
-        text: format!("{change} {} goes with {} times {whose}.", covariate.name, rate_ratio(covariate)),
-    }
+    let test = TermTest { p_value: covariate.p_value, gain: 0.5 * (covariate.coefficient / error).powi(2) };
+    let text = format!("{change} {} goes with {} times {whose}.", covariate.name, rate_ratio(covariate));
+    Finding { channel, name: Some(covariate.name.clone()), ..plain(FindingKind::Covariate, test, text) }
 }
 
 fn of_link(link: &Link, data: &Dataset) -> Finding {
+    let test = TermTest { p_value: link.p_value, gain: -link.p_value.max(f64::MIN_POSITIVE).ln() };
     Finding {
-        kind: FindingKind::Link,
         channel: Some(data.channel_names[link.target].clone()),
         source: Some(data.channel_names[link.source].clone()),
-        p_value: link.p_value,
-        gain: -link.p_value.max(f64::MIN_POSITIVE).ln(),
-        text: format!("A {}", link_phrase(link, data)),
+        ..plain(FindingKind::Link, test, format!("A {}", link_phrase(link, data)))
     }
 }
 
@@ -203,11 +267,16 @@ fn of_link(link: &Link, data: &Dataset) -> Finding {
 pub(crate) fn findings(conclusion: &Conclusion, data: &Dataset) -> Vec<Finding> {
     let mut findings: Vec<Finding> =
         conclusion.evidence.iter().flat_map(|weighed| of_term(weighed, conclusion, data)).collect();
-    findings.extend(conclusion.shared.iter().map(|effect| of_shared(effect, data)));
+    findings.extend(conclusion.sizes.iter().filter_map(|size| of_counts(size, data)));
+    findings.extend(conclusion.shared.iter().map(|(effect, counted)| of_shared(effect, counted.as_ref(), data)));
     findings.extend(conclusion.clear_covariates.iter().map(|covariate| of_covariate(covariate, data)));
     if let Some(links) = conclusion.links {
         findings.extend(links.found().into_iter().map(|link| of_link(link, data)));
     }
     findings.sort_by(|a, b| b.gain.total_cmp(&a.gain));
+    // This one says what all the others are about.
+    if let Some((batches, test)) = conclusion.batches {
+        findings.insert(0, plain(FindingKind::Batches, test, batches_sentence(batches, data)));
+    }
     findings
 }

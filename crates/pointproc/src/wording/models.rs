@@ -103,6 +103,7 @@ pub(crate) fn reworded(test: &TestResult, agreement: Agreement) -> TestResult {
         Agreement::LeftOpen => "a hint, which the models leave open".into(),
         Agreement::HintOnly => "a hint only, which no model bears out".into(),
         Agreement::ExplainedOtherwise => "explained by the findings".into(),
+        Agreement::Opposed => "the rate changes, and not in one direction".into(),
         Agreement::Misses => "this test alone does not show what was found".into(),
     };
     result

@@ -35,7 +35,7 @@ fn bounded_chance(p: f64, [under, over]: [&str; 2]) -> String {
     }
 }
 
-/// A number that is cut to so many digits before its unit is chosen.
+/// A number to so many digits, even where that leaves zeros before the point.
 pub(super) fn rounded(value: f64, digits: usize) -> f64 {
-    significant(value, digits).parse().unwrap_or(value)
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
 }

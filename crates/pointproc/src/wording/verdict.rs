@@ -8,7 +8,7 @@ use pointproc_io::{Cycle, Dataset};
 use pointproc_models::internal::{EffectKind, listed, significant};
 use pointproc_models::{Kind, Units};
 
-use super::findings::{description, rate_ratio, size_sentence};
+use super::findings::{description, rate_ratio, rival_sentence};
 use super::links::unconfirmed_links;
 use super::models::{explained_title, flaw_in_words, title};
 use super::numbers::p_value;
@@ -83,9 +83,9 @@ fn nothing_found(conclusion: &Conclusion, data: &Dataset) -> String {
     } else if data.events.channels() > 1 {
         "Nothing stands out clearly from chance in any one channel or pair.".into()
     } else if best.kind == Kind::Steady && !best.fit.model().properties().adds_frailty {
-        description(best, data)
+        description(&best.fit, data)
     } else {
-        format!("Nothing stands out clearly from chance. There is only a hint: {}", description(best, data))
+        format!("Nothing stands out clearly from chance. There is only a hint: {}", description(&best.fit, data))
     }
 }
 
@@ -143,12 +143,13 @@ fn hints(conclusion: &Conclusion, has_findings: bool, data: &Dataset) -> Option<
 
 /// The cycles that were tried, since no other can be called absent.
 fn cycles_tried(weighed: &Weighed, data: &Dataset) -> String {
-    let named = weighed.curves.iter().map(|&curve| match calendar_cycle(curve, &data.axis) {
-        Some(Cycle::Day) => "a day".into(),
-        Some(Cycle::Week) => "a week".into(),
-        Some(Cycle::Year) => "a year".into(),
-        _ => data.axis.duration(curve.period.unwrap_or_default()),
-    });
+    let named =
+        weighed.curves.iter().filter_map(|curve| curve.period).map(|period| match calendar_cycle(period, &data.axis) {
+            Some(Cycle::Day) => "a day".into(),
+            Some(Cycle::Week) => "a week".into(),
+            Some(Cycle::Year) => "a year".into(),
+            _ => data.axis.duration(period),
+        });
     match named.collect::<Vec<String>>().join(" or ") {
         none if none.is_empty() => "of a cycle".into(),
         some => format!("of a cycle of {some}"),
@@ -228,7 +229,7 @@ fn contests<'a>(evidence: &[Weighed<'a>]) -> Vec<Contest<'a>> {
     contests
 }
 
-fn caution(contest: &Contest, data: &Dataset) -> String {
+fn caution(contest: &Contest, conclusion: &Conclusion, data: &Dataset) -> String {
     let Contest { claims, rival } = contest;
     let mut kinds: Vec<TermKind> = claims.iter().map(|claim| claim.term.kind).collect();
     kinds.sort_unstable();
@@ -242,12 +243,7 @@ fn caution(contest: &Contest, data: &Dataset) -> String {
         text += " The findings follow the plainer reading.";
     }
     text += &format!(" The other reading is that of {}.", title(rival.candidate));
-    // A model of several channels, or of several effects, would describe something else.
-    let reading = match rival.curve() {
-        Some(_) => size_sentence(rival, data),
-        None => (data.events.channels() == 1).then(|| description(rival.candidate, data)),
-    };
-    reading.map_or(text.clone(), |reading| format!("{text} {reading}"))
+    rival_sentence(rival, conclusion, data).map_or(text.clone(), |reading| format!("{text} {reading}"))
 }
 
 fn how_sure(certainty: &Certainty) -> String {
@@ -327,7 +323,7 @@ fn on_the_events(conclusion: &Conclusion, findings: &[Finding], data: &Dataset) 
                 .into(),
         );
     }
-    paragraphs.extend(contests(&conclusion.evidence).iter().map(|contest| caution(contest, data)));
+    paragraphs.extend(contests(&conclusion.evidence).iter().map(|contest| caution(contest, conclusion, data)));
     if conclusion.links.is_some_and(|links| links.found().is_empty()) {
         paragraphs.push("No pair of channels shows a fast link in one direction.".into());
     }

@@ -14,10 +14,11 @@ use crate::methods::min_distance::{CELLS, min_distance};
 use crate::options::FamilyOption;
 use crate::request::Request;
 use crate::solve::Coordinate;
+use crate::term::Size;
 use crate::uncertainty::Covariance;
 use crate::uncertainty::period::PIVOT;
 use crate::uncertainty::period::search_cost;
-use crate::{Fit, FitError, Skip};
+use crate::{Fit, FitError, Skip, Term};
 
 pub(super) const FITTING: Fitting = Fitting {
     name: "periodic",
@@ -27,8 +28,14 @@ pub(super) const FITTING: Fitting = Fitting {
     applies: |events| Skip::NeedsOneChannel.unless(events.channels() == 1),
     variants,
     nothing_found: Some("no cycle was found"),
+    terms: Some(terms),
     ..Fitting::PLAIN
 };
+
+fn terms(fit: &Fit, _: &Events) -> Vec<Term> {
+    let period = fit.model.spec().get("period").and_then(|values| values.first().copied());
+    vec![Term { size: period.map(Size::Period), ..Term::CYCLE }]
+}
 
 const NEWTON: Method = Method {
     name: "newton",
