@@ -53,7 +53,7 @@ class _HowTheFileIsWritten(TypedDict, total=False):
     zone: Value | None
     clock: Literal["hh:mm", "mm:ss"] | None
     separator: Value | None
-    ties: Literal["dither", "keep", "merge", "error"] | None
+    ties: Literal["dither", "keep", "merge", "batch", "error"] | None
     resolution: Value | None
     sheet: Value | None
     date_order: Literal["dmy", "mdy", "ymd", "day-first", "month-first"] | None
@@ -106,6 +106,7 @@ class AnalyzeKeywords(_WhichColumnHoldsWhat, _WhichEventsAndWhenTheyWereObserved
     replicates: Value | None
     level: Value | None
     also: Value | None
+    details: bool
     html: Value | None
     plot: Value | None
 

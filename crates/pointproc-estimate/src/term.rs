@@ -51,6 +51,8 @@ pub enum Size {
     Curve(usize),
     /// The interval of the time at which the rate breaks.
     Break([f64; 2]),
+    /// The rates between several breaks, which the model's description gives.
+    Steps,
     /// The period of a cycle that has no curve.
     Period(f64),
     /// The interval of the branching ratio.

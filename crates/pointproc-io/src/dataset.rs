@@ -49,6 +49,7 @@ pub struct Dataset {
     pub(crate) offers_places: bool,
     /// The events before they were dithered, if that was for a few ties only.
     pub(crate) undithered: Option<Events>,
+    pub(crate) spread_back: f64,
     /// How the file was read, in one sentence. It is empty if there was no file.
     pub reading: String,
     /// The file's columns.
@@ -58,6 +59,11 @@ pub struct Dataset {
 }
 
 impl Dataset {
+    /// The events, each of a batch on its own.
+    pub fn all_events(&self) -> &Events {
+        self.batches.as_ref().map_or(&self.events, |batches| &batches.tied)
+    }
+
     /// Whether the marks are the magnitudes of earthquakes, as their column's name says.
     pub fn has_magnitudes(&self) -> bool {
         self.are_magnitudes && self.events.has_marks()
@@ -73,6 +79,12 @@ impl Dataset {
         self.region.as_ref().map(Region::corners)
     }
 
+    /// The step of the clock, if tied events were spread over the one before their stamps; or else 0.
+    #[doc(hidden)]
+    pub fn spread_back(&self) -> f64 {
+        self.spread_back
+    }
+
     /// Goes back to the times as recorded, if they had only a few ties. That suits a model in which tied events do not act
     /// on each other: to it, a dithered tie is a very short gap that never was.
     #[doc(hidden)]
@@ -84,6 +96,7 @@ impl Dataset {
             events.tie_count()
         ));
         self.events = events;
+        self.spread_back = 0.0;
     }
 }
 
@@ -97,6 +110,7 @@ impl From<Events> for Dataset {
             region: None,
             offers_places: false,
             undithered: None,
+            spread_back: 0.0,
             groups: None,
             batches: None,
             reading: String::new(),

@@ -32,6 +32,7 @@ pub use time::unit::Unit;
 /// Shared by the pointproc crates. Not part of the released interface.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::events::batches::Excess;
     pub use crate::events::places::read_region;
     pub use crate::output::model_file::{nested, spec_fields};
 }

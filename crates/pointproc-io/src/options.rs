@@ -124,8 +124,8 @@ pointproc_core::keywords! {
         clock: ClockFace => Option<ClockFace> = None,
         /// What parts the fields of a line: a character, tab, space or none. By default it is recognised.
         separator: &str => Name = Name(None); value("C"),
-        /// The rule for ties. The default is dither; but where they are beyond rounding, it is batch in analyze and in a
-        /// forecast with no model.
+        /// The rule for ties. The default is dither; but it is batch for a model file of batches, and in analyze where rounding
+        /// does not explain them.
         ties: Ties => Option<Ties> = None,
         /// The step to which times were rounded. By default it is inferred.
         resolution: f64 => Option<f64> = None; value("R"),

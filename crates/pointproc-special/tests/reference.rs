@@ -71,3 +71,13 @@ fn vector_functions_match_the_standard_library_on_every_instruction_set() {
     }
     close_on(exp_pair::<false>(-1e-12).1, -(-1e-12f64).exp_m1(), 1e-12, 1e-15);
 }
+
+#[test]
+fn the_ratio_of_variances_has_its_closed_forms() {
+    for (below, f) in [(3.0, 0.4), (17.5, 2.0), (200.0, 9.0)] {
+        let with_two_above = (1.0_f64 + 2.0 * f / below).powf(-below / 2.0);
+        close_on(variance_ratio_sf(2.0, below, f), with_two_above, with_two_above, 1e-9);
+        let squared_student = 2.0 * student_sf(below, f64::sqrt(f));
+        close_on(variance_ratio_sf(1.0, below, f), squared_student, squared_student, 1e-9);
+    }
+}

@@ -76,25 +76,33 @@ pub(crate) fn calendar_cycle(period: f64, axis: &Axis) -> Option<Cycle> {
         .find(|&cycle| axis.period(cycle).is_some_and(|own| (own / period - 1.0).abs() < 1e-6))
 }
 
+/// The cycle of the calendar that a searched `period` cannot be told from: over the whole record, they drift apart by less than a
+/// quarter of a turn.
+pub(crate) fn nearest_cycle(period: f64, data: &Dataset) -> Option<Cycle> {
+    let length = data.events.span().length();
+    let is_near = |own: f64| (length / own - length / period).abs() < 0.25 && length >= FEWEST_TURNS * own;
+    CYCLES.into_iter().map(|(cycle, _)| cycle).find(|&cycle| data.axis.period(cycle).is_some_and(is_near))
+}
+
 /// The parts in which a cycle is counted: hours, weekdays or months on the file's own clock, or else as many as a day has.
-pub(crate) fn dial(period: f64, events: &Events, axis: &Axis) -> Dial {
+pub(crate) fn dial(period: f64, cycle: Option<Cycle>, data: &Dataset) -> Dial {
     const HOURS: usize = 24;
     const WEEKDAYS: usize = 7;
     const MONTHS: usize = 12;
-    let cycle = calendar_cycle(period, axis);
+    let Dataset { events, axis, .. } = data;
+    // Tied events were spread back, which would carry a stamp of 9:00 into the hour before.
+    let early = data.spread_back();
     if cycle == Some(Cycle::Year)
         && let Some(edges) = axis.year_edges(events.span(), MONTHS)
     {
-        return Dial::Uneven { parts: MONTHS, edges };
+        return Dial::Uneven { parts: MONTHS, edges: edges.iter().map(|edge| edge - early).collect() };
     }
     let parts = if cycle == Some(Cycle::Week) { WEEKDAYS } else { HOURS };
-    let width = period / parts as f64;
+    let width = cycle.and_then(|cycle| axis.period(cycle)).unwrap_or(period) / parts as f64;
     let Some(start) = cycle.and_then(|cycle| axis.cycle_start(cycle)) else {
         return Dial::Even { parts, width, origin: events.span().start(), clock: Vec::new() };
     };
-    // Ties were spread back by up to a step of the clock, which would carry a stamp of 9:00 into the hour before.
-    let step = events.resolution().filter(|&step| 2.0 * step < width).unwrap_or(0.0);
-    Dial::Even { parts, width, origin: start - step * (1.0 - 1e-3), clock: axis.clock_changes() }
+    Dial::Even { parts, width, origin: start - early, clock: axis.clock_changes() }
 }
 
 /// Folds dated events onto a cycle of the calendar. The cycle follows the file's own clock. Years have their true

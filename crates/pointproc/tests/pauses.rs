@@ -105,3 +105,15 @@ fn smoothers_and_scores_see_a_steady_rate() {
     let steady = scores.iter().find(|score| score.name == "poisson").unwrap();
     close(steady.forecast.expected, 200.0 * 45.0, 0.03);
 }
+
+#[test]
+fn a_rate_that_is_huge_in_the_pauses_gains_nothing_by_it() {
+    let shifts: Vec<[f64; 2]> = (0..40).map(|day| [f64::from(day) + 0.3, f64::from(day) + 0.7]).collect();
+    let watch = Trial::new(window(40.0), Vec::new()).unwrap().observed_in(&shifts).unwrap();
+    let steady = model("poisson", "rate=15");
+    let events = Simulation::new(&*steady, window(40.0)).like(&Events::new(vec![watch], 1).unwrap()).run().unwrap();
+    let wavy = fit("periodic", &events, &FitOptions::new().fix_values("period", &[1.0]).order(4)).unwrap();
+    // Twice the gain is χ² with 8 degrees of freedom, which passes 30 once in 5,000 times.
+    let gain = wavy.log_likelihood() - fit("poisson", &events, &FitOptions::new()).unwrap().log_likelihood();
+    assert!((0.0..15.0).contains(&gain), "{gain}");
+}

@@ -67,6 +67,11 @@ fn closed_days_and_hours_are_named() {
     assert!(week.text.contains("from Monday to Friday"), "{}", week.text);
     assert!((week.high.unwrap().value - 7.0 / 5.0).abs() < 1e-3);
     assert!(day.text.contains("0 from 17:00 to 9:00"), "{}", day.text);
+
+    let whole_hours: String =
+        text.lines().map(|line| format!("{}\n", line.parse::<u32>().unwrap() / 3600 * 3600)).collect();
+    let findings = self::findings(&read(&whole_hours, ReadOptions::new()));
+    assert!(of_period(&findings, Some(1.0)).text.contains("0 from 17:00 to 9:00"), "{findings:?}");
 }
 
 #[test]
@@ -89,7 +94,7 @@ fn events_on_one_stamp_are_one_occurrence_and_a_forecast_counts_them_all() {
 
     let data = read(&text, ReadOptions::new().ties(Ties::Batch));
     let expected = 3.0 * data.events.mean_rate() * 20.0;
-    assert_eq!(data.batches.as_ref().unwrap().events(), 3 * data.events.count());
+    assert_eq!(data.all_events().count(), 3 * data.events.count());
     let request =
         command::Request::new().input(Input::of("log", data.clone())).options(AnalyzeOptions::new().replicates(19));
     let report = command::run(&request, &Context::new()).unwrap();
@@ -108,8 +113,12 @@ fn events_on_one_stamp_are_one_occurrence_and_a_forecast_counts_them_all() {
 #[test]
 fn busy_dates_are_neither_batches_nor_doubled() {
     let midnight = |line: &str| format!("{}\n", line.parse::<u32>().unwrap() / 86_400 * 86_400);
-    for rate in [0.3, 1.0, 20.0] {
-        let dates: String = log(300, |_| rate, [0, 24], 1, 0).lines().map(midnight).collect();
+    let timetables: [&[u32]; 3] = [&[0, 1, 2, 3, 4, 5, 6], &[0, 2, 4], &[0, 1]];
+    for (rate, open) in [0.3, 1.0, 20.0].into_iter().flat_map(|rate| timetables.map(|open| (rate, open))) {
+        let dates: String = log(700, |day| if open.contains(&(day % 7)) { rate } else { 0.0 }, [0, 24], 1, 0)
+            .lines()
+            .map(midnight)
+            .collect();
         let data = read(&dates, ReadOptions::new().batches_if_needed(true));
         assert!(
             data.batches.is_none() && !data.notes.iter().any(|note| note.starts_with("Warning")),
@@ -117,4 +126,32 @@ fn busy_dates_are_neither_batches_nor_doubled() {
             data.notes
         );
     }
+}
+
+#[test]
+fn one_copied_row_is_no_batch() {
+    let text = log(100, |_| 1.5, [0, 24], 1, 0);
+    let copies = format!("{}\n", text.lines().last().unwrap()).repeat(8);
+    assert!(read(&(text + &copies), ReadOptions::new().batches_if_needed(true)).batches.is_none());
+}
+
+#[test]
+fn batches_that_grow_are_a_trend() {
+    let stamps = log(300, |_| 1.0, [0, 24], 1, 0);
+    let text: String =
+        stamps.lines().enumerate().map(|(place, line)| format!("{line}\n").repeat(1 + place / 60)).collect();
+    let data = read(&text, ReadOptions::new().batches_if_needed(true));
+    assert!(data.notes.iter().any(|note| note.contains("differ in size over time")));
+    let findings = findings(&data);
+    let trend = of_period(&findings, None);
+    assert!(findings[0].kind == FindingKind::Batches && trend.low.unwrap().at() < trend.high.unwrap().at());
+}
+
+#[test]
+fn a_sharp_surge_is_not_padded() {
+    let text = log(700, |day| if (400..418).contains(&day) { 12.0 } else { 0.6 }, [0, 24], 2, 60);
+    let findings = findings(&read(&text, ReadOptions::new()));
+    let high = of_period(&findings, None).high.unwrap();
+    let truth = 12.0 * 700.0 / (12.0 * 18.0 + 0.6 * 682.0);
+    assert!((high.value / truth - 1.0).abs() < 0.2, "{high:?}, {truth}");
 }

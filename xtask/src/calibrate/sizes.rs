@@ -4,12 +4,13 @@ use std::f64::consts::TAU;
 
 use pointproc::core::{Stream, stream};
 use pointproc::estimate::RateRatio;
+use pointproc::io::{ReadOptions, Unit, read_from};
 use pointproc::special::internal::integrate;
 use pointproc::{AnalyzeOptions, Events, FindingKind, Trial, Window, analyze};
 use rand::RngExt;
 use rand_distr::{Distribution, Exp1, Gamma};
 
-use super::outcome::{FEWEST_RUNS, Promise};
+use super::outcome::{FEWEST_RUNS, LEVEL, Promise};
 use super::study::Study;
 use crate::common::Result;
 
@@ -122,6 +123,17 @@ impl Truth {
     }
 }
 
+/// Whether steady bursts, on a clock with a calendar, are given a trend; and whether a cycle.
+fn false_findings(seed: u64) -> Result<Vec<bool>> {
+    let steady = Truth { course: |_| 1.0, ..WAVE }.trial(&mut stream(seed, 0))?;
+    // Stretched to over three years, the record could show every cycle of the calendar.
+    let unix_time = |day: &f64| format!("{:.3}\n", 1.6e9 + 3.0 * 86_400.0 * day);
+    let text: String = steady.offsets().iter().map(unix_time).collect();
+    let data = read_from(text.as_bytes(), "bursts", &ReadOptions::new().unit(Unit::Day))?;
+    let findings = analyze(&data, &AnalyzeOptions::new().replicates(0))?.findings;
+    Ok([FindingKind::Trend, FindingKind::Cycle].map(|kind| findings.iter().any(|finding| finding.kind == kind)).into())
+}
+
 pub(super) fn studies() -> Vec<Study> {
     let claims = [
         "`analyze` finds it",
@@ -130,5 +142,9 @@ pub(super) fn studies() -> Vec<Study> {
         "the busiest stretch's interval holds the rate at its middle",
     ];
     let claims = claims.map(|claim| (claim, Promise::at_least(0.9)));
-    TRUTHS.map(|truth| Study::new(truth.name, &claims, FEWEST_RUNS, move |seed| truth.run(seed))).into()
+    let mut studies =
+        Vec::from(TRUTHS.map(|truth| Study::new(truth.name, &claims, FEWEST_RUNS, move |seed| truth.run(seed))));
+    let false_ones = [("a false trend", LEVEL), ("a false cycle", LEVEL)];
+    studies.push(Study::new("steady bursts on a calendar", &false_ones, FEWEST_RUNS, false_findings));
+    studies
 }

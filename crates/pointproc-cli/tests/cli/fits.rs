@@ -100,3 +100,13 @@ fn a_forecast_of_large_events_takes_the_best_model_with_marks() {
     let found = Desk::new().json("forecast ridgecrest.csv --mark M --horizon 0.1 --above 5 --paths 100");
     assert_eq!(found["model"], "etas");
 }
+
+#[test]
+fn a_saved_model_of_batches_reads_batches() {
+    let desk = Desk::new();
+    desk.write("orders.csv", &(1..=50).map(|order| format!("{}.125\n", order * order).repeat(4)).collect::<String>());
+    desk.text("fit orders.csv --model poisson --ties batch --output model.json");
+    let next = desk.json("forecast orders.csv --model-file model.json --horizon 2500 --paths 2000");
+    // The count is 4 times a Poisson number with the mean 50.
+    assert!((next["expected"].as_f64().unwrap() - 200.0).abs() < 4.0 * 4.0 * f64::sqrt(50.0 / 2000.0));
+}

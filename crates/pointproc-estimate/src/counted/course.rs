@@ -45,6 +45,7 @@ pub struct Course {
     end: f64,
     /// The length of a column.
     width: f64,
+    are_ages: bool,
 }
 
 /// Equal columns that keep in step with the clock, or with a cycle.
@@ -113,28 +114,34 @@ impl Course {
         let mut profile = Profile::new(&rows, Stretches::along_time(shortest, grid.per_step));
         let seasonal = grid.seasonal(&profile.columns);
 
-        // Events within one step of the clock may have been spread at random, so a batch spans two if it can.
+        // Events within one step of the clock may have been spread at random, so a block spans two if it can.
         let two_steps = (2.0 * events.resolution().unwrap_or(0.0) / grid.width).ceil() as usize;
-        let batch = grid.count.div_ceil(2 * TREND_STRETCHES).max(two_steps.min(grid.count / CHECKED_PARTS));
-        profile.dispersions = Dispersion::of(&seasonal, batch).map(|dispersion| {
+        let block = grid.count.div_ceil(2 * TREND_STRETCHES).max(two_steps.min(grid.count / CHECKED_PARTS));
+        profile.dispersions = Dispersion::of(&seasonal, block).map(|dispersion| {
             // The rates of the phases were fitted to the same counts, which takes up one turn's worth of their variance.
             let turns = grid.count as f64 / grid.per_step as f64;
             let kept = if grid.per_step > 1 { 1.0 - 1.0 / turns } else { 1.0 };
-            let around = |column: usize| &seasonal[column.saturating_sub(batch)..(column + batch + 1).min(grid.count)];
+            let around = |column: usize| &seasonal[column.saturating_sub(block)..(column + block + 1).min(grid.count)];
             let ratios = (0..grid.count).map(|column| dispersion.at(total(around(column)).rate()) / kept);
             (ratios.collect(), (dispersion.freedom * kept).max(1.0))
         });
-        Self { profile, seasonal, start: span.start(), end: span.end(), width: grid.width }
+        Self { profile, seasonal, start: span.start(), end: span.end(), width: grid.width, are_ages: false }
     }
 
-    /// Counts by the time since each trial opened, and gives times as if all had opened with the first. A `response` may be
-    /// far sharper than the ageing of units.
+    /// Counts by the time since each trial opened. A `response` may be far sharper than the ageing of units.
     pub fn within_trials(events: &Events, is_response: bool) -> Self {
-        let (start, length) = (events.span().start(), events.longest());
+        let (opening, length) = (events.span().start(), events.longest());
+        let are_ages = events.trials().iter().any(|trial| trial.window().start() != opening);
+        let start = if are_ages { 0.0 } else { opening };
         let grid = Grid::new(length, events.resolution(), false);
         let shortest = grid.count.div_ceil(if is_response { RESPONSE_STRETCHES } else { TREND_STRETCHES });
         let profile = Profile::new(&grid.rows(events, |_| 0.0), Stretches::along_time(shortest, 1));
-        Self { seasonal: profile.columns.clone(), profile, start, end: start + length, width: grid.width }
+        Self { seasonal: profile.columns.clone(), profile, start, end: start + length, width: grid.width, are_ages }
+    }
+
+    /// Whether its times count from each trial's start, since the trials opened at different times.
+    pub fn are_ages(&self) -> bool {
+        self.are_ages
     }
 
     /// The first and the last moment that was counted.

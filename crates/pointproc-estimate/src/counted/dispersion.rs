@@ -18,7 +18,7 @@ pub(super) struct Dispersion {
     pub(super) freedom: f64,
 }
 
-/// What three batches in a row show.
+/// What three blocks in a row show.
 struct Triple {
     rate: f64,
     /// Their χ² about an exponential trend, which has one degree of freedom.
@@ -29,20 +29,20 @@ struct Triple {
 /// 1 / (1 + 2·(4/6)² + 2·(1/6)²).
 const WORTH_OF_A_TRIPLE: f64 = 18.0 / 35.0;
 
-fn triples(cells: &[Cell], batch: usize) -> Vec<Triple> {
+fn triples(cells: &[Cell], block: usize) -> Vec<Triple> {
     let triple = |run: &[Cell]| {
-        let batches: Vec<Cell> = run.chunks(batch).map(total).collect();
-        let trend = LogLinear::fit(&batches).filter(|_| batches.iter().all(|cell| cell.exposure > 0.0))?;
-        Some(Triple { rate: total(run).rate(), misfit: pearson(&batches, &trend.expected) })
+        let blocks: Vec<Cell> = run.chunks(block).map(total).collect();
+        let trend = LogLinear::fit(&blocks).filter(|_| blocks.iter().all(|cell| cell.exposure > 0.0))?;
+        Some(Triple { rate: total(run).rate(), misfit: pearson(&blocks, &trend.expected) })
     };
-    cells.windows(3 * batch).filter_map(triple).collect()
+    cells.windows(3 * block).filter_map(triple).collect()
 }
 
 impl Dispersion {
-    /// Compares each `batch` of so many cells with its two neighbours, so that no trend need be fitted (Gasser, Sroka and
-    /// Jennen-Steinmetz 1986). There is none if no three batches in a row were watched and have events.
-    pub(super) fn of(cells: &[Cell], batch: usize) -> Option<Self> {
-        let triples = Some(triples(cells, batch)).filter(|triples| !triples.is_empty())?;
+    /// Compares each `block` of so many cells with its two neighbours, so that no trend need be fitted (Gasser, Sroka and
+    /// Jennen-Steinmetz 1986). There is none if no three blocks in a row were watched and have events.
+    pub(super) fn of(cells: &[Cell], block: usize) -> Option<Self> {
+        let triples = Some(triples(cells, block)).filter(|triples| !triples.is_empty())?;
         let count = triples.len() as f64;
         let centre = triples.iter().map(|triple| triple.rate.ln()).sum::<f64>() / count;
         let levelled = |triple: &Triple, power: f64| triple.misfit / triple.rate.powf(power);
@@ -61,7 +61,7 @@ impl Dispersion {
             scale: triples.iter().map(|triple| levelled(triple, power)).sum::<f64>() / count,
             power,
             lowest: triples.iter().map(|triple| triple.rate).fold(f64::INFINITY, f64::min),
-            freedom: (WORTH_OF_A_TRIPLE * count / batch as f64).max(1.0),
+            freedom: (WORTH_OF_A_TRIPLE * count / block as f64).max(1.0),
         })
     }
 

@@ -11,7 +11,7 @@ use crate::level::Level;
 pub struct MeanGap {
     /// That quotient.
     pub value: f64,
-    /// Its interval, from the means of batches of successive gaps, which need not be independent.
+    /// Its interval, from the means of blocks of successive gaps, which need not be independent.
     pub interval: [f64; 2],
     /// The gaps' standard deviation over their mean. It is 1 for random events.
     pub variation: f64,
@@ -31,9 +31,9 @@ impl MeanGap {
         if gaps.len() < 2 || !(mean > 0.0) {
             return None;
         }
-        let batches = gaps.chunks(gaps.len().div_ceil(MOST_ROWS));
-        let freedom = batches.len() as f64 - 1.0;
-        let squares: f64 = batches.map(|batch| batch.iter().map(|gap| gap / mean - 1.0).sum::<f64>().powi(2)).sum();
+        let blocks = gaps.chunks(gaps.len().div_ceil(MOST_ROWS));
+        let freedom = blocks.len() as f64 - 1.0;
+        let squares: f64 = blocks.map(|block| block.iter().map(|gap| gap / mean - 1.0).sum::<f64>().powi(2)).sum();
         let mut relative_variance = squares * (freedom + 1.0) / freedom / (gaps.len() as f64).powi(2);
         // Each stretch of observation cuts a gap at either end, which moves its count by a variance of 1/6 (Cox 1962, section 5.2).
         let stretches = events.trials().iter().map(|trial| trial.observed().count().min(trial.count())).sum::<usize>();

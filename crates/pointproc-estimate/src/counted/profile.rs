@@ -1,16 +1,21 @@
 //! The busiest and the quietest stretch of a row of counts.
 
-use pointproc_special::internal::{Z_95, student_quantile};
+use pointproc_special::internal::{Z_95, normal_quantile, student_quantile};
 
 use super::cell::Cell;
 use super::replicates::{Replicates, column_totals};
 use crate::level::Level;
+use crate::thresholds::FEW_EVENTS;
+
+/// A part of a cycle was hardly watched if it has less than this share of the mean exposure.
+const SLIVER: f64 = 0.1;
 
 /// The rate in a stretch over the mean rate, by counting.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct RateRatio {
-    /// When the stretch starts. For a cycle, that is in its first turn.
+    /// When the stretch starts. For a cycle, that is in its first turn. Within trials that opened at different times, it
+    /// is the time since their starts.
     pub start: f64,
     /// When it ends.
     pub end: f64,
@@ -183,12 +188,38 @@ impl Profile {
     /// The runs of some `length` that were watched at both ends, and lie outside one that is `taken`.
     fn runs(&self, length: usize, taken: Option<Run>) -> impl Iterator<Item = Run> {
         let count = self.columns.len();
-        let is_watched = move |column: usize| self.columns[column % count].exposure > 0.0;
+        // A window that closes on the hour can leave a sliver in the next, which should not name a stretch.
+        let sliver = if self.stretches.is_circular { SLIVER * self.whole().exposure / count as f64 } else { 0.0 };
+        let is_watched = move |column: usize| self.columns[column % count].exposure > sliver;
         let is_free =
             move |run: &Run| taken.is_none_or(|taken| !self.holds(taken, run.first) && !self.holds(*run, taken.first));
         let firsts = 0..if self.stretches.is_circular { count } else { count - length + 1 };
         let watched = firsts.filter(move |&first| is_watched(first) && is_watched(first + length - 1));
         watched.map(move |first| Run { first, length }).filter(is_free)
+    }
+
+    /// Whether a run departs from the mean rate in the direction of the `sign`, and so do both its ends, or all its levels. A sharp
+    /// surge is thus not padded with ordinary time.
+    fn leans(&self, run: Run, sign: f64) -> bool {
+        let departs = |skipped: usize, length: usize| {
+            sign * self.value(Run { first: (run.first + skipped) % self.columns.len(), length }) > sign
+        };
+        let Stretches { shortest, stride, are_levels, .. } = self.stretches;
+        if are_levels {
+            return (0..run.length).all(|skipped| departs(skipped, 1));
+        }
+        let end = shortest.div_ceil(2).next_multiple_of(stride);
+        departs(0, run.length) && departs(0, end) && departs(run.length - end, end)
+    }
+
+    /// The surge within a `run`, if a third or more of that is ordinary time at its ends. A few events leave such gaps by chance.
+    fn surge_in(&self, run: Run) -> Option<Run> {
+        let is_busy = |&first: &usize| self.value(Run { first, length: 1 }) > self.value(run) / 2.0;
+        let mut columns = run.first..run.first + run.length;
+        let first = columns.find(is_busy)?;
+        let length = columns.rfind(is_busy).unwrap_or(first) + 1 - first;
+        let has_enough = self.shares(run).count * self.whole().count >= FEW_EVENTS as f64;
+        (has_enough && 3 * length <= 2 * run.length).then_some(Run { first, length })
     }
 
     /// The stretch whose rate goes furthest in the direction of the `sign`.
@@ -197,34 +228,28 @@ impl Profile {
     /// lengthened while its rate stays within a standard error of its own (Breiman and others 1984).
     fn extreme(&self, sign: f64, taken: Option<Run>) -> Option<Run> {
         let Stretches { shortest, stride, are_levels, .. } = self.stretches;
-        let tolerance = if are_levels { Z_95 } else { 1.0 };
         // The nearer end of an interval, so that a stretch that was hardly watched does not win by chance.
-        let surely = |run: Run, design_effect: f64| {
-            let [lower, upper] = self.bounds(run, design_effect, tolerance);
+        let surely = |run: Run, design_effect: f64, z: f64| {
+            let [lower, upper] = self.bounds(run, design_effect, z);
             (sign * lower).min(sign * upper)
         };
+        let z = normal_quantile(1.0 - Level::USUAL.tails()[0] * shortest as f64 / self.columns.len() as f64);
         let surest = |runs: &mut dyn Iterator<Item = Run>, design_effect: f64| {
-            runs.max_by(|&a, &b| surely(a, design_effect).total_cmp(&surely(b, design_effect)))
+            runs.max_by(|&a, &b| surely(a, design_effect, z).total_cmp(&surely(b, design_effect, z)))
         };
         let by_poisson = surest(&mut self.runs(shortest, taken), 1.0)?;
         let design_effect = self.design_effect(&self.weights(by_poisson), shortest).value;
         let core = surest(&mut self.runs(shortest, taken), design_effect)?;
-        let leans = |run: Run| sign * self.value(run) > sign;
-        let each_leans = |run: Run| {
-            (0..run.length).all(|step| leans(Run { first: (run.first + step) % self.columns.len(), length: 1 }))
-        };
         let lengthened = |enough: f64| {
             let is_close = |&run: &Run| {
-                self.holds(run, core.first + shortest / 2)
-                    && sign * self.value(run) >= enough
-                    && if are_levels { each_leans(run) } else { leans(run) }
+                self.holds(run, core.first + shortest / 2) && sign * self.value(run) >= enough && self.leans(run, sign)
             };
             let lengths = (shortest..=self.columns.len() - shortest).step_by(stride).skip(1);
             let longer =
                 lengths.map_while(|length| surest(&mut self.runs(length, taken).filter(is_close), design_effect));
             longer.last().unwrap_or(core)
         };
-        let chosen = lengthened(surely(core, design_effect));
+        let chosen = lengthened(surely(core, design_effect, if are_levels { Z_95 } else { 1.0 }));
         // If most of it has no events, that part is told alone, so that it can be called closed.
         let silent = (self.value(core) == 0.0).then(|| lengthened(0.0));
         Some(silent.filter(|silent| 2 * silent.length > chosen.length).unwrap_or(chosen))
@@ -236,6 +261,9 @@ impl Profile {
             return None;
         }
         let busiest = self.extreme(1.0, None)?;
+        // The parts of a cycle are as short as they can be, and a stretch beside a cycle must keep its whole turns.
+        let can_shorten = !self.stretches.is_circular && self.stretches.stride == 1;
+        let busiest = can_shorten.then(|| self.surge_in(busiest)).flatten().unwrap_or(busiest);
         let quietest = self.extreme(-1.0, Some(busiest)).or_else(|| self.extreme(-1.0, None))?;
         let [high, low] = [busiest, quietest].map(|run| self.ratio(run, ends(run), level));
         Some(Extremes { high, low })

@@ -213,8 +213,9 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
     }
     let mut axis = final_axis(&events, &mut records, options)?;
     events = step.into_iter().try_fold(events, Events::with_resolution)?;
+    // Counts that were given their bins' width or starts needed no binning.
     let are_bins = records.are_counts && (!is_binned || !matches!(binning, Binning::None));
-    let Untied { mut events, batches, undithered } = untie(events, are_bins, &mut records, options)?;
+    let Untied { mut events, batches, undithered, spread_back } = untie(events, are_bins, &mut records, options)?;
     if let Some(path) = &options.onsets {
         events = onsets::cut(path, &events, &mut records, options)?;
         trial_names = (1..=events.trials().len()).map(|number| number.to_string()).collect();
@@ -226,6 +227,7 @@ pub(crate) fn assemble(mut records: Records, options: &ReadOptions) -> Result<Da
         min_mark,
         are_magnitudes: records.are_magnitudes,
         undithered,
+        spread_back,
         batches,
         region,
         offers_places: records.offers_places,

@@ -27,7 +27,8 @@ impl Gaps {
         let close = self.tied + self.near;
         // On a crowded clock, as that of busy dates is, all gaps are short, and none are further.
         let is_fine_clock = self.further < 0.05 * self.all && self.near < 0.5 * (self.all - self.tied);
-        let are_ties = self.tied > 3.0 * self.near + self.further;
+        // Doubling makes ties of half of the events at most. More than that are counts on a timetable.
+        let are_ties = self.tied > 3.0 * self.near + self.further && 2.0 * self.tied <= self.all;
         if is_fine_clock && close >= 3.0 && (are_ties || (close > 3.0 * (self.further + 1.0) && close < 0.2 * self.all))
         {
             close

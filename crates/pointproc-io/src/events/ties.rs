@@ -4,7 +4,7 @@ use pointproc_core::{Events, Ties, Trial};
 use pointproc_models::Units;
 use pointproc_models::internal::significant;
 
-use super::batches::Batches;
+use super::batches::{Batches, Stamps};
 use super::doubles::{counted_rows, doubled};
 use super::records::Records;
 use crate::time::resolution::hidden_step;
@@ -22,6 +22,13 @@ pub(super) struct Untied {
     pub(super) batches: Option<Batches>,
     /// The events before they were dithered, if that was for a few ties among marked events.
     pub(super) undithered: Option<Events>,
+    /// The step of the clock, if the events were spread over the one before their stamps.
+    pub(super) spread_back: f64,
+}
+
+/// Whether the times are dates with no time of day.
+fn are_days(events: &Events, axis: &Axis) -> bool {
+    axis.unit.is_some_and(|unit| events.finest_scale() * unit.seconds() > 86_399.0)
 }
 
 /// The events with the step of their clock, if many `ties` come from a coarser one than the digits show.
@@ -34,6 +41,18 @@ fn with_hidden_step(events: Events, ties: usize, axis: &Axis) -> Result<Events, 
         Some(step) => Ok(events.with_resolution(step)?),
         None => Ok(events),
     }
+}
+
+/// A warning if the sizes of batches are not what a model of their times takes them for: draws from one law.
+fn uneven_sizes(stamps: &Stamps, events: &Events) -> Option<String> {
+    let how = if stamps.differ_between_trials(events) {
+        "between the trials or units"
+    } else {
+        stamps.differ_over_time(events).then_some("over time")?
+    };
+    Some(format!(
+        "Warning: the batches differ in size {how}. The models do not see that, and a forecast does not follow it."
+    ))
 }
 
 /// Chooses the rule for ties, applies it, and warns of what it leaves in doubt. `are_bins` says that the times only label bins.
@@ -54,28 +73,39 @@ pub(super) fn untie(
     if ties > 0 && options.resolution.is_none() {
         events = with_hidden_step(events, ties, &records.clock.axis)?;
     }
-    let batches = (ties > 0 && can_batch).then(|| Batches::of(&events, events.finest_scale()));
+    let stamps = (ties > 0 && can_batch).then(|| Stamps::of(&events, events.finest_scale()));
     // Pooled channels share stamps because they are several.
-    let are_plain = batches.as_ref().is_some_and(|batches| batches.excess.is_some()) && !options.pool;
-    let rule = options.ties.unwrap_or(if are_plain && options.batches_if_needed { Ties::Batch } else { Ties::Dither });
+    let are_batches = stamps.as_ref().is_some_and(|stamps| stamps.excess.is_some()) && !options.pool;
+    // Units whose batches differ in size would look alike, once each batch counts as one.
+    let are_alike = || stamps.as_ref().is_some_and(|stamps| !stamps.differ_between_trials(&events));
+    let is_needed = options.batches_if_needed && are_batches && are_alike();
+    let rule = options.ties.unwrap_or(if is_needed { Ties::Batch } else { Ties::Dither });
+    let counted = counted_rows(&records.meanings);
     let warning = match rule {
         Ties::Merge => None,
-        Ties::Batch => (ties > 0 && !are_plain && !options.pool).then(|| ROUNDING_EXPLAINS.into()),
-        _ if are_plain => {
+        Ties::Batch => (ties > 0 && !are_batches && !options.pool).then(|| ROUNDING_EXPLAINS.into()),
+        _ if options.pool => None,
+        _ if !records.are_counts && counted.is_some() => counted,
+        _ if are_batches => {
             Some(format!("Warning: {ties} event(s) share a time stamp with an earlier one, {LOOK_LIKE_BATCHES}"))
         }
-        _ if options.pool || records.are_counts => None,
-        _ => counted_rows(&records.meanings).or_else(|| doubled(&events, &records.channels.names)),
+        _ if records.are_counts => None,
+        _ => doubled(&events, &records.channels.names),
     };
     records.notes.extend(warning);
+    let stamps = stamps.filter(|_| rule == Ties::Batch);
+    records.notes.extend(stamps.as_ref().and_then(|stamps| uneven_sizes(stamps, &events)));
+    let batches = stamps.map(|stamps| stamps.into_batches(events.clone()));
     records.notes.extend(days_apart(&events, records, options));
     let has_rare_ties = events.has_marks() && (1..=events.count() / 100).contains(&ties);
     let undithered =
         (has_rare_ties && !options.places && rule == Ties::Dither && options.onsets.is_none()).then(|| events.clone());
+    let is_spread_back = ties > 0 && rule == Ties::Dither && !are_bins && !are_days(&events, &records.clock.axis);
+    let spread_back = if is_spread_back { events.finest_scale() } else { 0.0 };
     if ties > 0 {
         events = apply(events, ties, rule, records, options)?;
     }
-    Ok(Untied { events, batches: batches.filter(|_| rule == Ties::Batch), undithered })
+    Ok(Untied { events, batches, undithered, spread_back })
 }
 
 /// Applies a `rule` to events with so many `ties`, and says what it did.
@@ -89,7 +119,7 @@ fn apply(
     let (step, axis) = (events.finest_scale(), records.clock.axis);
     let shown = if axis.unit.is_some() { axis.duration(step) } else { significant(step, 3) };
     // Dithering spreads backwards, and a date names the day that follows its midnight.
-    if rule == Ties::Dither && axis.unit.is_some_and(|unit| step * unit.seconds() > 86_399.0) {
+    if rule == Ties::Dither && are_days(&events, &axis) {
         let channels = events.channels();
         let later = |trial: Trial| {
             let start = trial.window().start() + step;

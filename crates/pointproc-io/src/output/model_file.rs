@@ -19,6 +19,8 @@ pub struct ModelFile {
     pub spec: Spec,
     /// The unit of time of the dated file that it was fitted to.
     pub unit: Option<Unit>,
+    /// Whether it was fitted to batches, and not to single events.
+    pub is_of_batches: bool,
 }
 
 #[derive(Deserialize)]
@@ -119,7 +121,11 @@ pub fn model_from_json(text: &str) -> Result<ModelFile, Cause> {
                 .map_err(|_| broken(&format_args!("the parameter {name} is not a number or an array of them")))?,
         );
     }
-    Ok(ModelFile { spec, unit: stored.data["unit"].as_str().and_then(Unit::named) })
+    Ok(ModelFile {
+        spec,
+        unit: stored.data["unit"].as_str().and_then(Unit::named),
+        is_of_batches: stored.data["batches"].is_number(),
+    })
 }
 
 /// Reads the model file at `path`, or standard input if that is `-`.

@@ -8,7 +8,7 @@ use super::judge::{Suspect, judge};
 use super::names::{Free, Hint};
 use super::settled::Roles;
 use super::time::{self, Search};
-use super::{filters, magnitudes, places, remarks, status, units};
+use super::{counts, filters, magnitudes, places, remarks, status, units};
 use crate::table::Table;
 use crate::{Cause, ReadOptions};
 
@@ -235,6 +235,7 @@ pub(crate) fn choose(table: &mut Table, options: &ReadOptions, notes: &mut Vec<S
     settle_labels(table, &mut free, &mut roles, suspect, notes)?;
     settle_time(table, &mut free, &mut roles, &listed, suspect.is_some())?;
     if roles.trial.is_empty() && !options.gaps {
+        notes.extend(counts::taken_for_times(table, roles.time.main).filter(|_| listed.is_empty()));
         is_in_doubt |= settle_unnamed_units(table, &mut free, &mut roles, suspect, notes)?;
     }
     if suspect.is_none() {

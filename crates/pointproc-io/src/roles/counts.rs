@@ -19,12 +19,32 @@ fn could_count(table: &Table, column: usize) -> bool {
     table.content(column) == Content::Numbers && are_whole && values.iter().any(|&value| value != 1.0)
 }
 
-/// The labels of the bins, if the column that was taken for the `time` has the name of counts and goes up and down as they do.
-/// Fails if another column gives each row a label that is no plain time.
+/// Whether a column has the name of counts, and goes up and down as they do.
+fn looks_like_counts(table: &Table, column: usize) -> bool {
+    let is_named = [Hint::Count, Hint::Amount].into_iter().any(|hint| table.suggests(column, hint));
+    let is_in_order = || {
+        let values = table.numbers(column);
+        values.is_sorted() || values.iter().rev().is_sorted()
+    };
+    is_named && could_count(table, column) && !is_in_order()
+}
+
+/// A warning if such a column was taken for the `time`, since no other could be.
+pub(super) fn taken_for_times(table: &Table, time: usize) -> Option<String> {
+    looks_like_counts(table, time).then(|| {
+        format!(
+            "Warning: column {} was read as the times, though it looks like counts. If it is, add a column with their times; \
+             if not, --time {} says so.",
+            table.label(time),
+            table.typed(time)
+        )
+    })
+}
+
+/// The labels of the bins, if the column that was taken for the `time` looks like counts. Fails if another column gives each row a
+/// label that is no plain time.
 pub(super) fn labels_beside(table: &Table, free: &Free, time: usize) -> Result<Option<usize>, Cause> {
-    let is_named = [Hint::Count, Hint::Amount].into_iter().any(|hint| table.suggests(time, hint));
-    let values = table.numbers(time);
-    if !is_named || !could_count(table, time) || values.is_sorted() || values.iter().rev().is_sorted() {
+    if !looks_like_counts(table, time) {
         return Ok(None);
     }
     let labels_rows = |&column: &usize| column != time && Groups::by(table, &[column]).count == table.len();

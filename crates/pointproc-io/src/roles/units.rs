@@ -124,17 +124,20 @@ impl Ended {
     }
 }
 
-/// Whether the first rows could be those of a fleet in order of time, before any unit has ended: one column marks every row as
-/// an event, and another holds labels that repeat.
+/// Whether the first rows could be those of a fleet in order of time, before most units have ended: one column marks most rows as
+/// events, and another holds labels that repeat, though never after a row that is no event.
 pub(super) fn may_end_later(table: &Table, free: &Free) -> bool {
     let others = || free.iter().take(MOST_TRIED);
-    let marks_events = |column: usize| {
-        let first = table.cell(0, column);
-        table.cells(column).all(|cell| cell == first) && status::is_event_word(&decode(first))
-    };
-    table.len() > 0
-        && others().any(marks_events)
-        && others().any(|column| (2..=table.len() / 2).contains(&Groups::by(table, &[column]).count))
+    let marks_events = |one: &status::Tally| 2 * one.rows > table.len() && status::is_event_word(&decode(one.cell));
+    others().flat_map(|column| status::tally(table, column)).filter(marks_events).any(|events| {
+        others().filter(|&column| column != events.column).any(|column| {
+            let units = Groups::by(table, &[column]);
+            let mut has_ended = vec![false; units.count];
+            let mut rows = units.of_row.iter().zip(table.cells(events.column));
+            (2..=table.len() / 2).contains(&units.count)
+                && rows.all(|(&unit, cell)| !std::mem::replace(&mut has_ended[unit], cell != events.cell))
+        })
+    })
 }
 
 /// The column of units whose name says nothing, if one value of another column ends each of them. `named_status` is a column

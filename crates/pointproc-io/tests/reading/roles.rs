@@ -7,8 +7,7 @@ fn counts_beside_a_status_are_used() {
     let file = "unit,time,status,count\na,3,1,2\na,7,1,1\na,9,0,0\nb,4,1,3\nb,8,0,0\n";
     assert_eq!(shape(plain(file)), (6, 2, 17.0));
     assert_eq!(shape(flagged(file.replace(",0,0", ",0,1"), "count=count")), (6, 2, 17.0));
-    assert_notes(plain(file), "--ties batch");
-    assert_notes(plain(file.replace("1,3\n", "1,1\n")), "1 row(s) count several events at one time");
+    assert_notes(plain(file), "2 row(s) count several events at one time");
     assert_stops(plain(file.replace("b,8,0,0", "b,8,0,5")), "--count count");
 }
 
@@ -125,6 +124,8 @@ fn counts_are_not_taken_for_the_times() {
     let fiscal = table("year,count", |row| format!("200{row}/0{}", row + 1));
     assert_stops(plain(&fiscal), "dates like 2020-01-31");
     assert_stops(flagged(&fiscal, "time=year count=count"), "text such as '2001/02'");
+    assert_stops(plain("week,total\n1,3\n2,7\n3,8\n4,12\n5,20\n6,21\n"), "choose one with --time");
+    assert_notes(plain("count\n7\n2\n9\n4\n"), "looks like counts");
     // Times of failure rise.
     assert_eq!(shape(plain("obs,failures\n1,33\n2,76\n3,145\n4,347\n")), (4, 1, 347.0));
 }
@@ -133,6 +134,9 @@ fn counts_are_not_taken_for_the_times() {
 fn unnamed_units_are_found_though_their_ends_come_late() {
     let events = (0..6000).map(|row| format!("m{},{},1\n", row % 30, 0.5 + f64::from(row)));
     let ends = (0..30).map(|unit| format!("m{unit},{},0\n", 6001 + unit));
-    let (count, trials, _) = shape(plain(format!("label,hours,flag\n{}", events.chain(ends).collect::<String>())));
-    assert_eq!((count, trials), (6000, 30));
+    let rows: String = events.chain(ends).collect();
+    for (early, units) in [("", 30), ("x,0.25,0\n", 31)] {
+        let (count, trials, _) = shape(plain(format!("label,hours,flag\n{early}{rows}")));
+        assert_eq!((count, trials), (6000, units));
+    }
 }

@@ -14,6 +14,10 @@ use crate::{ModelError, Rate, Spec};
 /// The units that one task works on. It is fixed, so that sums do not depend on the number of threads.
 const TASK: usize = 1024;
 
+/// The Poisson likelihood takes away the expected count, which is then added back. Once that is over so many times the events,
+/// rounding could pass for a better fit.
+const MOST_FOR_AN_EVENT: f64 = 1e6;
+
 /// Its values are those of the shared rate, then θ if there is a frailty, and then a coefficient for each origin.
 pub struct FleetLikelihood<'a> {
     events: &'a Events,
@@ -213,6 +217,10 @@ impl Likelihood for FleetLikelihood<'_> {
         };
         let theta = if self.has_frailty { values[own] } else { 0.0 };
         let at = Point { values, own, rate: model.rate(), theta };
+        let (start, length) = (self.events.trials()[0].window().start(), self.events.longest());
+        if !(at.rate.cumulative(start, length) < MOST_FOR_AN_EVENT * (1.0 + self.events.count() as f64)) {
+            return Derivatives { value: f64::NEG_INFINITY, ..total };
+        }
         total.add(&self.poisson.evaluate(&values[..own]), 1.0);
         for part in map_each(self.events.trials().chunks(TASK).collect(), |trials| self.of_units(trials, &at)) {
             total.add(&part, 1.0);

@@ -7,7 +7,7 @@ use pointproc_distributions::internal::{finite, positive, require};
 use pointproc_special::internal::gauss_nodes;
 
 use super::rate::{poisson_process, rate_methods};
-use super::windows::distinct_windows;
+use super::windows::distinct_stretches;
 use crate::likelihood::{Derivatives, Likelihood, TASK, total};
 use crate::{Family, Kind};
 use crate::{Model, ModelError, Rate, Spec, Units};
@@ -250,7 +250,7 @@ impl PeriodicLikelihood {
         let harmonics = (0..order).flat_map(|k| total(parts.iter().map(|part| part[k])));
         Self {
             period,
-            windows: distinct_windows(events),
+            windows: distinct_stretches(events),
             sums: [events.count() as f64].into_iter().chain(harmonics).collect(),
         }
     }

@@ -15,3 +15,19 @@ pub(super) fn distinct_windows(events: &Events) -> Vec<(Window, f64)> {
     }
     windows
 }
+
+/// The observed stretches themselves, with runs of equal ones counted. This suits a rate that runs on the clock: one that is huge
+/// in the pauses would drown the differences above in rounding.
+pub(super) fn distinct_stretches(events: &Events) -> Vec<(Window, f64)> {
+    let mut stretches: Vec<(Window, f64)> = Vec::new();
+    for trial in events.trials() {
+        for [from, to] in trial.observed() {
+            let Ok(stretch) = Window::from_length(trial.window().start() + from, to - from) else { continue };
+            match stretches.last_mut().filter(|(last, _)| *last == stretch) {
+                Some((_, count)) => *count += 1.0,
+                None => stretches.push((stretch, 1.0)),
+            }
+        }
+    }
+    stretches
+}

@@ -47,7 +47,7 @@ impl<'a> Conclusion<'a> {
         level: Level,
         seed: u64,
     ) -> Self {
-        let Dataset { events, axis, .. } = data;
+        let events = &data.events;
         let best = &candidates[0];
         let adequacy = adequacy(candidates);
         let flaw = match adequacy {
@@ -58,16 +58,15 @@ impl<'a> Conclusion<'a> {
         let shared = shared_effects(&mut evidence, candidates, events, seed);
         // What is shared is no longer a mere hint in some channel.
         evidence.retain(|one| one.channel.is_some() || shared.iter().all(|effect| effect.kind != one.kind));
-        let sizes = sizes(&evidence, events, axis, level);
-        // So is what the counts show.
+        let sizes = sizes(&evidence, data, level);
+        // A finding by counting has no claim behind it. Its kind is left open here, so that it is called neither absent nor a hint.
         for size in sizes.iter().filter(|size| size.unexplained.is_some()) {
             let own = evidence.iter_mut().find(|one| (one.kind, one.channel) == (size.counted.kind, size.channel));
             if let Some(Weighed { outcome: outcome @ (Outcome::Absent | Outcome::Unclear(_)), .. }) = own {
                 *outcome = Outcome::Unclear(None);
             }
         }
-        let shared_sizes: Vec<_> =
-            shared.iter().map(|effect| shared_size(effect, &shared, events, axis, level)).collect();
+        let shared_sizes: Vec<_> = shared.iter().map(|effect| shared_size(effect, &shared, data, level)).collect();
         let mut rivals = Vec::new();
         let mut is_examined = vec![events.channels() == 1; events.channels()];
         for weighed in &evidence {

@@ -6,13 +6,13 @@
 use pointproc_core::Events;
 use pointproc_estimate::internal::{Course, Extremes, Growth, Level, Phases, TermKind, TermTest};
 use pointproc_estimate::thresholds::SIGNIFICANCE;
-use pointproc_io::Axis;
+use pointproc_io::{Cycle, Dataset};
 use pointproc_models::internal::EffectKind;
 
 use super::claims::Claim;
 use super::pooling::SharedEffect;
 use super::weigh::{Outcome, Weighed};
-use crate::calendar::{calendar_cycle, dial};
+use crate::calendar::{calendar_cycle, dial, nearest_cycle};
 
 /// What counting shows of a trend, a response or a cycle.
 #[derive(Debug)]
@@ -25,8 +25,8 @@ pub(crate) struct Counted {
 /// What is known beside the extremes.
 #[derive(Debug)]
 pub(crate) enum Pattern {
-    Course { span: [f64; 2], growth: Option<Growth> },
-    Cycle { period: f64, phases: Box<Phases>, allows_for_trend: bool },
+    Course { span: [f64; 2], are_ages: bool, growth: Option<Growth> },
+    Cycle { period: f64, calendar: Option<Cycle>, phases: Box<Phases>, allows_for_trend: bool },
 }
 
 impl Counted {
@@ -58,7 +58,8 @@ pub(crate) struct ChannelSize {
 /// One channel's events, to be counted.
 struct Counter<'a> {
     events: &'a Events,
-    axis: &'a Axis,
+    /// All channels, and their clock.
+    data: &'a Dataset,
     level: Level,
 }
 
@@ -77,14 +78,16 @@ impl Counter<'_> {
         } else {
             Course::within_trials(self.events, kind == TermKind::Response)
         };
-        let pattern = Pattern::Course { span: course.span(), growth: course.growth(self.level) };
+        let pattern =
+            Pattern::Course { span: course.span(), are_ages: course.are_ages(), growth: course.growth(self.level) };
         Some((Counted { kind, extremes: course.extremes(self.level)?, pattern }, course.test()))
     }
 
     fn cycle(&self, period: f64, allows_for_trend: bool) -> Option<(Counted, Option<TermTest>)> {
-        let phases = Phases::new(self.events, dial(period, self.events, self.axis), allows_for_trend);
+        let calendar = nearest_cycle(period, self.data);
+        let phases = Phases::new(self.events, dial(period, calendar, self.data), allows_for_trend);
         let (extremes, test) = (phases.extremes(self.level)?, phases.test());
-        let pattern = Pattern::Cycle { period, phases: Box::new(phases), allows_for_trend };
+        let pattern = Pattern::Cycle { period, calendar, phases: Box::new(phases), allows_for_trend };
         Some((Counted { kind: TermKind::Cycle, extremes, pattern }, test))
     }
 }
@@ -110,8 +113,10 @@ fn of_channel(counter: &Counter, evidence: &[Weighed], significance: f64) -> Vec
     let found = || evidence.iter().filter(|weighed| weighed.outcome.found().is_some()).map(|weighed| weighed.kind);
     // Only terms that bunch events can take up a change in the rate.
     let history = found().find(|&kind| kind.can_pass_for(TermKind::Trend));
-    let size = |(counted, test): (Counted, Option<TermTest>), is_found: bool, alternative: Option<TermKind>| {
-        let test = test.filter(|test| history.is_some() && !is_found && test.p_value <= significance);
+    // And no model sees batches that grow or shrink.
+    let may_be_hidden = history.is_some() || counter.data.batches.is_some();
+    let size = |(counted, test): (Counted, Option<TermTest>), is_settled: bool, alternative: Option<TermKind>| {
+        let test = test.filter(|test| may_be_hidden && !is_settled && test.p_value <= significance);
         ChannelSize {
             channel: evidence[0].channel,
             counted,
@@ -139,22 +144,23 @@ fn of_channel(counter: &Counter, evidence: &[Weighed], significance: f64) -> Vec
 
     let mut tried = periods.clone();
     if let Some(weighed) = cycles {
-        let of_calendar = |&period: &f64| calendar_cycle(period, counter.axis).is_some();
+        let of_calendar = |&period: &f64| calendar_cycle(period, &counter.data.axis).is_some();
         tried.extend(weighed.curves.iter().filter_map(|curve| curve.period).filter(of_calendar));
         tried.extend(speakers(weighed).iter().filter_map(Claim::period));
     }
     for (place, &period) in tried.iter().enumerate().filter(|&(place, period)| !tried[..place].contains(period)) {
         // A period that was searched for has no test by counting, which would have to allow for the search.
-        let is_settled = place < periods.len() || calendar_cycle(period, counter.axis).is_none();
+        let is_settled = place < periods.len() || calendar_cycle(period, &counter.data.axis).is_none();
         sizes.extend(counter.cycle(period, has_trend).map(|cycle| size(cycle, is_settled, None)));
     }
     sizes
 }
 
 /// The size of every term of the clock, on each channel.
-pub(super) fn sizes(evidence: &[Weighed], events: &Events, axis: &Axis, level: Level) -> Vec<ChannelSize> {
+pub(super) fn sizes(evidence: &[Weighed], data: &Dataset, level: Level) -> Vec<ChannelSize> {
     // Each test by counting gets the same share of the significance level as a model's.
     let significance = SIGNIFICANCE / evidence.len().max(1) as f64;
+    let events = data.all_events();
     let channels = (events.channels() > 1).then(|| events.split_channels());
     let mut sizes = Vec::new();
     for own in evidence.chunk_by(|a, b| a.channel == b.channel) {
@@ -163,7 +169,7 @@ pub(super) fn sizes(evidence: &[Weighed], events: &Events, axis: &Axis, level: L
             (Some(_), None) => continue,
             (None, _) => events,
         };
-        sizes.extend(of_channel(&Counter { events, axis, level }, own, significance));
+        sizes.extend(of_channel(&Counter { events, data, level }, own, significance));
     }
     sizes
 }
@@ -172,12 +178,11 @@ pub(super) fn sizes(evidence: &[Weighed], events: &Events, axis: &Axis, level: L
 pub(super) fn shared_size(
     effect: &SharedEffect,
     all: &[SharedEffect],
-    events: &Events,
-    axis: &Axis,
+    data: &Dataset,
     level: Level,
 ) -> Option<Counted> {
-    let events = events.filtered(|event| effect.is_member[event.channel]).pooled();
-    let counter = Counter { events: &events, axis, level };
+    let events = data.all_events().filtered(|event| effect.is_member[event.channel]).pooled();
+    let counter = Counter { events: &events, data, level };
     let longest = all.iter().filter_map(|other| other.curve.period).reduce(f64::max);
     let (counted, _) = match effect.curve.period {
         Some(period) => counter.cycle(period, all.iter().any(|other| other.curve.period.is_none())),

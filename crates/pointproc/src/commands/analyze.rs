@@ -15,7 +15,7 @@ use super::{Command, Context, Error, Input, Render};
 use crate::report::document::{Document, span_ends};
 use crate::report::json;
 use crate::report::{analysis_page, effects_figure, fit_figure, model_table, test_table};
-use crate::wording::{omissions, title};
+use crate::wording::{counted_title, omissions, title};
 use crate::{Analysis, AnalyzeOptions, Candidate, Evidence, Finding, Standing, analyze};
 
 pub(super) const COMMAND: Command = Command {
@@ -125,7 +125,7 @@ impl Render for Report {
         let mut document = self.subject.document();
         document.heading("Verdict");
         document.paragraphs(&analysis.verdict);
-        let counted = if data.batches.is_some() { "Batches" } else { "Events" };
+        let counted = counted_title(data);
         document
             .heading(format!("{counted} per {}, smoothed", data.axis.unit().map_or("time unit", |unit| unit.name())));
         document.chart(&analysis.rate, span_ends(data));

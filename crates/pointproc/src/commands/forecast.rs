@@ -28,7 +28,7 @@ use super::{Command, Context, Error, Input, Render};
 use crate::report::document::Document;
 use crate::report::json;
 use crate::report::{forecast_figure, forecast_page, table};
-use crate::wording::{Basis, at_level, basis_sentence, forecast_verdict, omissions, skipped};
+use crate::wording::{Basis, at_level, basis_sentence, counted, forecast_verdict, omissions, skipped};
 use crate::{Forecast, ForecastOptions, Holdout, Predictor, forecast};
 
 const CSEP: Output = Output {
@@ -200,8 +200,7 @@ pub fn run(request: &Request, context: &Context) -> Result<Report, Error> {
         !choice.is_spatial() || request.holdout.is_none(),
         "to score etas-space, fit it with --end, and check its model file with --start",
     )?;
-    let is_as_in_analyze = !choice.is_made() && request.holdout.is_none();
-    let mut data = choice.read(&input.clone().reading(input.reading.clone().batches_if_needed(is_as_in_analyze)))?;
+    let mut data = choice.read(input)?;
     let time = |text: &str| {
         let fault = || Error::Usage(format!("--from is '{text}', but it must be a time like the file's"));
         data.axis.parse_time(text).ok_or_else(fault)
@@ -343,7 +342,7 @@ impl Report {
             };
             document.heading(format!(
                 "Each model, fitted to the earlier {} and scored on the last {}",
-                if self.data().batches.is_some() { "batches" } else { "events" },
+                counted(self.data()),
                 scores[0].observed
             ));
             let header = [

@@ -86,7 +86,7 @@ impl Report {
             .map(|column| [column.name.clone(), column.role.unwrap_or("not used").into()]);
         document.table(table(["column", "role"], roles));
         if data.events.channels() > 1 {
-            let counts = data.channel_names.iter().zip(data.events.channel_counts()).take(SHOWN);
+            let counts = data.channel_names.iter().zip(data.all_events().channel_counts()).take(SHOWN);
             document.heading(heading("Channels", data.events.channels(), SHOWN));
             document.table(table(["channel", "events"], counts.map(|(name, count)| [name.clone(), count.to_string()])));
         }
@@ -100,7 +100,7 @@ impl Report {
         document.heading(heading("Observation", data.events.trials().len(), SHOWN));
         document.table(table(
             ["trial", "events", "observed"],
-            data.trial_names.iter().zip(data.events.trials()).take(SHOWN).map(row),
+            data.trial_names.iter().zip(data.all_events().trials()).take(SHOWN).map(row),
         ));
         document
     }
@@ -115,7 +115,7 @@ impl Render for Report {
         let data = self.data();
         let columns = data.columns.iter().map(|column| json!({ "name": column.name, "role": column.role }));
         let trial = |(name, trial): (&String, &Trial)| json!({ "trial": name, "events": trial.count(), "windows": windows(trial) });
-        let trials = data.trial_names.iter().zip(data.events.trials()).map(trial);
+        let trials = data.trial_names.iter().zip(data.all_events().trials()).map(trial);
         json::document(data, &[], json!({ "columns": columns.collect::<Value>(), "trials": trials.collect::<Value>() }))
     }
 

@@ -22,6 +22,7 @@ use crate::report::document::{Document, span_ends};
 use crate::report::json;
 use crate::report::{Table, cumulative_figure, curve_figure, table};
 use crate::wording::at_level;
+use crate::wording::{counted, counted_title};
 
 pub(super) const COMMAND: Command = Command {
     name: "intensity",
@@ -224,7 +225,7 @@ impl Report {
     }
 
     fn summed(&self) -> &str {
-        self.cost.as_deref().unwrap_or("events")
+        self.cost.as_deref().unwrap_or(counted(self.data()))
     }
 
     fn notes(&self) -> Vec<String> {
@@ -240,16 +241,17 @@ impl Report {
     fn title(&self) -> String {
         let axis = &self.data().axis;
         let unit = axis.unit().map_or("time unit", |unit| unit.name());
+        let what = counted_title(self.data());
         let (narrowest, widest) = extent(self.curve().bandwidth.iter().copied());
         match &*self.method {
             "mcf" => format!("Mean {} so far, for each unit", self.summed()),
-            "kernel" => format!("Events per {unit}, with a bandwidth of {}", axis.duration(widest)),
+            "kernel" => format!("{what} per {unit}, with a bandwidth of {}", axis.duration(widest)),
             "local" => format!(
-                "Events per {unit}, with bandwidths from {} to {}",
+                "{what} per {unit}, with bandwidths from {} to {}",
                 axis.duration(narrowest),
                 axis.duration(widest)
             ),
-            _ => format!("Events per {unit} over one cycle, in {} bins", self.curve().time.len()),
+            _ => format!("{what} per {unit} over one cycle, in {} bins", self.curve().time.len()),
         }
     }
 

@@ -120,12 +120,16 @@ impl Chosen<'_> {
         name.and_then(|name| family(name).ok()).is_some_and(Family::needs_places)
     }
 
-    /// The events, with their places if the model needs them.
+    /// The events, with their places if the model needs them, and as batches if a saved model was fitted to such.
     pub(super) fn read(&self, input: &Input) -> Result<Dataset, Error> {
-        match self.is_spatial() {
-            true => input.clone().reading(input.reading.clone().places(true)).read(self.context),
-            false => input.read(self.context),
+        let mut input = input.clone();
+        if self.is_spatial() {
+            input.reading = input.reading.places(true);
         }
+        if self.file.as_ref().is_some_and(|file| file.is_of_batches) && input.reading.get("ties").is_none() {
+            input.reading = input.reading.ties(Ties::Batch);
+        }
+        input.read(self.context)
     }
 
     /// A model in space, with the region and the threshold that the events give it unless it has its own.

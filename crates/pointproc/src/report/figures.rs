@@ -2,12 +2,12 @@
 
 use super::maps::model_maps;
 use super::quakes::transformed_time;
-use crate::wording::at_level;
+use crate::wording::{at_level, counted};
 use pointproc_core::Events;
 use pointproc_core::internal::walk;
 use pointproc_estimate::intensity::Curve;
 use pointproc_hypothesis::synchrony::Synchrony;
-use pointproc_io::{Batches, Dataset};
+use pointproc_io::Dataset;
 use pointproc_models::Model;
 use pointproc_plot::{Figure, heatmap};
 use pointproc_special::internal::{quantile, sorted};
@@ -33,19 +33,14 @@ pub(super) fn unit(data: &Dataset) -> &'static str {
     data.axis.unit().map_or("time unit", |unit| unit.name())
 }
 
-/// The observed count, and the model's compensator, summed over trials at equal steps of the span. With `batches`, the
-/// count is of their events.
-fn counts(events: &Events, batches: Option<&Batches>, model: Option<&dyn Model>) -> [Vec<(f64, f64)>; 2] {
+/// The observed count, and the model's compensator, summed over trials at equal steps of the span.
+fn counts(events: &Events, model: Option<&dyn Model>) -> [Vec<(f64, f64)>; 2] {
     let (span, mut gains) = (events.span(), [[0.0; POINTS + 1]; 2]);
     let step = span.length() / POINTS as f64;
-    let mut sizes: Vec<_> = batches.iter().flat_map(|batches| &batches.sizes).map(|own| own.iter()).collect();
     for trial in events.trials() {
         let shift = trial.window().start() - span.start();
         let cell = |offset: f64| (((shift + offset) / step).ceil() as usize).clamp(1, POINTS);
-        for event in trial.inside() {
-            let size = sizes.get_mut(event.channel).and_then(Iterator::next);
-            gains[0][cell(event.offset)] += size.map_or(1.0, |&size| size.into());
-        }
+        trial.offsets().iter().for_each(|&offset| gains[0][cell(offset)] += 1.0);
         let (mut stops, mut last) = (trial.offsets().chunk_by(|a, b| a == b).map(|tied| tied[0]), 0.0);
         let mut spread = |_: &dyn pointproc_core::State, spent: &[f64], _: &[usize]| {
             let now = stops.next().unwrap_or(trial.window().length());
@@ -71,8 +66,8 @@ fn some_events(events: &Events, most: usize) -> impl Iterator<Item = (f64, usize
 }
 
 pub(super) fn cumulative(data: &Dataset, model: &dyn Model) -> Figure {
-    let [observed, expected] = counts(&data.events, None, Some(model));
-    let figure = whole_span(data, "Events so far, against the model", "events")
+    let [observed, expected] = counts(&data.events, Some(model));
+    let figure = whole_span(data, "Events so far, against the model", counted(data))
         .line("observed", observed)
         .reference(&format!("expected by {}", model.spec().name()), expected);
     figure.raster(
@@ -121,13 +116,13 @@ pub fn fit_figure(data: &Dataset, model: &dyn Model) -> String {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn curve_figure(data: &Dataset, curve: &Curve, period: Option<f64>, cumulative: bool) -> String {
-    let per_unit = format!("events per {}", unit(data));
+    let per_unit = format!("{} per {}", counted(data), unit(data));
     let figure = match period {
         Some(period) => {
             Figure::new("The rate over one cycle", &format!("{}s from the cycle's start", unit(data)), &per_unit)
                 .x_range(0.0, period)
         }
-        None if cumulative => return cumulative_figure(data, curve, "events"),
+        None if cumulative => return cumulative_figure(data, curve, counted(data)),
         None => whole_span(data, "The rate over time", &per_unit),
     };
     let band = at_level(curve.level(), "band");
@@ -282,8 +277,8 @@ pub fn synchrony_figure(data: &Dataset, result: &Synchrony) -> String {
 ///
 /// It is part of [`forecast_page`](super::forecast_page), whose example makes a `forecast`.
 pub fn forecast_figure(data: &Dataset, forecast: &Forecast) -> String {
-    let ([past, _], span) = (counts(&data.events, data.batches.as_ref(), None), data.events.span());
-    let (total, steps) = (past[POINTS].1, forecast.growth.len() as f64);
+    let ([past, _], span) = (counts(data.all_events(), None), data.events.span());
+    let (total, steps) = (data.all_events().count() as f64, forecast.growth.len() as f64);
     let from = span.start().max(span.end() - (4.0 * forecast.horizon).max(span.length() / 20.0));
     let ahead = || {
         [[0.0; 3]].into_iter().chain(forecast.growth.iter().copied()).zip(0..).map(|(counts, step)| {

@@ -64,7 +64,7 @@ pub(crate) fn trial_table(forecast: &Forecast, data: &Dataset) -> Option<Table> 
     order.sort_by(|&a, &b| forecast.trials[b].expected.total_cmp(&forecast.trials[a].expected));
     let row = |&index: &usize| {
         let own = &forecast.trials[index];
-        let trial = &data.events.trials()[index];
+        let trial = &data.all_events().trials()[index];
         [
             data.trial_names[index].clone(),
             data.axis.duration(trial.window().length()),

@@ -2,8 +2,8 @@
 
 use pointproc_estimate::{Covariate, Effect, Estimate, Fit, Mtbf, UnitFactor};
 use pointproc_hypothesis::Check;
+use pointproc_io::Dataset;
 use pointproc_io::internal::{nested, spec_fields};
-use pointproc_io::{Batches, Dataset};
 use pointproc_models::internal::Role;
 use serde_json::{Map, Value, json};
 
@@ -18,7 +18,7 @@ fn summary(data: &Dataset) -> Value {
     let events = &data.events;
     let span = events.span();
     json!({
-        "events": data.batches.as_ref().map_or(events.count(), Batches::events),
+        "events": data.all_events().count(),
         "batches": data.batches.as_ref().map(|_| events.count()),
         "start": span.start(),
         "end": span.end(),

@@ -20,7 +20,7 @@ pub fn data_summary(data: &Dataset) -> String {
     };
     let reading = if data.reading.is_empty() { String::new() } else { format!(" {}", data.reading) };
     let counted = match &data.batches {
-        Some(batches) => format!("{} events on {} time stamps", batches.events(), events.count()),
+        Some(_) => format!("{} events on {} time stamps", data.all_events().count(), events.count()),
         None => format!("{} events", events.count()),
     };
     format!(
@@ -28,4 +28,14 @@ pub fn data_summary(data: &Dataset) -> String {
         data.axis.time(span.start()),
         data.axis.time(span.end())
     )
+}
+
+/// What the models and the curves of these data count.
+pub(crate) fn counted(data: &Dataset) -> &'static str {
+    if data.batches.is_some() { "batches" } else { "events" }
+}
+
+/// The same at the start of a heading.
+pub(crate) fn counted_title(data: &Dataset) -> &'static str {
+    if data.batches.is_some() { "Batches" } else { "Events" }
 }

@@ -65,7 +65,7 @@ fn frailty_sentence(candidate: &Candidate, variance: f64, interval: Option<[f64;
 /// The size that a claim's own fit gives it.
 fn size_sentence(claim: &Claim, data: &Dataset) -> Option<String> {
     Some(match claim.term.size? {
-        Size::Period(_) => return None,
+        Size::Period(_) | Size::Steps => return None,
         Size::Curve(_) => curve_sentence(claim.curve()?, claim.term.kind, data)?,
         Size::Break([low, high]) => {
             let [from, to] = [low, high].map(|end| data.axis.moment(end, (high - low) / 5.0));
@@ -144,7 +144,8 @@ fn claim_sentence(claim: &Claim, weighed: &Weighed, conclusion: &Conclusion, dat
         None => speaker.and_then(|other| size_sentence(other, data)),
     };
     // The rates of a curve that does not fit are not those that counting gives. The rates beside a break are.
-    let is_refuted = counted.is_some() && own_size.is_none() && claim.candidate.passes() == Some(false);
+    let has_breaks = matches!(claim.term.size, Some(Size::Break(_) | Size::Steps));
+    let is_refuted = counted.is_some() && !has_breaks && claim.candidate.passes() == Some(false);
     let described = description(&claim.candidate.fit, data);
     let parts = match (Description::of(claim, conclusion), other_size) {
         (_, Some(size)) if is_refuted => [None, Some(size)],

@@ -13,6 +13,7 @@ mod synchrony;
 mod verdict;
 
 pub use data::data_summary;
+pub(crate) use data::{counted, counted_title};
 pub(crate) use findings::{description, findings};
 pub use forecast::forecast_verdict;
 pub(crate) use forecast::{Basis, basis_sentence};

@@ -7,7 +7,6 @@ use pointproc_models::Units;
 use pointproc_models::internal::{listed, significant};
 
 use crate::analysis::sizes::{Counted, Pattern};
-use crate::calendar::calendar_cycle;
 
 const MONTHS: [&str; 12] = [
     "January",
@@ -93,14 +92,20 @@ fn in_words(ratios: &[&RateRatio], when: impl Fn(&RateRatio) -> String) -> Strin
     phrases.join(", and ")
 }
 
-/// A stretch of time, with no more digits than it takes to tell its ends apart.
-fn stretch(ratio: &RateRatio, axis: &Axis) -> String {
-    let precision = (ratio.end - ratio.start) / 5.0;
-    let [from, to] = [ratio.start, ratio.end].map(|end| {
-        let step = 10f64.powf(precision.log10().floor());
-        axis.moment(if axis.date(end).is_some() { end } else { step * (end / step).round() }, precision)
-    });
-    format!("from {from} to {to}")
+/// Spells the stretches of some extremes, with no more digits than it takes to tell their ends apart.
+fn stretches(extremes: &Extremes, are_ages: bool, axis: &Axis) -> impl Fn(&RateRatio) -> String {
+    // One precision serves both, so that an end which they share reads the same.
+    let precision =
+        [extremes.high, extremes.low].map(|ratio| (ratio.end - ratio.start) / 5.0).into_iter().fold(f64::MAX, f64::min);
+    let step = 10f64.powf(precision.log10().floor());
+    move |ratio| {
+        let [from, to] = [ratio.start, ratio.end].map(|end| match axis.date(end) {
+            _ if are_ages => axis.duration(end),
+            Some(_) => axis.moment(end, precision),
+            None => axis.moment(step * (end / step).round(), precision),
+        });
+        format!("from {from} to {to}{}", if are_ages { " after a trial or unit starts" } else { "" })
+    }
 }
 
 /// An exponential trend over so long a window, as a percentage for the longest span that fits into it twice.
@@ -117,17 +122,23 @@ fn growth_in_words(growth: &Growth, length: f64, axis: &Axis) -> Option<String> 
     Some(format!("The rate has {direction} by about {middle}% {words} ({least}% to {most}%)"))
 }
 
-fn trend(extremes: &Extremes, [start, end]: [f64; 2], growth: Option<&Growth>, axis: &Axis) -> String {
+fn trend(
+    extremes: &Extremes,
+    [start, end]: [f64; 2],
+    growth: Option<&Growth>,
+    when: impl Fn(&RateRatio) -> String,
+    axis: &Axis,
+) -> String {
     let Extremes { high, low } = extremes;
-    let when = |ratio: &RateRatio| stretch(ratio, axis);
     let is_rising = low.start < high.start;
     let [early, late] = if is_rising { [low, high] } else { [high, low] };
-    let in_order = in_words(&[early, late], when);
+    let in_order = in_words(&[early, late], &when);
     if let Some(opening) = growth.and_then(|growth| growth_in_words(growth, end - start, axis)) {
         return format!("{opening}. It is {in_order}.");
     }
     // A stretch that comes within its own length of an end of the record stands for that end.
-    if early.start - start <= early.end - early.start && end - late.end <= late.end - late.start {
+    let are_at_the_ends = early.start - start <= early.end - early.start && end - late.end <= late.end - late.start;
+    if are_at_the_ends && (is_clear(high) || is_clear(low)) {
         return format!("The rate {}: it is {in_order}.", if is_rising { "rises" } else { "falls" });
     }
     format!("The rate changes over time: it is {}.", in_words(&most_striking(extremes), when))
@@ -150,13 +161,19 @@ fn weekday_levels(phases: &Phases) -> String {
     format!("By weekday: {}.", listed(WEEKDAYS.iter().zip(phases.levels()).filter_map(level)))
 }
 
-fn cycle(extremes: &Extremes, period: f64, phases: &Phases, allows_for_trend: bool, axis: &Axis) -> String {
-    let cycle = calendar_cycle(period, axis);
+fn cycle(
+    extremes: &Extremes,
+    period: f64,
+    cycle: Option<Cycle>,
+    phases: &Phases,
+    allows_for_trend: bool,
+    axis: &Axis,
+) -> String {
     let sizes = in_words(&most_striking(extremes), |ratio| match cycle {
         Some(Cycle::Year) => named_parts(ratio, phases, &MONTHS, "in"),
         Some(Cycle::Week) => named_parts(ratio, phases, &WEEKDAYS, "on"),
         Some(_) => format!("from {}:00 to {}:00", phases.part_at(ratio.start), phases.part_at(ratio.end)),
-        None => stretch(ratio, axis),
+        None => stretches(extremes, false, axis)(ratio),
     });
     let trend = if allows_for_trend { ", with the trend allowed for" } else { "" };
     match cycle {
@@ -171,15 +188,16 @@ fn cycle(extremes: &Extremes, period: f64, phases: &Phases, allows_for_trend: bo
 pub(super) fn counted_sentence(counted: &Counted, axis: &Axis) -> String {
     let extremes = &counted.extremes;
     match &counted.pattern {
-        Pattern::Course { .. } if counted.kind == TermKind::Response => {
-            format!(
-                "A response within the trials: the rate is {}.",
-                in_words(&most_striking(extremes), |ratio| stretch(ratio, axis))
-            )
+        Pattern::Course { span, are_ages, growth } => {
+            let when = stretches(extremes, *are_ages, axis);
+            if counted.kind == TermKind::Response {
+                format!("A response within the trials: the rate is {}.", in_words(&most_striking(extremes), when))
+            } else {
+                trend(extremes, *span, growth.as_ref(), when, axis)
+            }
         }
-        Pattern::Course { span, growth } => trend(extremes, *span, growth.as_ref(), axis),
-        Pattern::Cycle { period, phases, allows_for_trend } => {
-            cycle(extremes, *period, phases, *allows_for_trend, axis)
+        Pattern::Cycle { period, calendar, phases, allows_for_trend } => {
+            cycle(extremes, *period, *calendar, phases, *allows_for_trend, axis)
         }
     }
 }
@@ -198,11 +216,11 @@ pub(super) fn mean_gap_sentence(gap: &MeanGap, data: &Dataset) -> String {
 /// Events that share their stamps.
 pub(super) fn batches_sentence(batches: &Batches, data: &Dataset) -> String {
     let sizes = || batches.sizes.iter().flatten().copied();
-    let (stamps, events) = (sizes().count(), batches.events());
+    let (stamps, events) = (sizes().count(), data.all_events().count());
     format!(
         "Events come in batches: {} of the {stamps} time stamps hold more than one, which rounding does not explain. A stamp \
-         holds {} on average, and at most {}. Over all {events} events the mean gap is {}. The rest is about the batches, each \
-         counted once.",
+         holds {} on average, and at most {}. Over all {events} events the mean gap is {}. The models below count each batch \
+         once, and a rate against its average counts every event.",
         sizes().filter(|&size| size > 1).count(),
         significant(events as f64 / stamps as f64, 3),
         sizes().max().unwrap_or(1),

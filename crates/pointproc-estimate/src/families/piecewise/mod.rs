@@ -35,10 +35,10 @@ pub(super) const FITTING: Fitting = Fitting {
 /// A trend, whose size is the place of its break if it has only one.
 fn terms(fit: &Fit, _: &pointproc_core::Events) -> Vec<Term> {
     let size = match &fit.estimates[fit.model.spec().range("breaks")] {
-        [only] => only.interval.map(Size::Break),
-        _ => None,
+        [only] => only.interval.map_or(Size::Steps, Size::Break),
+        _ => Size::Steps,
     };
-    vec![Term { size, ..Term::TREND }]
+    vec![Term { size: Some(size), ..Term::TREND }]
 }
 
 const PENALISED: Method = Method {
