@@ -5,6 +5,8 @@ use std::f64::consts::TAU;
 use pointproc::core::{Stream, stream};
 use pointproc::estimate::RateRatio;
 use pointproc::io::{ReadOptions, Unit, read_from};
+use pointproc::models::Hawkes;
+use pointproc::simulate::Simulation;
 use pointproc::special::internal::integrate;
 use pointproc::{AnalyzeOptions, Events, FindingKind, Trial, Window, analyze};
 use rand::RngExt;
@@ -65,7 +67,6 @@ const TRUTHS: [Truth; 6] = [
         course: |share| 0.2 + 0.8 * (-0.5 * ((share - 0.3) / 0.07).powi(2)).exp(),
         trials: 20,
         noise: Noise::Bursts(0.5),
-        ..WAVE
     },
 ];
 
@@ -134,6 +135,13 @@ fn false_findings(seed: u64) -> Result<Vec<bool>> {
     Ok([FindingKind::Trend, FindingKind::Cycle].map(|kind| findings.iter().any(|finding| finding.kind == kind)).into())
 }
 
+/// Whether a Hawkes process whose clusters outlast a fortieth of the record is given a trend.
+fn false_trend(seed: u64) -> Result<Vec<bool>> {
+    let events = Simulation::new(&Hawkes::exponential(0.3, 0.105, 0.15)?, Window::new(0.0, 800.0)?).seed(seed).run()?;
+    let findings = analyze(&events.into(), &AnalyzeOptions::new().replicates(0))?.findings;
+    Ok(vec![findings.iter().any(|finding| finding.kind == FindingKind::Trend)])
+}
+
 pub(super) fn studies() -> Vec<Study> {
     let claims = [
         "`analyze` finds it",
@@ -146,5 +154,6 @@ pub(super) fn studies() -> Vec<Study> {
         Vec::from(TRUTHS.map(|truth| Study::new(truth.name, &claims, FEWEST_RUNS, move |seed| truth.run(seed))));
     let false_ones = [("a false trend", LEVEL), ("a false cycle", LEVEL)];
     studies.push(Study::new("steady bursts on a calendar", &false_ones, FEWEST_RUNS, false_findings));
+    studies.push(Study::new("slow bursts", &[("a false trend", Promise::at_most(0.1))], FEWEST_RUNS, false_trend));
     studies
 }

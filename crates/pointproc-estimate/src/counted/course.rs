@@ -1,5 +1,7 @@
 //! The rate along the clock, or along the trials.
 
+use std::f64::consts::TAU;
+
 use pointproc_core::{Events, Trial};
 use pointproc_special::internal::{student_quantile, student_sf};
 
@@ -161,12 +163,22 @@ impl Course {
     }
 
     /// The test of a steady rate, against any other course and against a steady rise or fall. Each gets half of the level.
-    pub fn test(&self) -> Option<TermTest> {
+    ///
+    /// Slow bursts vary more over the whole record than neighbouring blocks can show. The `spectrum` of the steady process, at an
+    /// angular frequency, says by how much. There is no test if that is needed and unknown.
+    pub fn test(&self, spectrum: impl Fn(f64) -> Option<f64>) -> Option<TermTest> {
+        let slowest = TAU / (self.end - self.start);
+        // Three blocks in a row answer most to a wave as long as they are.
+        let of_blocks = slowest * (2 * TREND_STRETCHES) as f64 / 3.0;
+        let inflation = match self.profile.dispersions {
+            Some(_) => (spectrum(slowest)? / spectrum(of_blocks)?).max(1.0),
+            None => 1.0,
+        };
         let rate = total(&self.seasonal).rate();
         let expected: Vec<f64> = self.seasonal.iter().map(|cell| rate * cell.exposure).collect();
-        let any_course = self.profile.test(&expected, 1, self.part())?;
+        let any_course = self.profile.test(&expected, 1, self.part(), inflation)?;
         let steady_change = self.slope().map(|Slope { trend, error, freedom }| {
-            let t = trend.slope.abs() / error;
+            let t = trend.slope.abs() / error / inflation.sqrt();
             TermTest { p_value: 2.0 * student_sf(freedom, t), gain: t * t / 2.0 }
         });
         let surer = steady_change.filter(|test| test.p_value < any_course.p_value).unwrap_or(any_course);
@@ -191,7 +203,10 @@ impl Course {
         Some(Growth {
             slope: trend.slope / self.width,
             interval: [-reach, reach].map(|reach| (trend.slope + reach) / self.width),
-            fits: self.profile.test(&trend.expected, 2, self.part()).is_some_and(|test| test.p_value > SIGNIFICANCE),
+            fits: self
+                .profile
+                .test(&trend.expected, 2, self.part(), 1.0)
+                .is_some_and(|test| test.p_value > SIGNIFICANCE),
         })
     }
 }

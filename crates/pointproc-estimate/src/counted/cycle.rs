@@ -196,7 +196,7 @@ impl Phases {
     pub fn test(&self) -> Option<TermTest> {
         let rate = self.profile.whole().rate();
         let expected: Vec<f64> = self.profile.columns.iter().map(|cell| rate * cell.exposure).collect();
-        self.profile.test(&expected, 1, self.profile.stretches.shortest)
+        self.profile.test(&expected, 1, self.profile.stretches.shortest, 1.0)
     }
 
     /// The part of the turn that starts at a `time`, counted from 0.

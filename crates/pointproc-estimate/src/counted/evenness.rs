@@ -29,8 +29,8 @@ fn satterthwaite(replicates: &Replicates, parts: &[Part]) -> (f64, f64) {
 
 impl Profile {
     /// Tests the `expected` counts of the columns, in parts of some `length`. They were `fitted` with so many parameters.
-    /// There is no test if nothing shows the counts' variance.
-    pub(super) fn test(&self, expected: &[f64], fitted: usize, length: usize) -> Option<TermTest> {
+    /// Their variance is taken to be `inflation` times what neighbours show. There is no test if nothing shows it.
+    pub(super) fn test(&self, expected: &[f64], fitted: usize, length: usize, inflation: f64) -> Option<TermTest> {
         let mut parts = Vec::new();
         for (place, (cells, means)) in self.columns.chunks(length).zip(expected.chunks(length)).enumerate() {
             let expected: f64 = means.iter().sum();
@@ -49,7 +49,7 @@ impl Profile {
         let by_neighbours = self.dispersions.as_ref().map(|&(_, below)| {
             let term =
                 |part: &Part| part.excess.powi(2) / part.expected / self.design_effect(&part.weights, length).value;
-            f_test(parts.iter().map(term).sum::<f64>() / freedom, freedom, below)
+            f_test(parts.iter().map(term).sum::<f64>() / freedom / inflation, freedom, below)
         });
         let by_replicates = self.replicates.as_ref().map(|replicates| {
             let pearson: f64 = parts.iter().map(|part| part.excess.powi(2) / part.expected).sum();

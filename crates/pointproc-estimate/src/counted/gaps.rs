@@ -35,7 +35,7 @@ impl MeanGap {
         let freedom = blocks.len() as f64 - 1.0;
         let squares: f64 = blocks.map(|block| block.iter().map(|gap| gap / mean - 1.0).sum::<f64>().powi(2)).sum();
         let mut relative_variance = squares * (freedom + 1.0) / freedom / (gaps.len() as f64).powi(2);
-        // Each stretch of observation cuts a gap at either end, which moves its count by a variance of 1/6 (Cox 1962, section 5.2).
+        // Each stretch of observation cuts a gap at either end, which moves its count by a variance of 1/6, as it does that of regular events.
         let stretches = events.trials().iter().map(|trial| trial.observed().count().min(trial.count())).sum::<usize>();
         relative_variance += stretches as f64 / 6.0 / (events.count() as f64).powi(2);
         let reach = student_quantile(freedom, level.tails()[1]) * relative_variance.sqrt();

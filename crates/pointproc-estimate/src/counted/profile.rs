@@ -7,6 +7,9 @@ use super::replicates::{Replicates, column_totals};
 use crate::level::Level;
 use crate::thresholds::FEW_EVENTS;
 
+/// A surge is so many times as busy as the time around it, and as the mean.
+const SURGE: f64 = 5.0;
+
 /// A part of a cycle was hardly watched if it has less than this share of the mean exposure.
 const SLIVER: f64 = 0.1;
 
@@ -212,14 +215,19 @@ impl Profile {
         departs(0, run.length) && departs(0, end) && departs(run.length - end, end)
     }
 
-    /// The surge within a `run`, if a third or more of that is ordinary time at its ends. A few events leave such gaps by chance.
+    /// The surge within a `run`, if that is far busier than the rest of it. A few events would leave such contrasts by chance.
     fn surge_in(&self, run: Run) -> Option<Run> {
-        let is_busy = |&first: &usize| self.value(Run { first, length: 1 }) > self.value(run) / 2.0;
-        let mut columns = run.first..run.first + run.length;
-        let first = columns.find(is_busy)?;
-        let length = columns.rfind(is_busy).unwrap_or(first) + 1 - first;
-        let has_enough = self.shares(run).count * self.whole().count >= FEW_EVENTS as f64;
-        (has_enough && 3 * length <= 2 * run.length).then_some(Run { first, length })
+        let whole = self.shares(run);
+        let rest = |part: Cell| Cell { count: whole.count - part.count, exposure: whole.exposure - part.exposure };
+        let log_likelihood = |cell: Cell| if cell.rate() > 0.0 { cell.count * cell.rate().ln() } else { 0.0 };
+        let gain = |part: &Run| log_likelihood(self.shares(*part)) + log_likelihood(rest(self.shares(*part)));
+        let end = run.first + run.length;
+        let parts = (run.first..end).flat_map(|first| (1..=end - first).map(move |length| Run { first, length }));
+        let busy = parts.filter(|&part| 3 * part.length <= 2 * run.length && self.value(part) > whole.rate());
+        let surge = busy.max_by(|a, b| gain(a).total_cmp(&gain(b)))?;
+        let own = self.shares(surge);
+        let has_enough = own.count * self.whole().count >= FEW_EVENTS as f64;
+        (has_enough && own.rate() > SURGE * rest(own).rate().max(1.0)).then_some(surge)
     }
 
     /// The stretch whose rate goes furthest in the direction of the `sign`.

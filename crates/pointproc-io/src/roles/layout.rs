@@ -36,7 +36,8 @@ fn names_a_role(table: &Table) -> bool {
     };
     let columns = || 0..table.width().min(limit::CHANNELS);
     let has_bounds = [Hint::Start, Hint::Stop].iter().all(|&hint| columns().any(|column| table.suggests(column, hint)));
-    let has_steps = [Hint::Month, Hint::Week, Hint::Hour].into_iter().any(|hint| table.suggests(0, hint));
+    let has_steps = [Hint::Month, Hint::Week, Hint::Hour].into_iter().any(|hint| table.suggests(0, hint))
+        && table.numbers(0).iter().all(|step| step.fract() == 0.0);
     has_bounds || has_steps || columns().any(names_one)
 }
 

@@ -174,6 +174,20 @@ impl Search<'_, '_> {
         ))
     }
 
+    /// Whether a column names each row's quarter beside something that could be its time: a date, or a number while the quarters repeat.
+    fn is_mere_quarter(&self, column: usize) -> bool {
+        let table = self.table;
+        let are_quarters =
+            |column: usize| table.column(column).all(|cell| cell.contains(&b'Q') || cell.contains(&b'q'));
+        let repeats = || Groups::by(table, &[column]).count < table.len();
+        let could_be_time = |other: usize| {
+            let is_amount = table.suggests(other, Hint::Count) || table.suggests(other, Hint::Amount);
+            let is_number = table.content(other) != Content::Text && !is_amount && !table.is_index(other);
+            !are_quarters(other) && (holds_dates(table, other) || (is_number && repeats()))
+        };
+        are_quarters(column) && self.free.iter().any(could_be_time)
+    }
+
     /// The one among some columns that its name or its order singles out.
     fn single_out(&self, pool: &[usize]) -> Result<usize, Cause> {
         let table = self.table;
@@ -222,7 +236,7 @@ impl Search<'_, '_> {
         };
         let dates = match stated.filter(|&column| holds_dates(table, column)) {
             Some(column) => vec![column],
-            None => usable(&|column| holds_dates(table, column)),
+            None => usable(&|column| holds_dates(table, column) && !self.is_mere_quarter(column)),
         };
         let is_clock = |column: usize| table.content(column) == Content::Durations && Face::of(table, column).is_some();
         if let Some(column) = given.filter(|&column| !holds_dates(table, column)) {

@@ -158,6 +158,8 @@ fn quarters_are_dates() {
             labels.iter().zip([6, 1, 12, 3]).map(|(label, count)| format!("{label},{count}\n")).collect();
         assert_eq!(dated(plain(format!("quarter,count\n{rows}"))), ["2020-07-01", "2021-07-01"]);
     }
+    assert_eq!(shape(plain("period,hours\n2020Q1,120.5\n2020Q1,340.25\n2020Q2,910.5\n")), (3, 1, 910.5));
+    assert_eq!(dated(plain("quarter,seen\n2020Q1,2020-01-16\n2020Q2,2020-05-03\n")), ["2020-01-16", "2020-05-03"]);
 }
 
 #[test]

@@ -58,7 +58,7 @@ impl<'a> Conclusion<'a> {
         let shared = shared_effects(&mut evidence, candidates, events, seed);
         // What is shared is no longer a mere hint in some channel.
         evidence.retain(|one| one.channel.is_some() || shared.iter().all(|effect| effect.kind != one.kind));
-        let sizes = sizes(&evidence, data, level);
+        let sizes = sizes(&evidence, candidates, data, level);
         // A finding by counting has no claim behind it. Its kind is left open here, so that it is called neither absent nor a hint.
         for size in sizes.iter().filter(|size| size.unexplained.is_some()) {
             let own = evidence.iter_mut().find(|one| (one.kind, one.channel) == (size.counted.kind, size.channel));

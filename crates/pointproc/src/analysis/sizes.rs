@@ -7,8 +7,10 @@ use pointproc_core::Events;
 use pointproc_estimate::internal::{Course, Extremes, Growth, Level, Phases, TermKind, TermTest};
 use pointproc_estimate::thresholds::SIGNIFICANCE;
 use pointproc_io::{Cycle, Dataset};
+use pointproc_models::Kind;
 use pointproc_models::internal::EffectKind;
 
+use super::Candidate;
 use super::claims::Claim;
 use super::pooling::SharedEffect;
 use super::weigh::{Outcome, Weighed};
@@ -65,12 +67,7 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// `effect` is the smooth effect behind the course, and `period` that of the longest cycle that was found.
-    fn course(
-        &self,
-        kind: TermKind,
-        effect: Option<EffectKind>,
-        period: Option<f64>,
-    ) -> Option<(Counted, Option<TermTest>)> {
+    fn course(&self, kind: TermKind, effect: Option<EffectKind>, period: Option<f64>) -> Option<(Counted, Course)> {
         // The simple models of a trend run on each trial's own clock.
         let is_on_the_clock = effect.map_or(self.events.trials().len() == 1, |effect| effect == EffectKind::Trend);
         let course = if is_on_the_clock {
@@ -80,7 +77,7 @@ impl Counter<'_> {
         };
         let pattern =
             Pattern::Course { span: course.span(), are_ages: course.are_ages(), growth: course.growth(self.level) };
-        Some((Counted { kind, extremes: course.extremes(self.level)?, pattern }, course.test()))
+        Some((Counted { kind, extremes: course.extremes(self.level)?, pattern }, course))
     }
 
     fn cycle(&self, period: f64, allows_for_trend: bool) -> Option<(Counted, Option<TermTest>)> {
@@ -108,8 +105,14 @@ fn found_periods(weighed: &Weighed) -> Vec<f64> {
     if of_curves.is_empty() { found.period().into_iter().collect() } else { of_curves }
 }
 
-/// The sizes of one channel, given its `evidence`. The counts' own tests must reach the `significance`.
-fn of_channel(counter: &Counter, evidence: &[Weighed], significance: f64) -> Vec<ChannelSize> {
+/// The sizes of one channel, given its `evidence`. The counts' own tests must reach the `significance`. `bursts` is the best
+/// model of events that provoke each other.
+fn of_channel(
+    counter: &Counter,
+    evidence: &[Weighed],
+    bursts: Option<&Candidate>,
+    significance: f64,
+) -> Vec<ChannelSize> {
     let found = || evidence.iter().filter(|weighed| weighed.outcome.found().is_some()).map(|weighed| weighed.kind);
     // Only terms that bunch events can take up a change in the rate.
     let history = found().find(|&kind| kind.can_pass_for(TermKind::Trend));
@@ -135,8 +138,11 @@ fn of_channel(counter: &Counter, evidence: &[Weighed], significance: f64) -> Vec
         // The trials are compared with each other, so their bursts cannot pass for a course within them.
         let is_within_trials = curve.is_some_and(|curve| curve.kind() == EffectKind::Response);
         let alternative = history.filter(|_| !is_within_trials);
-        if let Some(course) = counter.course(weighed.kind, curve.map(|curve| curve.kind()), longest) {
-            let own = size(course, is_found, alternative);
+        if let Some((counted, course)) = counter.course(weighed.kind, curve.map(|curve| curve.kind()), longest) {
+            // Events that do not cluster have a flat spectrum.
+            let spectrum =
+                |omega: f64| if history.is_some() { bursts?.fit.model().spectrum_at(omega) } else { Some(1.0) };
+            let own = size((counted, course.test(spectrum)), is_found, alternative);
             has_trend |= is_found || own.unexplained.is_some();
             sizes.push(own);
         }
@@ -156,12 +162,13 @@ fn of_channel(counter: &Counter, evidence: &[Weighed], significance: f64) -> Vec
     sizes
 }
 
-/// The size of every term of the clock, on each channel.
-pub(super) fn sizes(evidence: &[Weighed], data: &Dataset, level: Level) -> Vec<ChannelSize> {
+/// The size of every term of the clock, on each channel. The `candidates` are ranked.
+pub(super) fn sizes(evidence: &[Weighed], candidates: &[Candidate], data: &Dataset, level: Level) -> Vec<ChannelSize> {
     // Each test by counting gets the same share of the significance level as a model's.
     let significance = SIGNIFICANCE / evidence.len().max(1) as f64;
     let events = data.all_events();
     let channels = (events.channels() > 1).then(|| events.split_channels());
+    let bursts = candidates.iter().find(|candidate| candidate.kind == Kind::Excitation);
     let mut sizes = Vec::new();
     for own in evidence.chunk_by(|a, b| a.channel == b.channel) {
         let events = match (&channels, own[0].channel) {
@@ -169,7 +176,7 @@ pub(super) fn sizes(evidence: &[Weighed], data: &Dataset, level: Level) -> Vec<C
             (Some(_), None) => continue,
             (None, _) => events,
         };
-        sizes.extend(of_channel(&Counter { events, data, level }, own, significance));
+        sizes.extend(of_channel(&Counter { events, data, level }, own, bursts, significance));
     }
     sizes
 }
@@ -184,9 +191,9 @@ pub(super) fn shared_size(
     let events = data.all_events().filtered(|event| effect.is_member[event.channel]).pooled();
     let counter = Counter { events: &events, data, level };
     let longest = all.iter().filter_map(|other| other.curve.period).reduce(f64::max);
-    let (counted, _) = match effect.curve.period {
-        Some(period) => counter.cycle(period, all.iter().any(|other| other.curve.period.is_none())),
-        None => counter.course(effect.kind, Some(effect.curve.kind()), longest),
-    }?;
+    let counted = match effect.curve.period {
+        Some(period) => counter.cycle(period, all.iter().any(|other| other.curve.period.is_none()))?.0,
+        None => counter.course(effect.kind, Some(effect.curve.kind()), longest)?.0,
+    };
     Some(counted)
 }

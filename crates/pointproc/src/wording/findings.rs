@@ -149,6 +149,8 @@ fn claim_sentence(claim: &Claim, weighed: &Weighed, conclusion: &Conclusion, dat
     let described = description(&claim.candidate.fit, data);
     let parts = match (Description::of(claim, conclusion), other_size) {
         (_, Some(size)) if is_refuted => [None, Some(size)],
+        // Its own steps are sharper than any stretch.
+        (Description::Whole, _) if has_breaks && claim.candidate.passes() != Some(false) => [Some(described), own_size],
         (Description::Whole, size) => [Some(described), own_size.or(size)],
         (Description::Partial, size) => {
             let name = claim.candidate.name;
