@@ -149,7 +149,7 @@ fn batches_that_grow_are_a_trend() {
 
 #[test]
 fn a_sharp_surge_is_not_padded() {
-    let text = log(700, |day| if (400..418).contains(&day) { 12.0 } else { 0.6 }, [0, 24], 2, 60);
+    let text = log(700, |day| if (400..418).contains(&day) { 12.0 } else { 0.6 }, [0, 24], 1, 0);
     let findings = findings(&read(&text, ReadOptions::new()));
     let high = of_period(&findings, None).high.unwrap();
     let truth = 12.0 * 700.0 / (12.0 * 18.0 + 0.6 * 682.0);

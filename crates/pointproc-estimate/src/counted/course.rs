@@ -152,9 +152,13 @@ impl Course {
     }
 
     /// Where the rate is highest and lowest. There is no answer without events, or without two stretches to compare.
-    pub fn extremes(&self, level: Level) -> Option<Extremes> {
+    ///
+    /// A short surge is told by its own dates, unless the events `have_bursts`, one of which it might be.
+    pub fn extremes(&self, level: Level, have_bursts: bool) -> Option<Extremes> {
+        // A stretch beside a cycle must keep its whole turns.
+        let can_shorten = !have_bursts && self.profile.stretches.stride == 1;
         let edge = |column: usize| (self.start + column as f64 * self.width).min(self.end);
-        self.profile.extremes(level, |Run { first, length }| [edge(first), edge(first + length)])
+        self.profile.extremes(level, can_shorten, |Run { first, length }| [edge(first), edge(first + length)])
     }
 
     /// The columns in each of the parts in which a course is tested.

@@ -183,7 +183,7 @@ impl Phases {
 
     /// Where the rate is highest and lowest. There is no answer without events, or without two stretches to compare.
     pub fn extremes(&self, level: Level) -> Option<Extremes> {
-        self.profile.extremes(level, |run| {
+        self.profile.extremes(level, false, |run| {
             let mut from = self.first + run.first as f64;
             if from + run.length as f64 / 2.0 < self.opening {
                 from += self.dial.parts() as f64;

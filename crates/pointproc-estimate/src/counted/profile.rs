@@ -263,14 +263,13 @@ impl Profile {
         Some(silent.filter(|silent| 2 * silent.length > chosen.length).unwrap_or(chosen))
     }
 
-    /// The busiest stretch, and the quietest outside it. `ends` gives a run's start and end in time.
-    pub(super) fn extremes(&self, level: Level, ends: impl Fn(Run) -> [f64; 2]) -> Option<Extremes> {
+    /// The busiest stretch, and the quietest outside it. `ends` gives a run's start and end in time. If it `can_shorten`
+    /// the former, a surge is cut out of it.
+    pub(super) fn extremes(&self, level: Level, can_shorten: bool, ends: impl Fn(Run) -> [f64; 2]) -> Option<Extremes> {
         if self.columns.len() < 2 * self.stretches.shortest || self.whole().count == 0.0 {
             return None;
         }
         let busiest = self.extreme(1.0, None)?;
-        // The parts of a cycle are as short as they can be, and a stretch beside a cycle must keep its whole turns.
-        let can_shorten = !self.stretches.is_circular && self.stretches.stride == 1;
         let busiest = can_shorten.then(|| self.surge_in(busiest)).flatten().unwrap_or(busiest);
         let quietest = self.extreme(-1.0, Some(busiest)).or_else(|| self.extreme(-1.0, None))?;
         let [high, low] = [busiest, quietest].map(|run| self.ratio(run, ends(run), level));

@@ -63,6 +63,8 @@ struct Counter<'a> {
     /// All channels, and their clock.
     data: &'a Dataset,
     level: Level,
+    /// Whether the events may cluster, or come in batches.
+    have_bursts: bool,
 }
 
 impl Counter<'_> {
@@ -77,7 +79,7 @@ impl Counter<'_> {
         };
         let pattern =
             Pattern::Course { span: course.span(), are_ages: course.are_ages(), growth: course.growth(self.level) };
-        Some((Counted { kind, extremes: course.extremes(self.level)?, pattern }, course))
+        Some((Counted { kind, extremes: course.extremes(self.level, self.have_bursts)?, pattern }, course))
     }
 
     fn cycle(&self, period: f64, allows_for_trend: bool) -> Option<(Counted, Option<TermTest>)> {
@@ -105,6 +107,12 @@ fn found_periods(weighed: &Weighed) -> Vec<f64> {
     if of_curves.is_empty() { found.period().into_iter().collect() } else { of_curves }
 }
 
+/// The effect of earlier events that was found to bunch them. Only such a term can take up a change in the rate.
+fn bunching(evidence: &[Weighed]) -> Option<TermKind> {
+    let found = evidence.iter().filter(|weighed| weighed.outcome.found().is_some());
+    found.map(|weighed| weighed.kind).find(|&kind| kind.can_pass_for(TermKind::Trend))
+}
+
 /// The sizes of one channel, given its `evidence`. The counts' own tests must reach the `significance`. `bursts` is the best
 /// model of events that provoke each other.
 fn of_channel(
@@ -113,13 +121,9 @@ fn of_channel(
     bursts: Option<&Candidate>,
     significance: f64,
 ) -> Vec<ChannelSize> {
-    let found = || evidence.iter().filter(|weighed| weighed.outcome.found().is_some()).map(|weighed| weighed.kind);
-    // Only terms that bunch events can take up a change in the rate.
-    let history = found().find(|&kind| kind.can_pass_for(TermKind::Trend));
-    // And no model sees batches that grow or shrink.
-    let may_be_hidden = history.is_some() || counter.data.batches.is_some();
+    let history = bunching(evidence);
     let size = |(counted, test): (Counted, Option<TermTest>), is_settled: bool, alternative: Option<TermKind>| {
-        let test = test.filter(|test| may_be_hidden && !is_settled && test.p_value <= significance);
+        let test = test.filter(|test| counter.have_bursts && !is_settled && test.p_value <= significance);
         ChannelSize {
             channel: evidence[0].channel,
             counted,
@@ -176,7 +180,9 @@ pub(super) fn sizes(evidence: &[Weighed], candidates: &[Candidate], data: &Datas
             (Some(_), None) => continue,
             (None, _) => events,
         };
-        sizes.extend(of_channel(&Counter { events, data, level }, own, bursts, significance));
+        // No model sees batches that grow or shrink, so the counts are tested for those too.
+        let have_bursts = bunching(own).is_some() || data.batches.is_some();
+        sizes.extend(of_channel(&Counter { events, data, level, have_bursts }, own, bursts, significance));
     }
     sizes
 }
@@ -189,7 +195,7 @@ pub(super) fn shared_size(
     level: Level,
 ) -> Option<Counted> {
     let events = data.all_events().filtered(|event| effect.is_member[event.channel]).pooled();
-    let counter = Counter { events: &events, data, level };
+    let counter = Counter { events: &events, data, level, have_bursts: true };
     let longest = all.iter().filter_map(|other| other.curve.period).reduce(f64::max);
     let counted = match effect.curve.period {
         Some(period) => counter.cycle(period, all.iter().any(|other| other.curve.period.is_none()))?.0,
