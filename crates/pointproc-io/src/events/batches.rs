@@ -55,13 +55,14 @@ pub(super) struct Stamps {
 }
 
 impl Stamps {
-    /// Those of `events` that lie on a clock with that `step`.
-    pub(super) fn of(events: &Events, step: f64) -> Self {
+    /// Those of `events` that lie on a clock with that `step`; or of their first `most`.
+    pub(super) fn of(events: &Events, step: f64, mut most: usize) -> Self {
         let mut sizes: Vec<Vec<u32>> = vec![Vec::new(); events.channels()];
         let mut steps_apart = Vec::new();
         for trial in events.trials() {
             let mut latest = vec![None; events.channels()];
-            for event in trial.inside() {
+            for event in trial.inside().take(most) {
+                most -= 1;
                 let gap = latest[event.channel].replace(event.offset).map(|before| event.offset - before);
                 match sizes[event.channel].last_mut() {
                     Some(size) if gap == Some(0.0) => *size += 1,

@@ -10,6 +10,9 @@ use super::records::Records;
 use crate::time::resolution::hidden_step;
 use crate::{Axis, Cause, ReadOptions};
 
+/// The first events that are looked at, if only a warning of batches can come of it.
+const ENOUGH_TO_WARN: usize = 50_000;
+
 const LOOK_LIKE_BATCHES: &str = "far more than rounding would. A model with memory takes them for events that provoke each \
                                  other. If they are batches, give --ties batch; and if they were doubled, --ties merge.";
 
@@ -73,7 +76,9 @@ pub(super) fn untie(
     if ties > 0 && options.resolution.is_none() {
         events = with_hidden_step(events, ties, &records.clock.axis)?;
     }
-    let stamps = (ties > 0 && can_batch).then(|| Stamps::of(&events, events.finest_scale()));
+    let may_batch = options.ties.map_or(options.batches_if_needed, |rule| rule == Ties::Batch);
+    let most = if may_batch { usize::MAX } else { ENOUGH_TO_WARN };
+    let stamps = (ties > 0 && can_batch).then(|| Stamps::of(&events, events.finest_scale(), most));
     // Pooled channels share stamps because they are several.
     let are_batches = stamps.as_ref().is_some_and(|stamps| stamps.excess.is_some()) && !options.pool;
     // Units whose batches differ in size would look alike, once each batch counts as one.
