@@ -65,14 +65,6 @@ impl<'a> Shape<'a> {
             && !(0..self.last()).any(|early| (early..=self.last()).any(|late| turns(early, late)))
     }
 
-    /// Whether one percentage for each unit of time stays within the band.
-    pub fn is_exponential(&self) -> bool {
-        let Effect { x, slope: [slope, _], .. } = self.effect;
-        let detrended = |edge: &[f64], at: usize| edge[at].ln() - slope * (x[at] - x[0]);
-        let floor = (0..x.len()).map(|at| detrended(&self.lower, at)).fold(f64::MIN, f64::max);
-        (0..x.len()).all(|at| detrended(&self.upper, at) >= floor)
-    }
-
     /// The lag at which one event's effect is surest.
     pub fn surest_lag(&self) -> usize {
         let band_width = |at: usize| (self.upper[at] / self.lower[at]).ln().max(f64::MIN_POSITIVE);

@@ -2,7 +2,7 @@
 
 use pointproc_special::internal::variance_ratio_sf;
 
-use super::cell::Cell;
+use super::cell::total;
 use super::profile::Profile;
 use super::replicates::Replicates;
 use crate::term::TermTest;
@@ -38,7 +38,7 @@ impl Profile {
                 let share = expected / self.whole().count;
                 let weights =
                     (0..self.columns.len()).map(|column| f64::from(column / length == place) - share).collect();
-                parts.push(Part { weights, excess: cells.iter().copied().sum::<Cell>().count - expected, expected });
+                parts.push(Part { weights, excess: total(cells).count - expected, expected });
             }
         }
         let freedom = parts.len().checked_sub(fitted).filter(|&freedom| freedom > 0)? as f64;

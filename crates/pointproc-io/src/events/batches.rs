@@ -18,11 +18,11 @@ const CROWDED: f64 = 0.5;
 /// A gap recurs if this share of all gaps equal it, as those between the days of a timetable do.
 const RECURRING: f64 = 0.1;
 
-/// The sizes are compared between so many parts of the window.
-const PERIODS: f64 = 5.0;
-
 /// The first gaps, from which those shares are taken.
 const SAMPLE: usize = 10_000;
+
+/// The sizes are compared between so many parts of the window.
+const PERIODS: f64 = 5.0;
 
 /// The sizes of the occurrences, when the events on each time stamp were read as one.
 ///

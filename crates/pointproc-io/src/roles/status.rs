@@ -241,8 +241,7 @@ pub(super) fn suspect(table: &Table, free: &Free, has_units: bool) -> Option<usi
     exact.or(suspects.iter().copied().find(is_binary)).or(suspects.first().copied())
 }
 
-/// Whether a cell's `text` is one of those that mark an event.
-pub(super) fn is_event_word(text: &str) -> bool {
-    let word = text.trim().to_lowercase();
-    is_among(word.trim_end_matches(".0"), EVENTS) || is_among(&word, YES)
+/// Whether a `cell` holds one of the values that mark an event.
+pub(super) fn is_event_word(cell: &[u8]) -> bool {
+    is_among(&canonical(cell), EVENTS)
 }

@@ -128,7 +128,7 @@ impl Ended {
 /// events, and another holds labels that repeat, though never after a row that is no event.
 pub(super) fn may_end_later(table: &Table, free: &Free) -> bool {
     let others = || free.iter().take(MOST_TRIED);
-    let marks_events = |one: &status::Tally| 2 * one.rows > table.len() && status::is_event_word(&decode(one.cell));
+    let marks_events = |one: &status::Tally| 2 * one.rows > table.len() && status::is_event_word(one.cell);
     others().flat_map(|column| status::tally(table, column)).filter(marks_events).any(|events| {
         others().filter(|&column| column != events.column).any(|column| {
             let units = Groups::by(table, &[column]);

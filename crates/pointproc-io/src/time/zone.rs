@@ -61,19 +61,22 @@ impl Zone {
         self.changes[self.changes.partition_point(|change| change.0 <= second).saturating_sub(1)].1
     }
 
+    /// The last change after which the clock has reached a time, and whether it showed that time before the change too.
+    fn change_before(&self, shown: i64) -> (usize, bool) {
+        let near = self.changes.partition_point(|change| change.0 + i64::from(change.1) <= shown).saturating_sub(1);
+        let is_repeat = near > 0 && shown < self.changes[near].0 + i64::from(self.changes[near - 1].1);
+        (near, is_repeat)
+    }
+
     /// For a time that the clock shows twice: the moment at which it is put back, and the offset after that.
     pub(crate) fn repeat_of(&self, shown: i64) -> Option<(i64, i32)> {
-        let near = self.changes.partition_point(|change| change.0 + i64::from(change.1) <= shown).checked_sub(1)?;
-        let (before, change) = (self.changes[near.checked_sub(1)?].1, self.changes[near]);
-        (shown < change.0 + i64::from(before)).then_some(change)
+        let (near, is_repeat) = self.change_before(shown);
+        is_repeat.then_some(self.changes[near])
     }
 
     /// The offset when the clock shows a time. One that it shows twice, or skips, gets the offset before the change.
     pub(crate) fn ahead_when(&self, shown: i64) -> i32 {
-        let near = self.changes.partition_point(|change| change.0 + i64::from(change.1) <= shown).saturating_sub(1);
-        match near.checked_sub(1).map(|before| self.changes[before].1) {
-            Some(before) if shown < self.changes[near].0 + i64::from(before) => before,
-            _ => self.changes[near].1,
-        }
+        let (near, is_repeat) = self.change_before(shown);
+        self.changes[near - usize::from(is_repeat)].1
     }
 }

@@ -122,6 +122,10 @@ impl Chosen<'_> {
 
     /// The events, with their places if the model needs them, and as batches if a saved model was fitted to such.
     pub(super) fn read(&self, input: &Input) -> Result<Dataset, Error> {
+        // Events in memory are not read, and would only be copied once more.
+        if input.data.is_some() {
+            return input.read(self.context);
+        }
         let mut input = input.clone();
         if self.is_spatial() {
             input.reading = input.reading.places(true);

@@ -1,15 +1,14 @@
 //! The sizes of the batches to come.
 
-use pointproc_core::stream;
+use pointproc_core::{Stream, stream};
 use rand::RngExt;
-use rand::rngs::Xoshiro256PlusPlus;
 
 /// Draws sizes for one future. Each is put back with a copy (Pólya's urn), so that the futures also differ by how little the
 /// past says of the sizes' law.
 pub(super) struct Urn<'a> {
     seen: &'a [Vec<u32>],
     drawn: Vec<Vec<u32>>,
-    random: Xoshiro256PlusPlus,
+    random: Stream,
 }
 
 impl<'a> Urn<'a> {

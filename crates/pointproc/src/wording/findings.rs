@@ -25,8 +25,11 @@ const NAMED_UNITS: usize = 3;
 /// What a fit says of the events, in its model's own words. A law of the gaps is followed by the gaps as they were counted.
 pub(crate) fn description(fit: &Fit, data: &Dataset) -> String {
     let own = fit.model().describe(data.events.span(), &Wording(data));
+    if fit.model().as_renewal().is_none() {
+        return own;
+    }
     let level = Level::new(Some(fit.level())).unwrap_or_default();
-    match fit.model().as_renewal().and_then(|_| MeanGap::of(&data.events, level)) {
+    match MeanGap::of(&data.events, level) {
         Some(gap) => format!("{own} {}", mean_gap_sentence(&gap, data)),
         None => own,
     }
@@ -168,11 +171,10 @@ fn counted<'a>(claim: &Claim, weighed: &Weighed, conclusion: &'a Conclusion) -> 
 
 /// A finding of no channel, and with no numbers but those of its test.
 fn plain(kind: FindingKind, TermTest { p_value, gain }: TermTest, text: String) -> Finding {
-    let (channel, source, name) = (None, None, None);
     Finding {
         kind,
-        channel,
-        source,
+        channel: None,
+        source: None,
         p_value,
         gain,
         text,
@@ -180,7 +182,7 @@ fn plain(kind: FindingKind, TermTest { p_value, gain }: TermTest, text: String) 
         high: None,
         low: None,
         period: None,
-        name,
+        name: None,
     }
 }
 
